@@ -1,0 +1,9 @@
+"""The ways in which a job can fail. Every message names the cause and the remedy."""
+
+
+class InputError(ValueError):
+    """A setting, file or array cannot be used. The command exits with status 2."""
+
+
+class SimulationError(RuntimeError):
+    """A computation on valid input failed. The command exits with status 1."""

@@ -1,0 +1,1 @@
+"""The description of a simulation, shared by run files and Python."""

@@ -1,0 +1,36 @@
+"""Array types, and the check that public functions apply to their array arguments."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...]) -> Floats:
+    """Return `value` as a finite, contiguous float64 array. None in `shape` allows any length."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("it is complex")
+        array = np.asarray(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a regular array of real numbers: {error}") from None
+    if array.ndim != len(shape) or any(
+        wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+    ):
+        expected = ", ".join("n" if length is None else str(length) for length in shape)
+        raise InputError(f"{name} must have shape ({expected}), but has shape {array.shape}.")
+    finite = np.isfinite(array)
+    if not finite.all():
+        where = np.argwhere(~finite)[0]
+        raise InputError(
+            f"{name} holds {array[tuple(where)]} at index {where.tolist()}. "
+            "Replace it with a finite number."
+        )
+    # A read-only array would make Numba compile every kernel a second time.
+    return array if array.flags.writeable else array.copy()

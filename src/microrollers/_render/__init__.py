@@ -1,0 +1,1 @@
+"""Pictures: the look that all plots share, and stills and movies of the particles."""

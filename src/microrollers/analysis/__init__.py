@@ -1,0 +1,24 @@
+"""Statistics of simulated and measured trajectories.
+
+The estimators take arrays with one row for each of the evenly spaced frames and one column for
+each particle; NaN marks a gap.
+"""
+
+from ._averages import Estimate, average
+from ._distributions import distribution, joint_distribution
+from ._lanes import Lanes, find_lanes, lane_switching
+from ._motion import mean_squared_displacement, velocities
+from ._structure import pair_correlation
+
+__all__ = [
+    "Estimate",
+    "Lanes",
+    "average",
+    "distribution",
+    "find_lanes",
+    "joint_distribution",
+    "lane_switching",
+    "mean_squared_displacement",
+    "pair_correlation",
+    "velocities",
+]

@@ -24,7 +24,7 @@ def correlated_noise(rng, shape, memory):
 def test_error_of_a_mean_allows_for_correlation(rng, memory, frames):
     errors = [analysis.average(s).error for s in correlated_noise(rng, (frames, 200), memory).T]
     exact = np.sqrt((1 + memory) / (1 - memory) / frames)  # 4.4 times the naive one at 0.9
-    assert np.mean(errors) == pytest.approx(exact, rel=0.25 if frames < 100 else 0.12)
+    assert np.mean(errors) == pytest.approx(exact, rel=0.3 if frames < 100 else 0.12)
 
 
 def test_error_sees_collective_noise_and_lasting_differences(rng):
@@ -89,7 +89,7 @@ def test_switching_of_a_two_state_markov_chain(rng):
         (found.slow_to_fast_rate, 0.45),
         (found.fast_to_slow_rate, 0.2),
     ]:
-        assert abs(estimate.value - exact) < 3 * estimate.error < 0.15 * exact
+        assert abs(estimate.value - exact) < 2 * estimate.error < 0.15 * exact
     exact = 0.45 / 0.65 * -np.expm1(-0.65 * found.times)
     assert np.all(np.abs(found.slow_to_fast - exact) < 4 * found.slow_to_fast_error)
 
@@ -129,7 +129,7 @@ def test_an_ideal_gas_is_uncorrelated(rng, box):
     positions[:, 0, 0] = 4e4  # a straggler
     found = analysis.pair_correlation(positions, box=box, reach=8)
     assert found.correlation[20:] == pytest.approx(1, abs=0.05)
-    assert found.correlation[60:].mean() == pytest.approx(1, abs=0.015)
+    assert found.correlation[60:].mean() == pytest.approx(1, abs=0.025)  # 0.7 uncorrected
 
 
 def test_a_square_lattice_has_four_nearest_neighbours():

@@ -7,3 +7,11 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A computation on valid input failed. The command exits with status 1."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """A signal stopped a run between two steps. The command exits with 128 + the signal."""
+
+    def __init__(self, message: str, signal: int) -> None:
+        super().__init__(message)
+        self.signal = signal

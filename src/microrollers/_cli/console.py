@@ -1,0 +1,28 @@
+"""Messages go to standard error, so that standard output holds only results."""
+
+import json
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+# No markup: messages quote run-file tables such as [box]. No wrapping: they quote commands.
+console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def say(message: str) -> None:
+    console.print(message)
+
+
+def warn(message: str) -> None:
+    console.print(Text.assemble(("Warning: ", "bold yellow"), message))
+
+
+def report_error(message: str) -> None:
+    console.print(Text.assemble(("Error: ", "bold red"), message))
+
+
+def print_json(result: dict[str, Any]) -> None:
+    """Print one strict JSON object, with null for numbers that are not finite."""
+    text = json.dumps(result, default=lambda array: array.tolist())
+    print(json.dumps(json.loads(text, parse_constant=lambda _: None), indent=2))

@@ -1,0 +1,58 @@
+"""Find the command, run it, and turn its failures into messages and exit statuses."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from .._errors import InputError, Interrupted, SimulationError
+from .._version import __version__
+from .console import report_error, say
+
+# Each has a module of its name here, with add_arguments(parser) and execute(arguments).
+COMMANDS = {
+    "export": "write a trajectory as .config, extended XYZ or a table of tracks",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 on success, 2 for bad input and 1 for a failed run."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(words).parse_args(words)
+        arguments.execute(arguments)
+    except InputError as error:
+        report_error(str(error))
+        return 2
+    except (SimulationError, OSError) as error:
+        report_error(str(error))
+        return 1
+    except MemoryError as error:
+        report_error(f"Out of memory. Close other programs or use fewer particles. {error}")
+        return 1
+    except Interrupted as stop:
+        say(str(stop))
+        return 128 + stop.signal
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return 130
+    return 0
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="microrollers",
+        description="Brownian dynamics of driven colloids above a wall. Begin with `demo`.",
+    )
+    parser.add_argument("--version", action="version", version=f"microrollers {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        # Importing only the chosen command spares the others' libraries.
+        if name in words[:1]:
+            module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    return parser

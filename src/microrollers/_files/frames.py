@@ -1,0 +1,51 @@
+"""What the readers of trajectories return, whatever the format."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import InputError
+from .._numerics.arrays import Floats, Ints
+from .._numerics.box import Periods
+from .text import PathLike
+
+DEFAULT_SPECIES = "particle"
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The particles at one saved time.
+
+    Attributes:
+        time: Simulated time.
+        positions: (n, 3), never wrapped.
+        orientations: (n, 4) unit quaternions, scalar first.
+        torques: (n, 3) torques of the drive, or None if the file has none.
+        loads: (n, 6) all applied forces and torques, the drive's and those that hold fixed
+            particles included, or None if the file has none.
+    """
+
+    time: float
+    positions: Floats
+    orientations: Floats
+    torques: Floats | None = None
+    loads: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    """What all frames of a trajectory share."""
+
+    radius: float
+    box: Periods
+    species: Ints
+    species_names: tuple[str, ...]
+    settings: dict[str, Any] | None = None
+
+
+def frame_index(path: PathLike, frame: int, count: int) -> int:
+    """The index from 0 of a frame that may be counted from the end."""
+    if not -count <= frame < count:
+        raise InputError(
+            f"{path} has no frame {frame}. Choose one from 0 to {count - 1}, or -1 for the last."
+        )
+    return frame % count

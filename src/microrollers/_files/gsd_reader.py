@@ -1,0 +1,127 @@
+"""Read GSD trajectories: our own exactly, and other programs' from the schema's fields."""
+
+import json
+import math
+import os
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import gsd.fl
+import numpy as np
+
+from .._errors import InputError
+from .._numerics.arrays import Floats
+from .frames import Frame, Header
+from .gsd_writer import FORMAT_VERSION
+from .text import first_bytes
+
+_OPENING_ATTEMPTS = 5
+
+
+class GsdReader:
+    """The frames that a file held when this was made. The file is open only while it is read."""
+
+    def __init__(self, path: Path) -> None:
+        first_bytes(path)
+        self.path = path
+        with _opened(path) as file:
+            if file.schema != "hoomd" or file.nframes == 0:
+                raise InputError(f"{path} holds no frames of particles. Check the file.")
+            version = int(_chunk(file, 0, "microrollers/format_version", [0])[0])
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has trajectory format {version}, and this microrollers reads up to "
+                    f"{FORMAT_VERSION}. Upgrade microrollers."
+                )
+            self.is_ours = version > 0
+            torn = self.is_ours and not file.chunk_exists(file.nframes - 1, "log/time")
+            self.count: int = file.nframes - torn
+
+    def header(self) -> Header:
+        with _opened(self.path) as file:
+            count = int(_chunk(file, 0, "particles/N", [0])[0])
+            species = _chunk(file, 0, "particles/typeid", np.zeros(count)).astype(np.int64)
+            types = _chunk(file, 0, "particles/types", np.array([[ord("A")]], np.int8))
+            names = tuple(row.tobytes().rstrip(b"\0").decode() for row in np.atleast_2d(types))
+            if not self.is_ours:
+                radius = float(_chunk(file, 0, "particles/diameter", [1.0])[0]) / 2
+                box = _chunk(file, 0, "configuration/box", [1.0, 1.0])
+                return Header(radius, (float(box[0]), float(box[1])), species, names)
+            settings = json.loads(file.read_chunk(0, "microrollers/settings").tobytes())
+            if settings and "run" in settings:
+                last = file.read_chunk(self.count - 1, "configuration/step")
+                settings["run"].setdefault("steps", int(last[0]))
+            radius, box = file.read_chunk(0, "log/radius")[0], file.read_chunk(0, "log/box")
+            return Header(float(radius), (float(box[0]), float(box[1])), species, names, settings)
+
+    def times(self) -> Floats:
+        with _opened(self.path) as file:
+            return np.array([file.read_chunk(index, "log/time")[0] for index in range(self.count)])
+
+    def frames(self, indices: Iterable[int]) -> Iterator[Frame]:
+        """The frames at these indices. Those of another program have NaN for their time."""
+        with _opened(self.path) as file:
+            for index in indices:
+                yield _exact_frame(file, index) if self.is_ours else _schema_frame(file, index)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[gsd.fl.GSDFile]:
+    try:
+        with _open_patiently(path) as file:
+            yield file
+    except (RuntimeError, KeyError, OSError, UnicodeError) as error:
+        raise InputError(
+            f"Cannot read {path} as a GSD trajectory ({error}). "
+            "If it is a copy, check that the copy is complete."
+        ) from None
+
+
+def _open_patiently(path: Path) -> gsd.fl.GSDFile:
+    """gsd takes a file for corrupt if a running simulation adds a frame while it is opened."""
+    for _ in range(_OPENING_ATTEMPTS - 1):
+        try:
+            return gsd.fl.open(os.fspath(path), "r")
+        except RuntimeError:
+            time.sleep(0.02)
+    return gsd.fl.open(os.fspath(path), "r")
+
+
+def _chunk(file: gsd.fl.GSDFile, index: int, name: str, default: Any) -> Any:
+    """A field by the schema's rule: from this frame, else from frame 0, else its default."""
+    for source in (index, 0):
+        if file.chunk_exists(source, name):
+            return file.read_chunk(source, name)
+    return default
+
+
+def _exact_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
+    def read(name: str) -> Floats:
+        return np.asarray(file.read_chunk(index, f"log/particles/{name}"), np.float64)
+
+    has_loads = file.chunk_exists(index, "log/particles/force")
+    return Frame(
+        time=float(file.read_chunk(index, "log/time")[0]),
+        positions=read("unwrapped_position"),
+        orientations=read("exact_orientation"),
+        torques=read("drive_torque") if has_loads else None,
+        loads=np.hstack([read("force"), read("torque")]) if has_loads else None,
+    )
+
+
+def _schema_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
+    count = int(_chunk(file, index, "particles/N", [0])[0])
+
+    def read(name: str, default: list[int]) -> Floats:
+        values = _chunk(file, index, f"particles/{name}", None)
+        if values is None or len(values) != count:
+            values = np.tile(default, (count, 1))
+        return np.asarray(values, np.float64)
+
+    lx, ly, lz, xy, xz, yz = _chunk(file, index, "configuration/box", [1, 1, 1, 0, 0, 0])
+    edges = np.array([[lx, 0, 0], [xy * ly, ly, 0], [xz * lz, yz * lz, lz]], np.float64)
+    positions = read("position", [0, 0, 0]) + read("image", [0, 0, 0]) @ edges
+    return Frame(math.nan, positions, read("orientation", [1, 0, 0, 0]))

@@ -1,0 +1,135 @@
+"""The particles that a run starts from, out of any of the files that people keep them in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import InputError
+from .._numerics.arrays import Floats
+from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
+from .frames import frame_index
+from .gsd_reader import GsdReader
+from .rows import Rows
+from .tables import table_rows
+from .text import PathLike, first_bytes
+from .xyz import xyz_rows
+
+_SPECIES_COLUMNS = ("species", "type")
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Positions (n, 3) and, if the file has them, unit quaternions (n, 4) and n species names."""
+
+    positions: Floats
+    orientations: Floats | None
+    species: list[str] | None
+
+
+def read_start(path: PathLike, frame: int = -1) -> Start:
+    """Read and check one frame of a .clones, .config, .csv, .gsd, .npy or .xyz file."""
+    path = Path(path)
+    first_bytes(path)
+    suffix = path.suffix.lower()
+    if suffix == ".gsd":
+        return _from_gsd(path, frame)
+    if suffix in (".xyz", ".extxyz"):
+        return _from_rows(xyz_rows(path, frame))
+    if suffix == ".config":
+        reader = ConfigReader(path)
+        return _from_rows(reader.rows(frame_index(path, frame, reader.count)))
+    if suffix not in (".npy", ".clones", ".csv", ".tsv", ".txt"):
+        raise InputError(
+            f"{path} is of no known kind. A start is a .clones, .config, .csv, .gsd, .npy or "
+            ".xyz file; rename or convert it."
+        )
+    frame_index(path, frame, 1)
+    if suffix == ".npy":
+        return _from_npy(path)
+    return _from_rows(clones_rows(path) if suffix == ".clones" else _csv_rows(path))
+
+
+def _csv_rows(path: Path) -> Rows:
+    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame")
+    rows = table_rows(path, POSITION, optional, bare_layouts=(POSITION, POSITION + QUATERNION))
+    if "frame" in rows.names and len(set(rows.words("frame"))) > 1:
+        raise InputError(f"{path} holds tracks over several frames. Keep the rows of one frame.")
+    return rows
+
+
+def _from_rows(rows: Rows) -> Start:
+    missing = [name for name in QUATERNION if name not in rows.names]
+    if 0 < len(missing) < len(QUATERNION):
+        raise InputError(
+            f"{rows.path} lacks the column {missing[0]}. Give all of qw, qx, qy, qz, or none."
+        )
+    table = rows.numbers(POSITION if missing else POSITION + QUATERNION)
+    species = next((rows.words(name) for name in _SPECIES_COLUMNS if name in rows.names), None)
+    return _checked(table, species, rows.where)
+
+
+def _from_gsd(path: Path, frame: int) -> Start:
+    reader = GsdReader(path)
+    index = frame_index(path, frame, reader.count)
+    (found,) = reader.frames([index])
+    header = reader.header()
+    species = None
+    if len(header.species) == len(found.positions):
+        species = [header.species_names[kind] for kind in header.species.tolist()]
+    table = np.hstack([found.positions, found.orientations])
+    return _checked(table, species, lambda _: f"{path}, frame {index}")
+
+
+def _from_npy(path: Path) -> Start:
+    try:
+        # Mapping checks the shape that the file claims against its size, and refuses pickles.
+        array = np.lib.format.open_memmap(path, mode="r")
+    except (ValueError, OSError, SyntaxError) as error:
+        raise InputError(
+            f"{path} is not a NumPy array of numbers ({error}). Write it with numpy.save."
+        ) from None
+    if array.dtype.kind not in "fiu" or array.ndim != 2 or array.shape[1] not in (3, 7):
+        raise InputError(
+            f"{path} holds {array.dtype} of shape {array.shape}. Save real numbers of shape "
+            "(n, 3), or (n, 7) with quaternions."
+        )
+    return _checked(np.array(array, np.float64), None, lambda _: str(path))
+
+
+def _checked(table: Floats, species: list[str] | None, where: Callable[[int], str]) -> Start:
+    def refuse(faulty: np.ndarray, problem: str) -> None:
+        if faulty.any():
+            row, others = int(faulty.argmax()), int(faulty.sum()) - 1
+            also = f" ({others} more particles do too)" if others else ""
+            place = ", ".join(f"{value:g}" for value in table[row, :3])
+            raise InputError(f"{where(row)}: particle {row}, at ({place}), {problem.format(also)}")
+
+    if not len(table):
+        raise InputError(f"{where(0)} holds no particles. Check the file.")
+    refuse(~np.isfinite(table).all(axis=1), "has a NaN or infinite value{}. Correct or remove it.")
+    refuse(
+        table[:, 2] <= 0,
+        "has its centre at or below the wall{}. Measure z from the wall, so that a resting "
+        "particle has z = radius.",
+    )
+    positions = np.ascontiguousarray(table[:, :3])
+    _refuse_duplicates(positions, where)
+    if table.shape[1] == 3:
+        return Start(positions, None, species)
+    norms = np.linalg.norm(table[:, 3:], axis=1)
+    refuse(norms == 0, "has a quaternion of zero{}. Write 1 0 0 0 for no rotation.")
+    # Dividing by a norm of 1 to rounding would change the last bits of a saved state.
+    norms[np.abs(norms - 1) < 1e-12] = 1
+    return Start(positions, np.ascontiguousarray(table[:, 3:] / norms[:, None]), species)
+
+
+def _refuse_duplicates(positions: Floats, where: Callable[[int], str]) -> None:
+    order = np.lexsort(positions.T)
+    same = np.flatnonzero((np.diff(positions[order], axis=0) == 0).all(axis=1))
+    if len(same):
+        first, second = order[same[0] : same[0] + 2].tolist()
+        raise InputError(
+            f"{where(second)}: particles {first} and {second} are coincident. Remove or move one."
+        )

@@ -1,0 +1,103 @@
+"""Tables with named columns, as spreadsheets and tracking software save them."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from .._errors import InputError
+from .._numerics.arrays import Floats
+from .rows import Line, Rows, content_lines, delimiter_of, split, to_number
+from .text import PathLike, read_text
+
+MICROMETRES = ("um", "µm", "μm", "micron", "microns")
+
+_DELIMITERS = ("\t", ";", ",", "|", None)
+_LONGEST_PREAMBLE = 200
+_NAME_AND_UNIT = re.compile(r"(\w+) ?(?:\((.*)\)|\[(.*)\]|/(.*))")
+
+
+def read_table(
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    units: Collection[str] = MICROMETRES,
+) -> dict[str, Floats]:
+    """The named columns of numbers. Other columns may hold anything."""
+    rows = table_rows(path, required, optional, units)
+    present = [name for name in (*required, *optional) if name in rows.names]
+    return dict(zip(present, rows.numbers(present).T.copy(), strict=True))
+
+
+def table_rows(
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    units: Collection[str] = MICROMETRES,
+    bare_layouts: Sequence[Sequence[str]] = (),
+) -> Rows:
+    """The rows below the first line that names every required column.
+
+    Names are in lower case. A heading may add one of `units`, as in "X (µm)". A file of nothing
+    but numbers takes its names from the one of `bare_layouts` that has as many.
+    """
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
+        for delimiter in _DELIMITERS:
+            headings = split(line.lstrip("# ").lower(), delimiter)
+            names = [_name_and_unit(heading)[0] for heading in headings]
+            if set(required) <= set(names):
+                _check_headings(f"{path}, line {number}", headings, {*required, *optional}, units)
+                body = _body(lines, number)
+                if not body:
+                    raise InputError(f"{path} has no rows below its header. Check the file.")
+                return Rows(path, body, delimiter, names)
+    return _bare_rows(path, list(content_lines(lines)), required, bare_layouts)
+
+
+def _body(lines: Sequence[str], header: int) -> list[Line]:
+    """Unlike `content_lines`, this keeps a # inside a row: it may be a label, or "#N/A"."""
+    return [
+        (number, line)
+        for number, line in enumerate(lines[header:], header + 1)
+        if line.strip(' \t,;|"') and not (line.lstrip().startswith("#") and _is_comment(line))
+    ]
+
+
+def _is_comment(line: str) -> bool:
+    return not re.match(r"\s*#(N/A|NV|[A-Z/0]+[!?]|#+\s*[,;\t])", line)
+
+
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    match = _NAME_AND_UNIT.fullmatch(heading)
+    return (match[1], "".join(match.groups("")[1:]).strip()) if match else (heading, "")
+
+
+def _check_headings(
+    where: str, headings: Sequence[str], used: Collection[str], units: Collection[str]
+) -> None:
+    seen = set()
+    for name, unit in map(_name_and_unit, headings):
+        if name in used and name in seen:
+            raise InputError(f"{where}: two columns are named {name}. Rename or remove one.")
+        if name in used and unit and unit not in units:
+            raise InputError(
+                f"{where}: column {name} is in {unit!r}, and units in a header are not converted. "
+                "Convert the numbers if need be, and take the unit out of the header."
+            )
+        seen.add(name)
+
+
+def _bare_rows(
+    path: PathLike, lines: list[Line], required: Sequence[str], layouts: Sequence[Sequence[str]]
+) -> Rows:
+    if not lines:
+        raise InputError(f"{path} is empty. It needs the columns {', '.join(required)}.")
+    first = lines[0][1]
+    delimiter = delimiter_of(first)
+    values = [to_number(cell) for cell in split(first, delimiter)]
+    for names in layouts:
+        if len(names) == len(values) and any(value == value for value in values):
+            return Rows(path, lines, delimiter, names)
+    raise InputError(
+        f"{path} has no header that names the columns {', '.join(required)}; it begins with "
+        f"{first[:60]!r}. Add such a line, or rename the columns."
+    )

@@ -45,7 +45,9 @@ class Trajectory:
         return len(self.times)
 
     def __repr__(self) -> str:
-        return f"<Trajectory {self._reader.path}: {len(self)} frames, {len(self.species)} particles>"
+        return (
+            f"<Trajectory {self._reader.path}: {len(self)} frames, {len(self.species)} particles>"
+        )
 
     def frame(self, index: int) -> Frame:
         """One frame. Negative indices count from the end."""
@@ -125,7 +127,9 @@ def _reader(path: Path) -> GsdReader | ConfigReader:
         return GsdReader(path.absolute())
     if path.suffix.lower() in (".config", ".clones"):
         return ConfigReader(path.absolute())
-    raise InputError(f"{path} is not a trajectory. Give an output folder, a .gsd or a .config file.")
+    raise InputError(
+        f"{path} is not a trajectory. Give an output folder, a .gsd or a .config file."
+    )
 
 
 def _positive(value: object, name: str) -> float:

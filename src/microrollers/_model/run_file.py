@@ -1,0 +1,144 @@
+"""Reading and writing run files."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from .._errors import InputError
+from .._files.text import read_text
+from .limits import MAX_NESTING, MAX_RUN_FILE_BYTES
+from .overrides import apply_override
+from .settings import Settings
+from .settings.table import Key, SettingsError, plain
+
+_SYNTAX_HINTS = (
+    (r"[“”‘’„]", 'Replace the curly quotes with straight ones (").'),
+    (r"=\s*[-+]?\d+,\d", "Write decimals with a point, not a comma."),
+    (r'=\s*"[^"]*\\', "Write paths with / in place of \\, or in single quotes."),
+    (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "Put a digit on both sides of the decimal point."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*[^\W\d]", 'Put a value with a unit in quotes: "1 um".'),
+    (r"=\s*[^\W\d]", "Put words in quotes."),
+    (r"", 'A run file is TOML: [table] headings, and lines like key = 1.5 or key = "text".'),
+)
+
+
+def read_settings(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Settings:
+    """The settings of a run file, changed by overrides such as "run.steps=100"."""
+    path = Path(path)
+    text = _read(path)
+    tables = _parse(text, path)
+    overridden = {apply_override(tables, override): override for override in overrides}
+    _check_nesting(tables, path)
+    try:
+        return settings_from(tables, path.parent)
+    except SettingsError as error:
+        lines = (
+            f"{_origin(problem.key, path, text, overridden)}: {problem}"
+            for problem in error.problems
+        )
+        raise InputError("\n".join(lines)) from None
+
+
+def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A run file's contents, not yet checked against the schema."""
+    path = Path(path)
+    tables = _parse(_read(path), path)
+    _check_nesting(tables, path)
+    return tables
+
+
+def settings_from(mapping: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Settings:
+    """Settings from nested mappings, in which paths are relative to `folder`."""
+    tables = plain(mapping)
+    species = tables.get("species")
+    for group in [tables.get("particles"), *(species if isinstance(species, list) else ())]:
+        if isinstance(group, dict) and isinstance(group.get("file"), str) and group["file"]:
+            group["file"] = _located(group["file"], Path(folder))
+    return Settings(**tables)
+
+
+def settings_to_toml(settings: Settings) -> str:
+    """A run file that gives exactly these settings again."""
+    return tomli_w.dumps({key: table for key, table in plain(settings).items() if table})
+
+
+def _located(name: str, folder: Path) -> str:
+    # A run file written on Windows should work elsewhere.
+    return str(folder / os.path.expanduser(name.replace("\\", "/")))
+
+
+def _read(path: Path) -> str:
+    if os.path.isfile(path) and (size := path.stat().st_size) > MAX_RUN_FILE_BYTES:
+        raise InputError(
+            f"{path} has {size / 2**20:,.0f} MiB, but a run file may have at most "
+            f"{MAX_RUN_FILE_BYTES // 2**20} MiB. Keep positions in a file of their own."
+        )
+    # Text pasted from a web page or a paper brings these look-alikes.
+    return read_text(path).replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(path) from None
+    except ValueError as error:
+        where = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1].strip()[:200] if where else ""
+        hint = next(hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line))
+        if "twice" in str(error) or "overwrite" in str(error):
+            hint = "This key or table is given twice. Keep one."
+        quoted = f"\n    {line}" if line else ""
+        raise InputError(f"{path}: {error}{quoted}\n{hint}") from None
+
+
+def _check_nesting(tables: dict[str, Any], path: Path) -> None:
+    level: list[Any] = [tables]
+    for _ in range(MAX_NESTING):
+        contents = (holder.values() if isinstance(holder, dict) else holder for holder in level)
+        level = [entry for held in contents for entry in held if isinstance(entry, dict | list)]
+    if level:
+        raise _too_deep(path)
+
+
+def _too_deep(path: Path) -> InputError:
+    return InputError(
+        f"{path} nests lists or tables more than {MAX_NESTING} deep, which is the limit. "
+        "Check its brackets."
+    )
+
+
+def _origin(key: Key, path: Path, text: str, overridden: dict[Key, str]) -> str:
+    """Where a key was set: an override, or the line of the key or else of its table."""
+    for changed, override in overridden.items():
+        if key[: len(changed)] == changed or changed[: len(key)] == key:
+            return f"{path} with {override}"
+    lines = _line_numbers(text)
+    for length in range(len(key), 0, -1):
+        if key[:length] in lines:
+            return f"{path}, line {lines[key[:length]]}"
+    return str(path)
+
+
+def _line_numbers(text: str) -> dict[Key, int]:
+    """tomllib keeps no positions, so find the headings and keys again."""
+    lines: dict[Key, int] = {}
+    entries: dict[str, int] = {}
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if heading := re.match(r"\s*(\[\[?)\s*([A-Za-z_][\w.-]*)\s*\]", line):
+            first, *rest = heading[2].split(".")
+            if heading[1] == "[[" and not rest:
+                entries[first] = entries.get(first, -1) + 1
+                lines.setdefault((first,), number)
+            table = (first, entries[first], *rest) if first in entries else (first, *rest)
+            lines.setdefault(table, number)
+        elif assignment := re.match(r"\s*([\w.-]+)\s*=", line):
+            lines.setdefault((*table, *assignment[1].split(".")), number)
+    return lines

@@ -74,13 +74,8 @@ def _located(name: str, folder: Path) -> str:
 
 
 def _read(path: Path) -> str:
-    if os.path.isfile(path) and (size := path.stat().st_size) > MAX_RUN_FILE_BYTES:
-        raise InputError(
-            f"{path} has {size / 2**20:,.0f} MiB, but a run file may have at most "
-            f"{MAX_RUN_FILE_BYTES // 2**20} MiB. Keep positions in a file of their own."
-        )
-    # Text pasted from a web page or a paper brings these look-alikes.
-    return read_text(path).replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+    # Numbers pasted from a web page or a paper bring their own minus sign.
+    return read_text(path, MAX_RUN_FILE_BYTES).replace("\N{MINUS SIGN}", "-")
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

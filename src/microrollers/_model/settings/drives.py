@@ -37,12 +37,18 @@ class Drive(Table):
 class MagneticField(Table):
     """A uniform field of the given `strength` that turns about `axis` at `frequency`.
 
-    It keeps the angle `cone_degrees` to the axis: 90 rotates in a plane, less precesses,
-    and 0 is a static field along the axis.
+    It keeps the angle `cone_degrees` to the axis: 90 rotates in a plane, and less precesses.
+    With neither a frequency nor that angle, it is a static field along the axis.
     """
 
     strength: FluxDensity
-    frequency: Frequency = 0.0
+    frequency: Frequency | None = None
     axis: Axis = (0.0, 1.0, 0.0)
     cone_degrees: Degrees = 90.0
     phase_degrees: Degrees = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.frequency is None and "cone_degrees" not in self.model_fields_set:
+            self._settle(cone_degrees=0.0)
+        return self

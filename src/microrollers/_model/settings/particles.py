@@ -14,7 +14,7 @@ from . import units
 from .drives import Drive
 from .shapes import ShapeTable
 from .table import Table, refusal
-from .values import Indices, Relative, Vector, brief, number, resolved, sequence, whole
+from .values import Indices, Relative, Vector, between, brief, number, resolved, sequence, whole
 
 Rows = tuple[tuple[float, ...], ...]
 check_radius = number(units.LENGTH, "positive", absolute=True)
@@ -56,13 +56,15 @@ def _moment(value: Any) -> tuple[float, ...]:
 
 def _name(value: Any) -> str:
     if not (isinstance(value, str) and value.isascii() and value.replace("-", "_").isidentifier()):
-        raise ValueError(f"it must be one word of ASCII letters, digits, - and _, not {brief(value)}")
+        raise ValueError(
+            f"it must be one word of ASCII letters, digits, - and _, not {brief(value)}"
+        )
     return value
 
 
 Weight = Annotated[float, PlainValidator(number(units.FORCE))]
 Moment = Annotated[Vector, PlainValidator(_moment)]
-Susceptibility = Annotated[float, PlainValidator(number(units.NUMBER))]
+Susceptibility = Annotated[float, between(-1.5, 3)]  # the bounds for a sphere
 _WEIGHTS = ("weight", "buoyant_mass", "density_difference")
 
 

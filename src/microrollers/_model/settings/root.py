@@ -17,6 +17,7 @@ from .values import (
     Energy,
     Fraction,
     Scales,
+    between,
     direction,
     number,
     sequence,
@@ -28,16 +29,6 @@ FORMAT_VERSION = 1
 
 def _period(value: Any) -> float:
     return math.inf if value is None else number(units.LENGTH, "positive", infinite=True)(value)
-
-
-def _between(low: float, high: float) -> PlainValidator:
-    def check(value: Any) -> float:
-        result = number(units.NUMBER)(value)
-        if not low <= result <= high:
-            raise ValueError(f"it must lie between {low:g} and {high:g}, not {value}")
-        return result
-
-    return PlainValidator(check)
 
 
 class Fluid(Table):
@@ -75,8 +66,8 @@ class HydrodynamicsOptions(Table):
     images: Annotated[int, PlainValidator(whole(0, 100))] | None = None
     lubrication: Literal["full", "wall", "none"] = "full"
     method: Literal["auto", "direct", "grid"] = "auto"
-    accuracy: Annotated[float, _between(1e-14, 0.5)] = 5e-4
-    tolerance: Annotated[float, _between(1e-14, 0.5)] = 1e-4
+    accuracy: Annotated[float, between(1e-14, 0.5)] = 5e-4
+    tolerance: Annotated[float, between(1e-14, 0.5)] = 1e-4
     preconditioner: Literal["dilu", "none", "p1", "p2"] = "dilu"
 
 
@@ -84,7 +75,7 @@ class Contact(Table):
     """The firm repulsion that keeps surfaces apart: by default 4 kT at an overlap of `delta`."""
 
     strength: Energy | None = None
-    delta: Annotated[float, _between(1e-6, 0.5)] = 0.01
+    delta: Annotated[float, between(1e-6, 0.5)] = 0.01
 
 
 class Gravity(Table):

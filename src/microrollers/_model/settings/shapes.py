@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import PlainValidator, model_validator
 
 from .table import Table, by_kind, refusal
-from .values import Fraction, Length, PlanePoint, Vector, direction, whole
+from .values import Direction, Fraction, Length, PlanePoint, whole
 
 
 class Shape(Table):
@@ -36,7 +36,9 @@ class Strip(Shape):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if None not in (self.width, self.length, self.area_fraction):
-            raise refusal("area_fraction", "width and length already fix it. Drop one of the three.")
+            raise refusal(
+                "area_fraction", "width and length already fix it. Drop one of the three."
+            )
         return self
 
 
@@ -69,7 +71,7 @@ class Chain(Shape):
 
     kind: Literal["chain"] = "chain"
     spacing: Length | None = None
-    direction: Annotated[Vector, PlainValidator(direction(3))] = (1.0, 0.0, 0.0)
+    direction: Direction = (1.0, 0.0, 0.0)
 
 
 SHAPE_TABLES = (Uniform, Strip, Disc, Lattice, Chain)

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_serializer, model_validator
 
 from ..._errors import InputError
 from .values import brief
@@ -94,6 +94,10 @@ class Table(BaseModel):
                 raise refusal(given[1], f"{given[0]} is given too. Keep only one of them.")
         return values
 
+    @model_serializer
+    def _dump(self) -> Any:
+        return plain(self)
+
     def _settle(self, **values: Any) -> None:
         """Replace values while the table is being built."""
         self.__dict__.update(values)
@@ -163,9 +167,10 @@ def _problems(error: ValidationError) -> Iterator[Problem]:
         elif detail["type"] == "missing":
             yield Problem(key, "it is required, but missing. Add it.")
         else:
+            name = key[-1] if key else ""
             wanted = {
                 "literal_error": f"it must be {context.get('expected')}",
-                "model_type": f"it must be one table, [{key[-1] if key else ''}]",
-                "tuple_type": f"it must be a list of tables, each headed [[{key[-1]}]]",
+                "model_type": f"it must be one table, [{name}]",
+                "tuple_type": f"it must be a list of tables, each headed [[{name}]]",
             }.get(detail["type"], detail["msg"].replace("Input should", "it must"))
             yield Problem(key, f"{wanted}, not {brief(detail['input'])}.")

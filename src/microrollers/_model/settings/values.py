@@ -103,6 +103,18 @@ def _as_quantity(value: Any, dimension: Dimension) -> Quantity:
         raise ValueError(f"it must be a finite number below {_LARGEST:g}") from None
 
 
+def between(low: float, high: float) -> PlainValidator:
+    """The check for a pure number in a closed interval."""
+
+    def check(value: Any) -> float:
+        result = number(units.NUMBER)(value)
+        if not low <= result <= high:
+            raise ValueError(f"it must lie between {low:g} and {high:g}, not {value}")
+        return result
+
+    return PlainValidator(check)
+
+
 def whole(least: int, most: int = 2**63 - 1) -> Callable[[Any], int]:
     """The check for an integer. 1e6 counts as one."""
 
@@ -165,3 +177,4 @@ Degrees = Annotated[float, PlainValidator(number(units.ANGLE))]
 Fraction = Annotated[float, PlainValidator(number(units.NUMBER, "positive"))]
 PlanePoint = Annotated[tuple[float, float], PlainValidator(sequence(number(units.LENGTH), 2))]
 Indices = Annotated[tuple[int, ...], PlainValidator(sequence(whole(0)))]
+Direction = Annotated[Vector, PlainValidator(direction(3))]

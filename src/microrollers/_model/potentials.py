@@ -1,0 +1,108 @@
+"""The potentials that decide how high particles sit and how near they come."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._forces.repulsion import Exponential
+from .._numerics.arrays import Floats
+from .drives import fastest_rotation, unit
+from .roster import Roster
+from .settings import Dipoles, HeightTrap, Settings, SoftRepulsion
+from .settings.schedule import largest
+
+_CONTACT_IN_KT = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Repulsions:
+    """The firm and soft repulsions that are not zero."""
+
+    pairs: list[Exponential]
+    wall: list[Exponential]
+
+
+def repulsions(settings: Settings) -> Repulsions:
+    """The repulsions of a run. A contact strength that is not given counts as 4 kT."""
+    radius, contact = settings.particles.radius, settings.contact
+    strength = _CONTACT_IN_KT * settings.kT if contact.strength is None else contact.strength
+    touching = radius * (1 - contact.delta)
+    pairs = [Exponential(strength, _contact_range(settings), 2 * touching)]
+    wall = [Exponential(strength, _contact_range(settings), touching)]
+    for force in settings.forces:
+        if isinstance(force, SoftRepulsion):
+            if force.between != "wall":
+                pairs.append(Exponential(force.strength, force.range, 2 * radius))
+            if force.between != "pairs":
+                wall.append(Exponential(force.strength, force.range, radius))
+    return Repulsions(*([term for term in terms if term.strength] for terms in (pairs, wall)))
+
+
+def contact_strength(roster: Roster) -> float:
+    """The strength of the firm repulsion: as given, or 4 kT.
+
+    At kT = 0 that would let particles sink through the wall and each other. There it is set
+    by the forces that press them together, which holds in any system of units.
+    """
+    settings = roster.settings
+    if settings.contact.strength is not None:
+        return settings.contact.strength
+    if settings.kT:
+        return _CONTACT_IN_KT * settings.kT
+    radius = settings.particles.radius
+    force = max(
+        20 * np.abs(roster.each("weight")).max(),
+        2 * stokes_drag(settings) * radius * fastest_rotation(roster),
+        10 * dipole_contact_force(roster),
+    )
+    # With no force to go by, take as much as the time step bears with ease.
+    force = force or 0.1 * stokes_drag(settings) * radius / settings.run.dt
+    return float(force * _contact_range(settings))
+
+
+def stokes_drag(settings: Settings) -> float:
+    """6πηa, the force for unit velocity far from everything."""
+    return 6 * math.pi * settings.fluid.viscosity * settings.particles.radius
+
+
+def polarizability(roster: Roster, dipoles: Dipoles) -> Floats:
+    """The induced moment for unit field, χV/µ₀, of every particle."""
+    radius = roster.settings.particles.radius
+    return roster.each("susceptibility") * radius**3 / (3 * dipoles.coupling)
+
+
+def dipole_contact_force(roster: Roster, dipoles: Dipoles | None = None) -> float:
+    """The attraction of the two strongest moments, touching head to tail."""
+    settings = roster.settings
+    dipoles = dipoles or next((f for f in settings.forces if isinstance(f, Dipoles)), None)
+    if dipoles is None:
+        return 0.0
+    field = largest(settings.field.strength) if settings.field else 0.0
+    moments = np.linalg.norm(roster.each("moment"), axis=1)
+    moments += np.abs(polarizability(roster, dipoles)) * field
+    return float(6 * dipoles.coupling * moments.max() ** 2 / (2 * settings.particles.radius) ** 4)
+
+
+def weight_vectors(roster: Roster) -> Floats:
+    """The weight of every particle, (n, 3), on a wall that may be tilted."""
+    gravity = roster.settings.gravity
+    tilt = math.radians(gravity.tilt_degrees)
+    down = np.array([*(math.sin(tilt) * unit(gravity.downhill)), -math.cos(tilt)])
+    return roster.each("weight")[:, None] * down
+
+
+def height_springs(roster: Roster) -> tuple[Floats, Floats]:
+    """The stiffness and height of the one trap that all height traps add up to, by particle."""
+    stiffness, height = np.zeros(len(roster)), np.zeros(len(roster))
+    for k, trap in enumerate(roster.settings.forces):
+        if isinstance(trap, HeightTrap) and trap.stiffness:
+            members = roster.select(trap, ("forces", k))
+            stiffness[members] += trap.stiffness
+            share = trap.stiffness / stiffness[members]
+            height[members] += share * (trap.height - height[members])
+    return stiffness, height
+
+
+def _contact_range(settings: Settings) -> float:
+    return 2 * settings.particles.radius * settings.contact.delta / math.log(10)

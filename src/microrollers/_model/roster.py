@@ -1,0 +1,151 @@
+"""Who takes part in a run: how many particles, of which species, with which properties."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._files.starts import Start, read_start
+from .._numerics.arrays import Floats, Ints
+from .limits import check_count
+from .settings import Drive, Settings, Species
+from .settings.forces import Selective
+from .settings.particles import Group
+from .settings.table import Key, refusal, suggestion
+
+DEFAULT_SPECIES = "particles"
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The particles that one table brings, and their start if it is not to be generated."""
+
+    key: Key
+    table: Group
+    members: Ints
+    given: Start | None
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """All particles: those of [particles] first, then those of each [[species]] in turn."""
+
+    settings: Settings
+    batches: list[Batch]
+    species: Ints
+    names: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.species)
+
+    def each(self, key: str) -> Floats:
+        """The weight, moment, susceptibility or fixedness of every particle."""
+        common = getattr(self.settings.particles, key, False)
+        own = (getattr(self._declared(name), key, None) for name in self.names)
+        return np.array([common if value is None else value for value in own])[self.species]
+
+    def drives(self) -> list[tuple[Ints, Drive]]:
+        """Each drive that acts, with the particles that it turns."""
+        drives = []
+        for index, name in enumerate(self.names):
+            declared = self._declared(name)
+            drive = (declared and declared.drive) or self.settings.drive
+            if drive and drive.kind != "none" and not (declared and declared.fixed):
+                drives.append((np.flatnonzero(self.species == index), drive))
+        return drives
+
+    def select(self, force: Selective, key: Key) -> Ints:
+        """The particles on which a force acts."""
+        if force.indices is not None:
+            return checked_indices(force.indices, len(self), (*key, "indices"))
+        for name in force.species or ():
+            if name not in self.names:
+                advice = suggestion(name, self.names)
+                raise refusal((*key, "species"), f"there is no species {name!r}. {advice}")
+        chosen = [self.names.index(name) for name in force.species or self.names]
+        return np.flatnonzero(np.isin(self.species, chosen))
+
+    def _declared(self, name: str) -> Species | None:
+        return next((table for table in self.settings.species if table.name == name), None)
+
+
+def call_roster(settings: Settings) -> Roster:
+    """Read the start files, and give every particle its species."""
+    batches = _batches(settings)
+    names: dict[str, int] = {}
+    species = np.empty(batches[-1].members[-1] + 1, dtype=np.int64)
+    for batch in batches:
+        labels = [DEFAULT_SPECIES]
+        if isinstance(batch.table, Species):
+            labels = [batch.table.name]
+        elif batch.given is not None and batch.given.species is not None:
+            labels = batch.given.species
+        species[batch.members] = [names.setdefault(label, len(names)) for label in labels]
+    _claim(settings, batches[0], species, names)
+    present, species = np.unique(species, return_inverse=True)
+    known = list(names)
+    return Roster(settings, batches, species, tuple(known[index] for index in present))
+
+
+def checked_indices(indices: Any, count: int, key: Key) -> Ints:
+    """Indices as an array, each of which names one of `count` particles."""
+    array = np.array(indices, dtype=np.int64)
+    if array.max() >= count:
+        raise refusal(key, f"there is no particle {array.max()}. They run from 0 to {count - 1}.")
+    if array.ndim == 1 and len(np.unique(array)) < len(array):
+        raise refusal(key, "a particle is listed twice. List each once.")
+    return array
+
+
+def _batches(settings: Settings) -> list[Batch]:
+    tables: dict[Key, Group] = {("particles",): settings.particles}
+    tables |= {("species", k): table for k, table in enumerate(settings.species)}
+    batches, total = [], 0
+    for key, table in tables.items():
+        if table.places_particles:
+            given = _given_start(table, key)
+            count = len(given.positions) if given else table.count or 0
+            check_count(total + count)
+            batches.append(Batch(key, table, np.arange(total, total + count), given))
+            total += count
+    if not batches:
+        raise refusal("particles", "there are none. Give a count, a file or positions.")
+    return batches
+
+
+def _given_start(table: Group, key: Key) -> Start | None:
+    if table.file is not None:
+        given = read_start(table.file, -1 if table.frame is None else table.frame)
+    elif table.positions is not None:
+        given = Start(np.array(table.positions), None, None)
+    else:
+        return None
+    if table.count not in (None, len(given.positions)):
+        raise refusal(
+            (*key, "count"),
+            f"it is {table.count}, but {table.file or 'positions'} has {len(given.positions)} "
+            "particles. Correct the count, or leave it out.",
+        )
+    return given
+
+
+def _claim(settings: Settings, common: Batch, species: Ints, names: dict[str, int]) -> None:
+    """Hand particles of [particles] over to the species that bring none of their own."""
+    available = 0 if isinstance(common.table, Species) else len(common.members)
+    claimed = np.zeros(available, dtype=bool)
+    for k, table in enumerate(settings.species):
+        if table.indices is not None:
+            key = ("species", k, "indices")
+            if not available:
+                raise refusal(key, "they pick from [particles], which places none. Use count.")
+            members = checked_indices(table.indices, available, key)
+            if claimed[members].any():
+                raise refusal(key, "some belong to an earlier species too. List each once.")
+            claimed[members] = True
+            species[members] = names.setdefault(table.name, len(names))
+        elif table.name not in names:
+            raise refusal(
+                ("species", k),
+                f"{table.name!r} has no particles. Give it a count, a file, positions or indices, "
+                f"or a name from the start file ({', '.join(list(names)[:10])}).",
+            )

@@ -1,0 +1,1 @@
+"""The configuration from which a run starts."""

@@ -1,0 +1,130 @@
+"""A run's settings, turned into everything that a time step needs."""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._errors import InputError, SimulationError
+from .._forces.state import Force, State
+from .._hydrodynamics.hydrodynamics import Hydrodynamics
+from .._numerics.arrays import Floats, Mask
+from .drives import Drives
+from .forces import built_in_forces
+from .potentials import contact_strength
+from .roster import Roster, call_roster
+from .settings import Settings
+from .starts.assemble import starting_state
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The particles, the fluid and the forces. It holds nothing that changes in a run.
+
+    Attributes:
+        settings: With the seed drawn and the defaults filled in.
+        drive: The `Driving` in a state.
+        fixed: (n,) the particles that are held still, or None if none is.
+    """
+
+    settings: Settings
+    roster: Roster
+    start: State
+    hydrodynamics: Hydrodynamics
+    forces: tuple[Force, ...]
+    custom_forces: tuple[Force, ...]
+    drive: Drives
+    fixed: Mask | None
+
+    @property
+    def kT(self) -> float:
+        return self.settings.kT
+
+    @property
+    def integrator(self) -> str:
+        return self.settings.run.integrator
+
+    @property
+    def max_torque(self) -> Floats:
+        return self.drive.max_torque
+
+    def loads(self, state: State) -> Floats:
+        """A fresh (n, 6) array of all forces and torques but those of the drive."""
+        loads = np.zeros((len(state.positions), 6))
+        for force in self.forces:
+            loads += force(state)
+        if self.custom_forces:
+            guarded = _copy(state)
+            for force in self.custom_forces:
+                loads += _checked_loads(force, guarded)
+        return loads
+
+
+def build_system(settings: Settings, custom_forces: Iterable[Force] = ()) -> System:
+    """Check the settings against each other and the machine, and make the start."""
+    custom_forces = tuple(custom_forces)
+    for force in custom_forces:
+        if not callable(force):
+            raise InputError(f"A force must be built in or a function of the state, not {force!r}.")
+    roster = _resolved(call_roster(settings))
+    settings = roster.settings
+    stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
+    start = starting_state(roster, np.random.default_rng(stream))
+    hydrodynamics = Hydrodynamics(
+        radius=start.radius,
+        viscosity=settings.fluid.viscosity,
+        box=start.box,
+        **dict(settings.hydrodynamics),
+    )
+    forces = tuple(built_in_forces(roster, start))
+    fixed = roster.each("fixed").astype(bool)
+    return System(
+        settings,
+        roster,
+        start,
+        hydrodynamics,
+        forces,
+        custom_forces,
+        Drives(roster),
+        fixed if fixed.any() else None,
+    )
+
+
+def _resolved(roster: Roster) -> Roster:
+    settings = roster.settings
+    # 53 bits survive any reader of JSON.
+    seed = secrets.randbits(53) if settings.run.seed is None else settings.run.seed
+    update = {
+        "run": settings.run.model_copy(update={"seed": seed}),
+        "contact": settings.contact.model_copy(update={"strength": contact_strength(roster)}),
+    }
+    return replace(roster, settings=settings.model_copy(update=update))
+
+
+def _copy(state: State) -> State:
+    """A copy, so that a force which writes to its argument cannot move the particles."""
+    return state.moved(state.positions.copy(), state.orientations.copy(), state.time)
+
+
+def _checked_loads(force: Force, state: State) -> Floats:
+    returned = force(state)
+    name = getattr(force, "__name__", type(force).__name__)
+    shape = (len(state.positions), 6)
+    try:
+        loads = np.asarray(returned)
+    except ValueError:
+        loads = np.asarray(None)
+    if loads.shape != shape or loads.dtype.kind not in "fiu":
+        found = f"{loads.dtype} of shape {loads.shape}" if loads.ndim else type(returned).__name__
+        raise InputError(
+            f"The force {name} returned {found}. It must return real numbers of shape {shape}: "
+            "a row (fx, fy, fz, tx, ty, tz) for each particle."
+        )
+    if not np.isfinite(loads).all():
+        particle = int(np.argmin(np.isfinite(loads).all(axis=1)))
+        raise SimulationError(
+            f"The force {name} returned {loads[particle].tolist()} for particle {particle} at "
+            f"time {state.time:g}. Make it return finite numbers."
+        )
+    return loads

@@ -89,7 +89,7 @@ def _bonds(table: Bonds, members: Ints, start: State, key: Key) -> BondNetwork:
 
 
 def _joints(ends: Ints, directions: Floats, sheet: bool) -> Ints:
-    """The two bonds at each link of a chain. In sheets and at branches, those that start in line."""
+    """The two bonds at each link of a chain; in sheets and branches, those starting in line."""
     meeting = defaultdict(list)
     for bond, (tail, head) in enumerate(ends.tolist()):
         meeting[tail].append((bond, 1))

@@ -1,0 +1,179 @@
+"""Warnings about settings that are allowed but probably not meant."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .drives import rotational_drag
+from .potentials import dipole_contact_force, repulsions, stokes_drag
+from .scales import scales_of
+from .settings import Dipoles, Settings, SoftRepulsion
+from .settings.schedule import largest
+from .settings.units import BOLTZMANN
+from .starts.heights import Heights
+from .system import System
+
+_MANY_FOR_ALL_PAIRS = 20_000
+
+
+def warnings_for(system: System) -> list[str]:
+    """Likely slips of units, and other things to look at before a long run."""
+    return [
+        *_base_units(system.settings),
+        *_force_units(system),
+        *_drive_units(system),
+        *_magnetism(system),
+        *_start(system),
+        *_time_step(system),
+    ]
+
+
+def _base_units(settings: Settings) -> Iterator[str]:
+    kT, viscosity, radius = settings.kT, settings.fluid.viscosity, settings.particles.radius
+    if 0 < kT < 1e-15 and radius > 1e-3:
+        yield f'kT = {kT:g} looks like joules, but plain energies are in pN·µm. Write "{kT:g} J".'
+    if 3.5 < kT < 5 and viscosity < 0.01:
+        yield f'kT = {kT:g} looks like pN·nm, but plain energies are in pN·µm. Write "{kT:g} pN*nm".'
+    # With any other kT the run is in units of the user's own, in which anything goes.
+    temperature = kT / BOLTZMANN
+    if not 1 <= temperature < 500:
+        return
+    if temperature < 120:
+        yield (
+            f"The temperature is {temperature:.4g} K. "
+            f'If that is in Celsius, write temperature = "{temperature:.4g} degC".'
+        )
+    if viscosity > 0.25:
+        yield (
+            f"The viscosity is {viscosity:g} Pa·s, {viscosity / 1e-3:.0f} times that of water. "
+            f'If it is in centipoise, write "{viscosity:g} cP".'
+        )
+    if not 1e-3 < radius < 100:
+        unit = "m" if radius < 1 else "nm"
+        yield f'The radius is {radius:g} µm. If it is in {unit}, write "{radius:g} {unit}".'
+
+
+def _force_units(system: System) -> Iterator[str]:
+    kT, radius = system.kT, system.start.radius
+    weight = np.abs(system.roster.each("weight")).max()
+    if kT and weight and not 1e-4 < kT / (weight * radius) < 1e4:
+        yield (
+            f"The gravitational height is {kT / (weight * radius):.2g} radii. The weight is a "
+            "force, in pN if plain; a mass goes in buoyant_mass, with its unit."
+        )
+    for force in system.settings.forces:
+        if not isinstance(force, SoftRepulsion):
+            continue
+        if not 1e-5 * radius < force.range < 3 * radius:
+            yield (
+                f"The soft repulsion's range is {force.range / radius:.3g} radii. Plain lengths "
+                'are in µm; a unit can be given, as in "40 nm".'
+            )
+        if kT and force.strength and not 1e-6 * kT < force.strength < 200 * kT:
+            yield (
+                f"The soft repulsion's strength is {force.strength / kT:.3g} kT. Plain energies "
+                'are in pN·µm; for multiples of kT write, say, "8 kT".'
+            )
+    if weight > sum(term.strength / term.range for term in repulsions(system.settings).wall):
+        yield "The weight is more than the wall's repulsion can bear. Raise contact.strength."
+
+
+def _drive_units(system: System) -> Iterator[str]:
+    drives = {drive for _, drive in system.roster.drives()}
+    for drive in sorted(drives, key=repr):
+        needed = rotational_drag(system.settings) * 2 * math.pi * largest(drive.frequency or 0.0)
+        if drive.max_torque and drive.max_torque < 1e-3 * needed:
+            yield (
+                f"max_torque = {drive.max_torque:g} is far below the {needed:.3g} that the "
+                'frequency needs. Plain torques are in pN·µm; for SI write, say, "2e-18 N*m".'
+            )
+        if drive.torque is not None and 0 < largest(drive.torque) < 1e-6 * system.kT:
+            yield (
+                "The drive's torque is less than a millionth of kT. Plain torques are in pN·µm; "
+                'for SI write, say, "2e-18 N*m".'
+            )
+
+
+def _magnetism(system: System) -> Iterator[str]:
+    settings, roster, radius = system.settings, system.roster, system.start.radius
+    moment = np.linalg.norm(roster.each("moment"), axis=1).max()
+    dipoles = next((force for force in settings.forces if isinstance(force, Dipoles)), None)
+    if settings.field is not None:
+        if not moment and dipoles is None:
+            yield (
+                "The field acts on nothing. Give the particles a moment, or a susceptibility "
+                'and a [[forces]] entry of kind "dipoles".'
+            )
+        if 0 < moment * largest(settings.field.strength) < 1e-3 * system.kT:
+            yield (
+                "The magnetic energy m·B is less than kT/1000. Plain moments are in 1e-15 A·m² "
+                'and fields in mT; units can be given, as in "5e-16 A*m^2" and "40 G".'
+            )
+    if dipoles is None:
+        return
+    attraction = dipole_contact_force(roster)
+    if attraction > sum(term.strength / term.range for term in repulsions(settings).pairs):
+        yield (
+            f"Touching dipoles attract with a force of {attraction:.3g}, more than the repulsion "
+            "can bear. Raise contact.strength, or add a soft repulsion."
+        )
+    uncut = math.isinf(dipoles.cutoff or math.inf) and math.isinf(min(system.start.box))
+    if uncut and len(roster) > _MANY_FOR_ALL_PAIRS:
+        yield f"Summing all pairs of dipoles is slow. Consider a cutoff, such as {40 * radius:g}."
+
+
+def _start(system: System) -> Iterator[str]:
+    start, heights = system.start, Heights.of(system.roster)
+    z = start.positions[:, 2] / start.radius
+    if sunk := np.count_nonzero(z < 0.9):
+        yield (
+            f"{sunk} particles start well inside the wall, particle {z.argmin()} at a height of "
+            f"{z.min():.3g} radii. Check that radius is not the diameter, and the start's units."
+        )
+    pairs = start.pairs(1.8 * start.radius)
+    if len(pairs.distance):
+        p = pairs.distance.argmin()
+        yield (
+            f"{len(pairs.distance)} pairs start with a deep overlap: particles {pairs.first[p]} "
+            f"and {pairs.second[p]} are {pairs.distance[p] / start.radius:.3g} radii apart. "
+            "Check the radius, the box and the start's units."
+        )
+    resting = heights.quantiles(np.array([z.argmin()]), np.array([0.999]))[0] / start.radius
+    if z.min() > 200 * resting:
+        yield f"The lowest particle starts {z.min():.3g} radii up. Check the start's units."
+    for batch in system.roster.batches:
+        generated = batch.given is None and not (batch.table.start and batch.table.start.height)
+        loose = ~heights.held & ~system.roster.each("fixed").astype(bool)
+        if generated and loose[batch.members].any():
+            yield (
+                "Without weight or a height trap, some particles have no equilibrium height. "
+                "They start at 1.5 radii, and are free to leave the wall."
+            )
+            break
+
+
+def _time_step(system: System) -> Iterator[str]:
+    settings, scales = system.settings, scales_of(system)
+    dt = settings.run.dt
+    if scales.relaxation_time and dt > 2 * scales.relaxation_time:
+        yield (
+            f"dt = {dt:g} is {dt / scales.relaxation_time:.3g} times the relaxation time of the "
+            f"{scales.stiffest_force}, so steps may be unstable or be retried. "
+            f"Consider dt = {scales.relaxation_time:.2g}."
+        )
+    if settings.field is not None:
+        turn = 2 * math.pi * largest(settings.field.frequency or 0.0) * dt
+        if turn > 0.7 and settings.field.cone_degrees:
+            yield (
+                f"The field turns by {math.degrees(turn):.0f}° in a step, too far to be followed. "
+                f"Consider dt = {0.3 * dt / turn:.2g}."
+            )
+    forces = sum(force(system.start) for force in system.forces)
+    reach = np.hypot(*np.asarray(forces)[:, :2].T) * dt / stokes_drag(settings)
+    if reach.max() > 10 * system.start.radius:
+        yield (
+            f"The forces at the start would push particle {reach.argmax()} by "
+            f"{reach.max() / system.start.radius:.3g} radii in one step. Check that it starts "
+            "near its trap, inside its confinement and at its bonds' length, or lower dt."
+        )

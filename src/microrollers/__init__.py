@@ -3,6 +3,7 @@
 from ._errors import InputError, SimulationError
 from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
+from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
 from ._model.settings import (
     Bonds,
     Box,
@@ -60,4 +61,6 @@ __all__ = [
     "Uniform",
     "__version__",
     "load",
+    "pair_resistance",
+    "wall_resistance",
 ]

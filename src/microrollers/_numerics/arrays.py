@@ -12,16 +12,17 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 
-def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...]) -> Floats:
-    """Return `value` as a finite, contiguous float64 array. None in `shape` allows any length."""
+def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | None) -> Floats:
+    """Return `value` as a finite, contiguous float64 array. None allows any length or shape."""
     try:
         if np.iscomplexobj(value):
             raise TypeError("it is complex")
         array = np.asarray(value, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a regular array of real numbers: {error}") from None
-    if array.ndim != len(shape) or any(
-        wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+    if shape is not None and (
+        array.ndim != len(shape)
+        or any(wanted not in (None, n) for wanted, n in zip(shape, array.shape, strict=True))
     ):
         expected = ", ".join("n" if length is None else str(length) for length in shape)
         raise InputError(f"{name} must have shape ({expected}), but has shape {array.shape}.")

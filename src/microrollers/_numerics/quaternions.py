@@ -1,0 +1,40 @@
+"""Orientations as unit quaternions, scalar first, that take body axes to lab axes."""
+
+import math
+
+import numpy as np
+
+from .arrays import Floats
+from .jit import kernel
+from .vectors import cross, dot, mix, vector_at
+
+
+@kernel
+def rotate(quaternions: Floats, rotation_vectors: Floats) -> Floats:
+    """Turn each orientation (n, 4) by a rotation vector (n, 3) given in lab axes."""
+    turned = np.empty((len(quaternions), 4))
+    for i in range(len(quaternions)):
+        axis, old = vector_at(rotation_vectors, i, 0), vector_at(quaternions, i, 1)
+        angle = math.sqrt(dot(axis, axis))
+        cosine = math.cos(angle / 2)
+        sine = math.sin(angle / 2) / angle if angle > 0 else 0.5
+        scalar = cosine * quaternions[i, 0] - sine * dot(axis, old)
+        vector = mix(cosine, old, sine * quaternions[i, 0], axis, sine, cross(axis, old))
+        norm = math.sqrt(scalar**2 + dot(vector, vector))
+        turned[i, 0] = scalar / norm
+        for k in range(3):
+            turned[i, 1 + k] = vector[k] / norm
+    return turned
+
+
+@kernel
+def to_lab(quaternions: Floats, body_vectors: Floats) -> Floats:
+    """The lab components (n, 3) of vectors (n, 3) that are fixed in the bodies."""
+    lab = np.empty((len(quaternions), 3))
+    for i in range(len(quaternions)):
+        axis, body = vector_at(quaternions, i, 1), vector_at(body_vectors, i, 0)
+        normal = cross(axis, body)
+        lab[i, 0], lab[i, 1], lab[i, 2] = mix(
+            1.0, body, 2 * quaternions[i, 0], normal, 2.0, cross(axis, normal)
+        )
+    return lab

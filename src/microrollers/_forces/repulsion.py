@@ -30,18 +30,19 @@ class Repulsion:
     """All repulsions between pairs and from the wall, over one neighbour search."""
 
     def __init__(self, pairs: Sequence[Exponential], wall: Sequence[Exponential]) -> None:
-        self._pairs = as_rows(pairs)
-        self._wall = as_rows(wall)
-        self._cutoff = max((term.start + _RANGES * term.range for term in pairs), default=0.0)
+        self._pairs = _as_rows(pairs)
+        self._wall = _as_rows(wall)
+        self.cutoff = max((term.start + _RANGES * term.range for term in pairs), default=0.0)
 
     def __call__(self, state: State) -> Floats:
         loads = _wall_loads(state.positions, self._wall)
-        if self._cutoff and len(loads) > 1:
-            _add_pair_forces(loads, *state.pairs(self._cutoff), self._pairs)
+        if self.cutoff and len(loads) > 1:
+            first, second, separation, distance = state.pairs(self.cutoff)
+            _add_pair_forces(loads, first, second, separation, distance, self._pairs)
         return loads
 
 
-def as_rows(terms: Sequence[Exponential]) -> Floats:
+def _as_rows(terms: Sequence[Exponential]) -> Floats:
     """The terms as kernels take them."""
     return np.array(terms, dtype=np.float64).reshape(-1, 3)
 

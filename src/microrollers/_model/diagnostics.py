@@ -8,7 +8,7 @@ import numpy as np
 from .drives import rotational_drag
 from .potentials import dipole_contact_force, repulsions, stokes_drag
 from .scales import scales_of
-from .settings import Dipoles, Settings, SoftRepulsion
+from .settings import Settings, SoftRepulsion
 from .settings.schedule import largest
 from .settings.units import BOLTZMANN
 from .starts.heights import Heights
@@ -34,7 +34,7 @@ def _base_units(settings: Settings) -> Iterator[str]:
     if 0 < kT < 1e-15 and radius > 1e-3:
         yield f'kT = {kT:g} looks like joules, but plain energies are in pN·µm. Write "{kT:g} J".'
     if 3.5 < kT < 5 and viscosity < 0.01:
-        yield f'kT = {kT:g} looks like pN·nm, but plain energies are in pN·µm. Write "{kT:g} pN*nm".'
+        yield f'kT = {kT:g} looks like pN·nm, not pN·µm. If it is, write "{kT:g} pN*nm".'
     # With any other kT the run is in units of the user's own, in which anything goes.
     temperature = kT / BOLTZMANN
     if not 1 <= temperature < 500:
@@ -98,7 +98,7 @@ def _drive_units(system: System) -> Iterator[str]:
 def _magnetism(system: System) -> Iterator[str]:
     settings, roster, radius = system.settings, system.roster, system.start.radius
     moment = np.linalg.norm(roster.each("moment"), axis=1).max()
-    dipoles = next((force for force in settings.forces if isinstance(force, Dipoles)), None)
+    dipoles = settings.dipoles
     if settings.field is not None:
         if not moment and dipoles is None:
             yield (

@@ -26,10 +26,10 @@ _BYTES_A_PAIR = 100
 
 def built_in_forces(roster: Roster, start: State) -> list[Force]:
     """Every force that the settings name, but for the drives."""
-    repulsion = repulsions(roster.settings)
-    forces: list[Force] = [Repulsion(repulsion.pairs, repulsion.wall)]
-    reach = max((20 * term.range for term in repulsion.pairs), default=0.0)
-    _check_pair_memory(start, reach, "The soft repulsion")
+    terms = repulsions(roster.settings)
+    repulsion = Repulsion(terms.pairs, terms.wall)
+    _check_pair_memory(start, repulsion.cutoff, "The soft repulsion")
+    forces: list[Force] = [repulsion]
     weights = weight_vectors(roster)
     if weights.any():
         forces.append(ConstantLoads(np.hstack([weights, np.zeros_like(weights)])))
@@ -82,7 +82,7 @@ def _bonds(table: Bonds, members: Ints, start: State, key: Key) -> BondNetwork:
     vectors = start.nearest_image(unwrapped)
     distances = np.linalg.norm(vectors, axis=1)
     lengths = distances if table.length is None else np.full(len(ends), table.length)
-    joints = np.empty((0, 3), dtype=np.int64)
+    joints: Ints = np.empty((0, 3), dtype=np.int64)
     if table.bending:
         joints = _joints(ends, vectors / distances[:, None], sheet=table.within is not None)
     return BondNetwork(ends, vectors - unwrapped, lengths, table.stiffness, joints, table.bending)

@@ -72,10 +72,10 @@ def polarizability(roster: Roster, dipoles: Dipoles) -> Floats:
     return roster.each("susceptibility") * radius**3 / (3 * dipoles.coupling)
 
 
-def dipole_contact_force(roster: Roster, dipoles: Dipoles | None = None) -> float:
+def dipole_contact_force(roster: Roster) -> float:
     """The attraction of the two strongest moments, touching head to tail."""
     settings = roster.settings
-    dipoles = dipoles or next((f for f in settings.forces if isinstance(f, Dipoles)), None)
+    dipoles = settings.dipoles
     if dipoles is None:
         return 0.0
     field = largest(settings.field.strength) if settings.field else 0.0

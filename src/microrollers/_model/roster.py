@@ -46,7 +46,7 @@ class Roster:
 
     def drives(self) -> list[tuple[Ints, Drive]]:
         """Each drive that acts, with the particles that it turns."""
-        drives = []
+        drives: list[tuple[Ints, Drive]] = []
         for index, name in enumerate(self.names):
             declared = self._declared(name)
             drive = (declared and declared.drive) or self.settings.drive

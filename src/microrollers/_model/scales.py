@@ -67,7 +67,7 @@ def _relaxation_rates(system: System) -> list[tuple[float, str]]:
             length = force.length or 2.1 * radius
             stretching = 2 * force.stiffness * _pair_mobility(system, np.array(length / radius - 2))
             # The shortest wave on a chain is the stiffest.
-            rates.append((stretching, "bonds' stretching"))
+            rates.append((float(stretching), "bonds' stretching"))
             rates.append((8 * _SIDEWAYS_MOBILITY * force.bending / length**2, "bonds' bending"))
     rates = [(float(rate) / stokes_drag(settings), name) for rate, name in rates]
     if settings.field is not None:

@@ -1,12 +1,12 @@
 """The tables under [[forces]]."""
 
 import numbers
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import PlainValidator, StrictBool, model_validator
 
 from . import units
-from .table import Table, by_kind, refusal
+from .table import Rivals, Table, by_kind, refusal
 from .values import (
     Energy,
     Indices,
@@ -38,7 +38,7 @@ def _stiffness_by_axis(value: Any) -> tuple[float, ...]:
 class Selective(Table):
     """A force on all particles, or only on the given `species` or `indices`."""
 
-    rivals = (("species", "indices"),)
+    rivals: ClassVar[Rivals] = (("species", "indices"),)
     species: Annotated[tuple[str, ...], PlainValidator(_names)] | None = None
     indices: Indices | None = None
 

@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, StrictBool, model_validator
 
@@ -13,7 +13,7 @@ from ..limits import MAX_PARTICLES
 from . import units
 from .drives import Drive
 from .shapes import ShapeTable
-from .table import Table, refusal
+from .table import Rivals, Table, refusal
 from .values import Indices, Relative, Vector, between, brief, number, resolved, sequence, whole
 
 Rows = tuple[tuple[float, ...], ...]
@@ -71,7 +71,7 @@ _WEIGHTS = ("weight", "buoyant_mass", "density_difference")
 class Group(Table):
     """The keys that [particles] and [[species]] share."""
 
-    rivals = (_WEIGHTS, ("file", "positions", "start"))
+    rivals: ClassVar[Rivals] = (_WEIGHTS, ("file", "positions", "start"))
     buoyant_mass: Annotated[float, PlainValidator(number(units.MASS, needs_unit=True))] | None = (
         None
     )

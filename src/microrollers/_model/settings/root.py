@@ -126,6 +126,11 @@ class Settings(Table):
         """The thermal energy, however it was given."""
         return self.fluid.kT or 0.0
 
+    @property
+    def dipoles(self) -> Dipoles | None:
+        """The entry of `forces` that makes moments interact, if there is one."""
+        return next((force for force in self.forces if isinstance(force, Dipoles)), None)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         names = [species.name for species in self.species]

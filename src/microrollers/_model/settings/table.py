@@ -12,6 +12,7 @@ from ..._errors import InputError
 from .values import brief
 
 Key = tuple[str | int, ...]
+Rivals = tuple[tuple[str, ...], ...]
 
 _INSIDE_A_TABLE = ContextVar("inside_a_table", default=False)
 _OTHER_NAMES = {
@@ -65,7 +66,7 @@ class Table(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     # Groups of keys that say the same thing in different ways.
-    rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    rivals: ClassVar[Rivals] = ()
 
     def __init__(self, /, **values: Any) -> None:
         # Pydantic calls this for inner tables too, and needs their errors as they are.

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._numerics.arrays import Floats
+from ..._numerics.box import nearest_image
 from .regions import Region
 
 _HEXAGONAL = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
@@ -66,3 +67,37 @@ def _sites(steps: np.ndarray) -> Floats:
     return (
         numerators[np.lexsort((numerators[:, 0], numerators[:, 1] * 64 // total))] + 0.5
     ) / total
+
+
+def relaxed_sites(
+    region: Region, count: int, diameter: float, rng: np.random.Generator
+) -> Floats | None:
+    """Sites a diameter apart where no lattice fits, as with few particles in a tight box.
+
+    Defects can make up the difference: push overlapping discs apart from a disturbed lattice.
+    """
+    from scipy.optimize import minimize
+
+    sides = (region.width / diameter, region.length / diameter)
+    first, second = np.triu_indices(count, 1)
+
+    def overlap(flat: Floats) -> tuple[float, Floats]:
+        sites = flat.reshape(-1, 2)
+        vectors = nearest_image(sites[second] - sites[first], sides)
+        distance = np.hypot(*vectors.T)
+        near = distance < 1.0002
+        depth = 1.0002 - distance[near]
+        push = (depth / distance[near])[:, None] * vectors[near]
+        gradient = np.zeros_like(sites)
+        np.add.at(gradient, first[near], push)
+        np.add.at(gradient, second[near], -push)
+        return depth @ depth / 2, gradient.ravel()
+
+    for spare in (-1, 0, 1, 2, 3, 4):
+        lattice = rng.permutation(_periodic_lattice(*sides, max(count + spare, 1))[0])
+        guess = np.resize(lattice, (count, 2)) + rng.normal(0, 0.1, (count, 2))
+        options = {"ftol": 1e-13, "gtol": 1e-8}
+        found = minimize(overlap, guess.ravel(), jac=True, method="L-BFGS-B", options=options)
+        if found.fun < 1e-8:
+            return diameter * nearest_image(found.x.reshape(-1, 2), sides)
+    return None

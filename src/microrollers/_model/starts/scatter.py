@@ -10,14 +10,15 @@ from ..._numerics.box import Periods
 from . import hard_spheres
 from .hard_spheres import Cells
 from .heights import Heights
-from .packing import packed_sites
+from .packing import packed_sites, relaxed_sites
 from .regions import Region
 
 _RANDOM_LIMIT = 0.48  # Random insertion of discs jams at 0.547, and crawls long before.
 _MONOLAYER_LIMIT = 0.86
 _BOTTOM_LAYER = 0.72
 _TOUCHING = 2.0002  # radii
-_MOVES = 20_000_000
+_MOVES = 10_000_000
+_FEW = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,24 +79,33 @@ class Scatter:
 
     def _from_lattice(self, z: Floats, bottom: int) -> Floats | None:
         """Put `bottom` particles on a lattice and the rest on top, and shake them all."""
-        touching = _TOUCHING * self.heights.radius
-        sites, diameter = np.empty((0, 2)), self.clearance
-        if bottom:
-            periods = self._periods()
-            sites, spacing = packed_sites(self.region, bottom, self._near(), touching, periods)
-            if spacing < touching or len(sites) < bottom:
-                return None
-            sites = sites[np.sort(self.rng.choice(len(sites), bottom, replace=False))]
-            diameter = min(self.clearance, (spacing + touching) / 2)
+        layer = self._layer(bottom)
+        if layer is None:
+            return None
+        sites, diameter = layer
         # Species must not follow the order of the sites.
         order = self.rng.permutation(len(z))
         cells = self._cells(z[order], diameter)
         first = self._first(cells)
         cells.positions[first : first + bottom, :2] = sites
         hard_spheres.enter(cells, first, first + bottom)
-        hard_spheres.insert(cells, self.region, first + bottom, diameter / 50, 2**62, self.rng)
+        hard_spheres.insert(cells, self.region, first + bottom, diameter / 20, 2**62, self.rng)
         self._shake(cells, self.members[order], upwards=bottom < len(z))
         return cells.positions[first:][np.argsort(order)]
+
+    def _layer(self, count: int) -> tuple[Floats, float] | None:
+        """Sites for `count` particles in one plane, and a clearance that leaves them some play."""
+        if not count:
+            return np.empty((0, 2)), self.clearance
+        touching, near = _TOUCHING * self.heights.radius, self._near()
+        sites, spacing = packed_sites(self.region, count, near, touching, self._periods())
+        if spacing >= touching and len(sites) >= count:
+            chosen = np.sort(self.rng.choice(len(sites), count, replace=False))
+            return sites[chosen], min(self.clearance, (spacing + touching) / 2)
+        if count > _FEW or spacing < 0.9 * touching or self.region.is_disc or len(near):
+            return None
+        relaxed = relaxed_sites(self.region, count, touching, self.rng)
+        return None if relaxed is None else (relaxed, touching)
 
     def _shake(self, cells: Cells, members: Ints, upwards: bool) -> None:
         """Melt the lattice by Monte Carlo sweeps, and let upper layers settle."""

@@ -1,5 +1,6 @@
 """Lubrication-corrected Brownian dynamics of driven colloids above a wall."""
 
+from . import analysis
 from ._errors import InputError, SimulationError
 from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
@@ -60,6 +61,7 @@ __all__ = [
     "Trap",
     "Uniform",
     "__version__",
+    "analysis",
     "load",
     "pair_resistance",
     "wall_resistance",

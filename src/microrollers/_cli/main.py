@@ -11,6 +11,10 @@ from .console import report_error, say
 
 # Each has a module of its name here, with add_arguments(parser) and execute(arguments).
 COMMANDS = {
+    "demo": "simulate the paper's rollers briefly, and plot their velocities",
+    "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
+    "render": "draw the particles, as a still or a movie",
+    "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
 }
 

@@ -1,0 +1,1 @@
+"""Equilibrium averages for an isolated roller, and the fit of its repulsion to measurements."""

@@ -1,0 +1,128 @@
+"""An isolated sphere at thermal equilibrium above the wall."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._forces.repulsion import Exponential
+from .._hydrodynamics.lubrication.resistance import wall_resistance
+from .._model.potentials import repulsions, stokes_drag
+from .._model.settings import HeightTrap, Settings
+from .._model.settings.table import suggestion
+from .._numerics.arrays import Floats
+
+# Heights this many kT above the lowest energy do not count.
+_DEPTH = 40
+
+
+class Averages(NamedTuple):
+    """Gibbs-Boltzmann averages.
+
+    Attributes:
+        diffusion: Along the wall, kT⟨M_tt⟩.
+        rolling_slope: Velocity over frequency at prescribed spin, 2π⟨M_tr/M_rr⟩.
+        rotational_mobility: About an axis along the wall, ⟨M_rr⟩.
+    """
+
+    mean_height: float
+    diffusion: float
+    rolling_slope: float
+    rotational_mobility: float
+
+    def critical_torque(self, slip_frequency: float) -> float:
+        """The torque that turns the roller at this frequency on average."""
+        return 2 * math.pi * slip_frequency / self.rotational_mobility
+
+
+@dataclass(frozen=True, eq=False)
+class Roller:
+    """A quadrature over heights.
+
+    Attributes:
+        energies: At the `heights`, without the soft repulsion.
+        observables: (4, heights), the quantities of `Averages`.
+        soft: The run's own soft repulsion from the wall.
+    """
+
+    radius: float
+    kT: float
+    heights: Floats
+    energies: Floats
+    observables: Floats
+    soft: Sequence[Exponential]
+
+    def averages(self, soft: Sequence[Exponential] | None = None) -> Averages:
+        """With the run's own soft repulsion, or with another in its place."""
+        terms = self.soft if soft is None else soft
+        energies = self.energies + sum(term.energy(self.heights) for term in terms)
+        density = np.exp((energies.min() - energies) / self.kT)
+        if density[0] > 1e-6:
+            raise InputError("The roller sinks through the wall. Raise contact.strength.")
+        weights = density * np.gradient(self.heights)
+        return Averages(*(self.observables @ weights / weights.sum()).tolist())
+
+
+def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
+    """One particle of the run, under its weight, the wall's repulsions and any height traps."""
+    radius, kT = settings.particles.radius, settings.kT
+    if not kT:
+        raise InputError("Averages at equilibrium need kT above zero. Set fluid.temperature.")
+    weight = _weight(settings, species) * math.cos(math.radians(settings.gravity.tilt_degrees))
+    traps = [
+        force
+        for force in settings.forces
+        if isinstance(force, HeightTrap)
+        and force.stiffness
+        and force.indices is None
+        and (force.species is None or species in force.species)
+    ]
+    if weight <= 1e-9 * kT / radius and not traps:
+        raise InputError(
+            "Nothing holds the roller near the wall. Give it a weight or a height_trap."
+        )
+    wall = repulsions(settings).wall
+    soft = [term for term in wall if term.start == radius]
+    heights = _heights(radius, kT, weight, traps, max([radius, *(term.range for term in soft)]))
+    energies = weight * heights + sum(term.energy(heights) for term in wall if term not in soft)
+    energies += sum(trap.stiffness * (heights - trap.height) ** 2 / 2 for trap in traps)
+    return Roller(radius, kT, heights, energies, _observables(settings, heights), soft)
+
+
+def _weight(settings: Settings, species: str | None) -> float:
+    weights = {table.name: table.weight for table in settings.species}
+    if species is not None and species not in weights:
+        raise InputError(f"There is no species {species!r}. {suggestion(species, list(weights))}")
+    own = None if species is None else weights[species]
+    return (settings.particles.weight if own is None else own) or 0.0
+
+
+def _heights(
+    radius: float, kT: float, weight: float, traps: Sequence[HeightTrap], reach: float
+) -> Floats:
+    """Nodes that crowd towards contact, where the potentials are steep, and inside a trap."""
+    stiffness = sum(trap.stiffness for trap in traps)
+    nodes = [radius * (1 - np.geomspace(1e-5, 0.999, 1000))]
+    if stiffness:
+        centre = (sum(trap.stiffness * trap.height for trap in traps) - weight) / stiffness
+        spread = math.sqrt(2 * _DEPTH * kT / stiffness)
+        nodes.append(centre + spread * np.linspace(-1, 1, 400))
+        top = max(centre, 0) + spread
+    else:
+        top = _DEPTH * kT / weight
+    nodes.append(radius + np.geomspace(1e-5 * radius, top + _DEPTH * reach, 3000))
+    heights = np.unique(np.concatenate(nodes))
+    return heights[heights > 0]
+
+
+def _observables(settings: Settings, heights: Floats) -> Floats:
+    """The corrected mobility of one sphere is the inverse of its exact wall resistance."""
+    radius, drag = settings.particles.radius, stokes_drag(settings)
+    gaps = np.maximum(heights / radius - 1, settings.contact.delta)
+    _, tt, tr, _, rr = wall_resistance(gaps).T
+    determinant = drag * (tt * rr - tr**2)
+    diffusion, slope = settings.kT * rr / determinant, -2 * math.pi * radius * tr / tt
+    return np.array([heights, diffusion, slope, tt / (determinant * radius**2)])

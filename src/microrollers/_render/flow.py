@@ -1,0 +1,82 @@
+"""Streamlines of the fluid in a plane."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._files.frames import Frame
+from .._files.trajectory import Trajectory
+from .._hydrodynamics.hydrodynamics import Hydrodynamics
+from .._numerics.arrays import Floats
+from .views import View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
+
+_POINTS = 8000
+
+
+class Section(NamedTuple):
+    """The velocity (rows, columns, 2) within a plane, on the grid of `x` and `y`."""
+
+    x: Floats
+    y: Floats
+    velocity: Floats
+
+    @property
+    def speed(self) -> Floats:
+        return np.linalg.norm(self.velocity, axis=2)
+
+
+class Flow:
+    """The flow that a frame's recorded loads drive, without its Brownian part."""
+
+    def __init__(self, run: Trajectory, frame: Frame) -> None:
+        if run.settings is None or frame.loads is None:
+            raise InputError("The flow needs the loads, and only our own runs record them.")
+        hydrodynamics = Hydrodynamics(
+            radius=run.radius,
+            viscosity=run.settings["fluid"]["viscosity"],
+            box=run.box,
+            **run.settings.get("hydrodynamics", {}),
+        )
+        self._mobility = hydrodynamics.at(frame.positions)
+        self._loads = frame.loads
+
+    def section(self, view: View, window: Floats, through: Floats) -> Section:
+        """In the plane of the view's axes through a point."""
+        axes = list(view.axes)
+        sides = np.ptp(window[axes], axis=1)
+        counts = np.clip(sides * np.sqrt(_POINTS / sides.prod()), 12, 400).astype(int)
+        x, y = (np.linspace(*window[axis], count) for axis, count in zip(axes, counts, strict=True))
+        points = np.tile(through, (len(y), len(x), 1))
+        points[..., axes] = np.stack(np.meshgrid(x, y), axis=2)
+        velocity = self._mobility.flow(self._loads, points.reshape(-1, 3))
+        return Section(x, y, velocity.reshape(points.shape)[..., axes])
+
+
+def speed_scale(fastest: float) -> ScalarMappable:
+    from matplotlib import cm, colormaps, colors
+
+    palette = colors.ListedColormap(colormaps["GnBu"](np.linspace(0.45, 1, 256)))
+    return cm.ScalarMappable(colors.PowerNorm(0.5, 0, fastest or 1.0), palette)
+
+
+def draw_streamlines(axes: Axes, section: Section, scale: ScalarMappable) -> None:
+    if section.speed.any():
+        sides = np.array([np.ptp(section.x), np.ptp(section.y)])
+        axes.streamplot(
+            section.x,
+            section.y,
+            *section.velocity.transpose(2, 0, 1),
+            color=section.speed,
+            cmap=scale.cmap,
+            norm=scale.norm,
+            density=tuple(np.maximum(1.7 * sides / sides.max(), 0.3)),
+            linewidth=1.0,
+            arrowsize=0.8,
+        )

@@ -1,0 +1,183 @@
+"""A figure of the particles that can show any frame of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._files.frames import Frame
+from .._files.trajectory import Trajectory
+from .._numerics.arrays import Floats
+from .._numerics.quaternions import to_lab
+from .colouring import colouring
+from .flow import Flow, draw_streamlines, speed_scale
+from .spheres import paint_spheres
+from .views import VIEWS, View, copies_within, fitting_window
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.figure import Figure
+
+# In inches.
+_WIDTH = 9.0
+_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.85, 1.25, 0.35, 0.55, 0.6
+_TALLEST, _KEY_HEIGHT = 8.0, 2.2
+
+_BACKGROUND = (0.965, 0.968, 0.975)
+_SCALE_FRAMES = 8
+_SLICE = 2.0  # radii on either side of a vertical section of the flow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Look:
+    """The choices of `microrollers render`; its help explains them."""
+
+    views: Sequence[str] = ("top", "side")
+    colour: str = "height"
+    lag: float = 1.0
+    window: Sequence[float] | None = None
+    follow: bool = False
+    spots: bool = False
+    flow: bool = False
+    flow_height: float | None = None
+    width: int = 1200
+
+
+class Scene:
+    """Window, colours and layout are chosen once, to suit all the given frames."""
+
+    def __init__(self, run: Trajectory, indices: Sequence[int], look: Look) -> None:
+        self._run, self._look = run, look
+        places = np.linspace(0, len(indices) - 1, _SCALE_FRAMES).round().astype(int)
+        samples = sorted({indices[place] for place in places})
+        self._window = self._fixed_window([run.frame(index) for index in samples])
+        self._colouring = colouring(look.colour, run, samples, look.lag)
+        self._views = [VIEWS[name] for name in look.views]
+        self.figure, self._panels, self._keys = _lay_out(self._views, self._window, look)
+        self._colouring.draw_key(self._keys[0])
+        self._speeds: ScalarMappable | None = None
+
+    def show(self, index: int) -> Figure:
+        frame = self._run.frame(index)
+        window = self._window + self._origin(frame)[:, None]
+        colours = self._colouring(index, frame)
+        through = self._section_point(frame, window)
+        for axes, view in zip(self._panels, self._views, strict=True):
+            for artist in [*axes.images, *axes.collections, *axes.patches]:
+                artist.remove()
+            extent = window[list(view.axes)]
+            pixels = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
+            image = self._painted(frame, colours, view, window, through, pixels)
+            axes.imshow(image, origin="lower", extent=tuple(extent.flat), aspect="auto")
+            axes.set(xlim=extent[0], ylim=extent[1])
+        if self._look.flow:
+            self._draw_flow(frame, window, through)
+        self._panels[0].set_title(f"$t$ = {frame.time:.6g} s", loc="left", fontsize="medium")
+        return self.figure
+
+    def _origin(self, frame: Frame) -> Floats:
+        return frame.positions.mean(axis=0) * [1, 1, 0] * self._look.follow
+
+    def _fixed_window(self, frames: Sequence[Frame]) -> Floats:
+        margin = self._run.radius * (6 if self._look.flow else 2)
+        samples = [frame.positions - self._origin(frame) for frame in frames]
+        window = fitting_window(samples, self._run.box, margin)
+        if self._look.window:
+            window[:2] = np.reshape(self._look.window, (2, 2))
+        # Tall enough for an axis, even where spheres are specks.
+        window[2, 1] = max(window[2, 1], np.ptp(window[:2], axis=1).max() / 20)
+        return window
+
+    def _section_point(self, frame: Frame, window: Floats) -> Floats:
+        """The planes of the flow meet at the particle nearest to the middle, at the mean height."""
+        point = window.mean(axis=1)
+        _, places = copies_within(frame.positions, self._run.box, window)
+        if len(places):
+            point = places[np.argmin(np.linalg.norm((places - point)[:, :2], axis=1))].copy()
+        point[2] = self._look.flow_height or frame.positions[:, 2].mean()
+        return point
+
+    def _painted(
+        self,
+        frame: Frame,
+        colours: Floats,
+        view: View,
+        window: Floats,
+        through: Floats,
+        pixels: Floats,
+    ) -> Floats:
+        radius = self._run.radius
+        bounds = window + [-2 * radius, 2 * radius]
+        if view.axes[1] == 2:
+            depth = 1 - view.axes[0]
+            sliced = through[depth] + _SLICE * radius * np.array([-1, 1])
+            bounds[depth] = sliced if self._look.flow else window[depth]
+        else:
+            bounds[1, 0] -= window[2, 1] * view.camera[1, 2] / view.foreshortening
+        owners, places = copies_within(frame.positions, self._run.box, bounds)
+        spots = np.zeros_like(places)
+        if self._look.spots:
+            spots[:, 2] = 1
+            spots = to_lab(frame.orientations[owners], spots) @ view.camera.T
+        scale = pixels[0] / view.size(window)[0]
+        image = np.tile(_BACKGROUND, (*pixels[::-1], 1))
+        centres = (places - window[:, 0]) @ view.camera.T * scale
+        paint_spheres(image, centres, radius * scale, colours[owners], spots)
+        return image
+
+    def _draw_flow(self, frame: Frame, window: Floats, through: Floats) -> None:
+        flow = Flow(self._run, frame)
+        sections = [flow.section(view, window, through) for view in self._views]
+        if self._speeds is None:
+            self._speeds = speed_scale(max(section.speed.max() for section in sections))
+            label = "flow in the plane (µm/s)"
+            self.figure.colorbar(self._speeds, cax=self._keys[1], label=label)
+        for axes, view, section in zip(self._panels, self._views, sections, strict=True):
+            draw_streamlines(axes, section, self._speeds)
+            across = 3 - sum(view.axes)
+            title = f"flow at ${'xyz'[across]}$ = {through[across]:.3g} µm"
+            axes.set_title(title, loc="right", fontsize="small")
+
+
+def _lay_out(
+    views: Sequence[View], window: Floats, look: Look
+) -> tuple[Figure, list[Axes], list[Axes]]:
+    """Panels one below the other, all to one scale, and the colour keys beside them."""
+    from matplotlib.figure import Figure
+
+    sizes = np.array([view.size(window) for view in views])
+    sizes *= min((_WIDTH - _LEFT - _RIGHT) / sizes[:, 0].max(), _TALLEST / sizes[:, 1].sum())
+    key_count = 1 + look.flow
+    stack = sizes[:, 1].sum() + _GAP * (len(views) - 1)
+    inner = max(stack, _KEY_HEIGHT * key_count)
+    width, height = _LEFT + sizes[:, 0].max() + _RIGHT, _BOTTOM + inner + _TOP
+    dpi = look.width / width
+    # Video encoders want an even number of pixels.
+    figure = Figure(
+        figsize=((look.width + 0.01) / dpi, (2 * round(height * dpi / 2) + 0.01) / dpi), dpi=dpi
+    )
+
+    def add_axes(*inches: float) -> Axes:
+        return figure.add_axes(tuple(np.divide(inches, [width, height] * 2)))
+
+    panels, top = [], _BOTTOM + (inner + stack) / 2
+    for view, size in zip(views, sizes, strict=True):
+        axes = add_axes(_LEFT, top - size[1], *size)
+        x, y = (f"${'xyz'[axis]}$ (µm)" for axis in view.axes)
+        axes.set(xlabel=x, ylabel=y, autoscale_on=False)
+        if view.axes[1] == 2:
+            axes.spines["bottom"].set_linewidth(2)
+        panels.append(axes)
+        top -= size[1] + _GAP
+    share = inner / key_count
+    length = min(0.88 * share, 4.0)
+    middles = _BOTTOM + inner - share * (np.arange(key_count) + 0.5)
+    return (
+        figure,
+        panels,
+        [add_axes(width - _RIGHT + 0.2, m - length / 2, 0.16, length) for m in middles],
+    )

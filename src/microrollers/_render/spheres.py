@@ -1,0 +1,96 @@
+"""Paint shaded spheres into an image.
+
+Equal spheres that do not overlap hide each other in the order of their centres, so painting them
+from back to front is exact, and lets their edges blend smoothly.
+"""
+
+import math
+
+import numpy as np
+
+from .._numerics.arrays import Floats
+from .._numerics.jit import kernel
+
+# In the picture's axes: right, up, and towards the viewer.
+_LIGHT = (-0.42, 0.52, 0.744)
+_GLINT = (-0.225, 0.278, 0.934)  # halfway between the light and the viewer
+_SHADOW_OFFSET = 0.22  # radii
+_SHADOW_REACH = 1.45  # radii
+_SPOT_EDGE = math.cos(math.radians(22))
+
+
+def paint_spheres(
+    image: Floats, centres: Floats, radius: float, colours: Floats, spots: Floats
+) -> None:
+    """Paint over `image` (rows from the bottom, columns, RGB). Lengths are in pixels.
+
+    `spots` (n, 3) are the directions of a dark mark on each sphere, or zero for no mark.
+    """
+    order = np.argsort(centres[:, 2], kind="stable")
+    _paint(image, centres[order], radius, colours[order], spots[order])
+
+
+@kernel
+def _paint(image: Floats, centres: Floats, radius: float, colours: Floats, spots: Floats) -> None:
+    for i in range(len(centres)):
+        x, y = centres[i, 0], centres[i, 1]
+        if radius < 1:
+            _paint_speck(image, x, y, radius, colours[i])
+        else:
+            _cast_shadow(image, x + _SHADOW_OFFSET * radius, y - _SHADOW_OFFSET * radius, radius)
+            _paint_sphere(image, x, y, radius, colours[i], spots[i])
+
+
+@kernel
+def _pixels(centre: float, reach: float, count: int) -> tuple[int, int]:
+    return max(int(centre - reach), 0), min(int(centre + reach) + 1, count)
+
+
+@kernel
+def _cast_shadow(image: Floats, x: float, y: float, radius: float) -> None:
+    reach = _SHADOW_REACH * radius
+    for row in range(*_pixels(y, reach, image.shape[0])):
+        for column in range(*_pixels(x, reach, image.shape[1])):
+            distance = math.hypot(column + 0.5 - x, row + 0.5 - y)
+            depth = min(max((reach - distance) / (0.8 * radius), 0.0), 1.0)
+            for channel in range(3):
+                image[row, column, channel] *= 1 - 0.3 * depth * depth * (3 - 2 * depth)
+
+
+@kernel
+def _paint_sphere(
+    image: Floats, x: float, y: float, radius: float, colour: Floats, spot: Floats
+) -> None:
+    for row in range(*_pixels(y, radius + 1, image.shape[0])):
+        for column in range(*_pixels(x, radius + 1, image.shape[1])):
+            u, v = (column + 0.5 - x) / radius, (row + 0.5 - y) / radius
+            cover = min((1 - math.hypot(u, v)) * radius + 0.5, 1.0)
+            if cover > 0:
+                shade, glint = _lighting(u, v, spot, radius)
+                for channel in range(3):
+                    lit = min(colour[channel] * shade + glint, 1.0)
+                    image[row, column, channel] += cover * (lit - image[row, column, channel])
+
+
+@kernel
+def _lighting(u: float, v: float, spot: Floats, radius: float) -> tuple[float, float]:
+    w = math.sqrt(max(1 - u * u - v * v, 0.0))
+    facing = max(u * _LIGHT[0] + v * _LIGHT[1] + w * _LIGHT[2], 0.0)
+    glint = 0.5 * max(u * _GLINT[0] + v * _GLINT[1] + w * _GLINT[2], 0.0) ** 50
+    inside_spot = (u * spot[0] + v * spot[1] + w * spot[2] - _SPOT_EDGE) * 3 * radius
+    marked = min(max(inside_spot, 0.0), 1.0)
+    return (0.42 + 0.5 * facing + 0.14 * w) * (1 - 0.7 * marked), glint
+
+
+@kernel
+def _paint_speck(image: Floats, x: float, y: float, radius: float, colour: Floats) -> None:
+    """A sphere smaller than a pixel tints the nearest four by its area, but never vanishes."""
+    area = max(math.pi * radius**2, 0.3)
+    for row in range(*_pixels(y, 1.0, image.shape[0])):
+        for column in range(*_pixels(x, 1.0, image.shape[1])):
+            share = max(1 - abs(column + 0.5 - x), 0.0) * max(1 - abs(row + 0.5 - y), 0.0)
+            cover = min(area * share, 1.0)
+            for channel in range(3):
+                image[row, column, channel] += cover * (
+                    colour[channel] - image[row, column, channel]
+                )

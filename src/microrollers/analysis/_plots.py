@@ -1,0 +1,152 @@
+"""One function for each plot of a report. Bands are two standard errors wide on either side."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._numerics.arrays import Floats
+from .._render.figures import BLUE, FAST, INK, MEASURED, SLOW, plot_band
+from ._distributions import Distribution
+from ._lanes import ELLIPSE_REACH
+from ._report import Report, Split
+from ._survey import HIGH
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEASURED = "measured"
+
+
+def plot_velocities(axes: Axes, report: Report, measured: Report | None = None) -> None:
+    _plot_split(axes, report.velocity, "simulated" if measured else "all particles")
+    if measured:
+        plot_distribution(axes, measured.velocity.whole, _MEASURED, MEASURED)
+    label_velocity_axes(axes, report.lag)
+
+
+def label_velocity_axes(axes: Axes, lag: float) -> None:
+    axes.set(xlabel=_velocity_label(lag), ylabel="$P(V)$ (s/µm)", ylim=(0, None))
+
+
+def plot_heights(axes: Axes, report: Report) -> None:
+    assert report.height and report.radius
+    _plot_split(axes, report.height, "")
+    if report.height.whole.edges[-1] > HIGH * report.radius:
+        axes.axvline(HIGH * report.radius, color=INK, linestyle=":", label="$h = 2a$")
+    axes.set(xlabel="height of the centre $h$ (µm)", ylabel="$P(h)$ (1/µm)", ylim=(0, None))
+
+
+def plot_torques(axes: Axes, report: Report) -> None:
+    assert report.torque
+    _plot_split(axes, report.torque, "all driven particles")
+    for cap in report.caps:
+        axes.axvline(cap, color=BLUE, linestyle="--", label=f"cap, {cap:.4g} pN·µm")
+    axes.set(xlabel="torque of the drive $T$ (pN·µm)", ylabel="$P(T)$ (1/(pN·µm))", ylim=(0, None))
+
+
+def plot_joint(axes: Axes, report: Report) -> None:
+    from matplotlib.colors import PowerNorm
+
+    joint, lanes = report.joint, report.lanes
+    assert joint
+    mesh = axes.pcolormesh(
+        joint.first_edges, joint.second_edges, joint.density.T, cmap="bone_r", norm=PowerNorm(0.5)
+    )
+    axes.figure.colorbar(mesh, ax=axes, label="$P(V, h)$ (s/µm²)")
+    axes.set(xlabel=_velocity_label(report.lag), ylabel="mean height over that time $h$ (µm)")
+    axes.autoscale(False)
+    if lanes is None:
+        return
+    for k, (name, colour) in enumerate([("slow", SLOW), ("fast", FAST)]):
+        start, end = getattr(lanes, name)
+        axes.axvline(start, color=colour, linestyle="--", linewidth=1, label=f"{name} lane")
+        axes.axvline(end, color=colour, linestyle="--", linewidth=1)
+        if lanes.means is not None and lanes.covariances is not None and lanes.means.shape[1] == 2:
+            axes.plot(*_ellipse(lanes.means[k], lanes.covariances[k]), color=colour)
+
+
+def plot_switching(axes: Axes, report: Report, measured: Report | None = None) -> None:
+    found, seen = report.switching, measured and measured.switching
+    assert found
+    time = found.switching_time
+    end = np.fmin(found.times[-1], 6 * time.value)
+    for name, goal, colour in [
+        ("slow_to_fast", found.fast_probability, FAST),
+        ("fast_to_slow", found.slow_probability, SLOW),
+    ]:
+        label, error = name.replace("_to_", " → "), f"{name}_error"
+        plot_band(axes, found.times, getattr(found, name), getattr(found, error), label, colour)
+        axes.axhline(goal.value, color=colour, linestyle=":", linewidth=1)
+        if seen:
+            curve = seen.times, getattr(seen, name), getattr(seen, error)
+            plot_band(axes, *curve, f"{label}, {_MEASURED}", colour, "o")
+    if not math.isnan(time.value):
+        times = np.linspace(0, end, 200)
+        limits = [found.fast_probability.value, found.slow_probability.value]
+        model = np.outer(-np.expm1(-times / time.value), limits)
+        lines = axes.plot(times, model, "--", color=INK, linewidth=1)
+        lines[0].set_label(f"two states, τ = {time} s")
+    axes.set(xlabel="time $t$ (s)", ylabel="probability of being in the other lane")
+    axes.set(xlim=(0, end), ylim=(0, None))
+
+
+def plot_displacements(axes: Axes, report: Report, measured: Report | None = None) -> None:
+    parts = [("total", "total", INK), ("along", "along, less the drift", SLOW)]
+    for name, label, colour in [*parts, ("across", "across", BLUE)]:
+        for source, suffix, style in (report, "", ".-"), (measured, f", {_MEASURED}", "x"):
+            if source:
+                moved = source.displacements
+                values, errors = getattr(moved, name), getattr(moved, f"{name}_error")
+                # Rounding errors would stretch a logarithmic axis over thirty decades.
+                shown = values > 1e-12 * moved.total
+                if shown.any():
+                    band = np.fmin(errors, 0.45 * values)[shown]
+                    plot_band(
+                        axes, moved.times[shown], values[shown], band, label + suffix, colour, style
+                    )
+    if axes.lines:
+        axes.set(xscale="log", yscale="log")
+    axes.set(xlabel="time $t$ (s)", ylabel="mean squared displacement (µm²)")
+
+
+def plot_pairs(axes: Axes, report: Report, measured: Report | None = None) -> None:
+    curves = [(report, "simulated" if measured else "", INK), (measured, _MEASURED, MEASURED)]
+    for source, label, colour in curves:
+        if source and (pairs := source.pairs):
+            plot_band(axes, pairs.distances, pairs.correlation, pairs.error, label, colour)
+    axes.axhline(1, color=INK, linestyle=":", linewidth=1)
+    axes.set(xlabel="in-plane distance $r$ (µm)", ylabel="pair correlation $g(r)$", ylim=(0, None))
+    if report.pairs:
+        axes.set_xlim(0, report.pairs.distances[-1])
+
+
+def plot_history(axes: Axes, report: Report) -> None:
+    style = ".-" if len(report.history) < 30 else "-"
+    axes.plot(*report.history.T, style, color=INK, linewidth=1)
+    label = f"mean, {report.mean_velocity} µm/s"
+    axes.axhline(report.mean_velocity.value, color=BLUE, linestyle="--", label=label)
+    axes.set(xlabel="time $t$ (s)", ylabel="mean velocity of the particles (µm/s)")
+
+
+def plot_distribution(axes: Axes, found: Distribution, label: str, colour: str) -> None:
+    plot_band(axes, found.centres, found.density, found.error, label, colour)
+
+
+def _plot_split(axes: Axes, split: Split, label: str) -> None:
+    if split.low and split.high and split.low.density.any() and split.high.density.any():
+        plot_distribution(axes, split.low, "low, $h < 2a$", SLOW)
+        plot_distribution(axes, split.high, "high, $h > 2a$", FAST)
+    plot_distribution(axes, split.whole, label, INK)
+
+
+def _velocity_label(lag: float) -> str:
+    return f"velocity over {lag:.3g} s, $V$ (µm/s)"
+
+
+def _ellipse(mean: Floats, covariance: Floats) -> Floats:
+    angles = np.linspace(0, 2 * np.pi, 200)
+    circle = ELLIPSE_REACH * np.array([np.cos(angles), np.sin(angles)])
+    return mean[:, None] + np.linalg.cholesky(covariance) @ circle

@@ -1,0 +1,93 @@
+"""Which particles of a run are looked at, and which way they are driven."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError
+from .._files.trajectory import Trajectory
+from .._model.roster import Roster
+from .._model.run_file import settings_from
+from .._model.settings import Drive, MagneticField
+from .._model.settings.schedule import value_at
+from .._model.settings.table import suggestion
+from .._numerics.arrays import Floats, Ints
+
+_ALONG_X = np.array([1.0, 0.0])
+_SNAP = math.cos(math.radians(5))
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some particles of a run.
+
+    Attributes:
+        members: (m,) their indices.
+        caps: (m,) the cap on each one's torque, inf if there is none.
+        heading: The in-plane unit vector along which they roll at a time, or None if the file
+            does not record its drive.
+    """
+
+    members: Ints
+    caps: Floats
+    heading: Callable[[float], Floats] | None
+
+
+def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
+    names = [species] if isinstance(species, str) else species or run.species_names
+    for name in names:
+        if name not in run.species_names:
+            advice = suggestion(name, run.species_names)
+            raise InputError(f"The run has no species {name!r}. {advice}")
+    chosen = np.isin(run.species, [run.species_names.index(name) for name in names])
+    if not chosen.any():
+        raise InputError(f"The run has no particles of {', '.join(names)}. Choose another species.")
+    caps = np.full(len(chosen), math.inf)
+    heading = None
+    if run.settings:
+        roster = Roster(settings_from(run.settings), [], run.species, run.species_names)
+        # The chosen particles' own drive comes first; passive ones follow that of the others.
+        drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
+        for members, drive in drives:
+            caps[members] = drive.max_torque or math.inf
+        heading = _heading(roster, [drive for _, drive in drives])
+    return Selection(np.flatnonzero(chosen), caps[chosen], heading)
+
+
+def drift_direction(steps: Floats) -> Floats:
+    """The direction of the mean of displacements (m, 2), or x if they show no drift.
+
+    A drift within 5° of an axis counts as along it.
+    """
+    mean = steps.mean(axis=0)
+    if np.hypot(*mean) <= 4 * math.sqrt(steps.var(axis=0).mean() / len(steps)):
+        return _ALONG_X
+    direction = mean / np.hypot(*mean)
+    return np.rint(direction) + 0.0 if np.abs(direction).max() > _SNAP else direction
+
+
+def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Floats]:
+    field, gravity = roster.settings.field, roster.settings.gravity
+    turners: list[Drive | MagneticField] = [
+        *drives,
+        *([field] if field and field.frequency else []),
+    ]
+    fallback = _ALONG_X
+    if gravity.tilt_degrees:
+        fallback = np.sign(gravity.tilt_degrees) * np.array(gravity.downhill)
+
+    def heading(time: float) -> Floats:
+        rolling = (_rolling(turner, time) for turner in turners)
+        vector = next((vector for vector in rolling if vector.any()), fallback)
+        return vector / np.hypot(*vector) + 0.0
+
+    return heading
+
+
+def _rolling(turner: Drive | MagneticField, time: float) -> Floats:
+    """A sphere that turns about ω rolls along ω × ẑ."""
+    x, y, _ = value_at(turner.axis, time)
+    rate = turner.torque if isinstance(turner, Drive) and turner.torque else turner.frequency
+    return np.array([y, -x]) * (-1.0 if value_at(rate or 0.0, time) < 0 else 1.0)

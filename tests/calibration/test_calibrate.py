@@ -1,0 +1,74 @@
+"""The isolated roller against the paper, against theory, and against its own fit."""
+
+import math
+import tomllib
+
+import pytest
+from synthetic import command_json, refusal
+
+from microrollers._calibration.fit import fit_repulsion
+from microrollers._calibration.roller import isolated_roller
+from microrollers._examples import PAPER_RUN
+from microrollers._model.run_file import read_settings, settings_from
+
+
+def test_the_papers_parameters(tmp_path, capsys):
+    measured = "--diffusion", 0.103, "--rolling-slope", "223 nm", "-o", tmp_path / "map.png"
+    slip = "--slip-frequency", 9.8, "--field", "40 G"
+    found = command_json(capsys, "calibrate", PAPER_RUN, *measured, *slip)
+    # From an independent implementation. The paper has 2.0, 5.0e-16 and 11.5%.
+    assert found["diffusion"] == pytest.approx(0.1136, abs=1e-4)
+    assert found["rolling_slope"] == pytest.approx(0.2323, abs=1e-4)
+    assert found["critical_torque"] == pytest.approx(2.003, abs=1e-3)
+    assert found["magnetic_moment"] * 1e16 == pytest.approx(5.01, abs=0.01)
+    assert found["error"] == pytest.approx(0.111, abs=1e-3)
+    assert found["fit"]["error"] <= found["error"] and (tmp_path / "map.png").exists()
+
+    (force,) = tomllib.loads(found["run_file_lines"])["forces"]
+    pasted = [f"--set=forces.0.{key}={force[key]}" for key in ("strength", "range")]
+    again = command_json(capsys, "calibrate", PAPER_RUN, *pasted)
+    assert again["diffusion"] == pytest.approx(found["fit"]["diffusion"], rel=1e-3)
+
+
+@pytest.mark.parametrize("radius", [1.0, 3e-6])
+def test_far_from_the_wall_faxens_series_hold(radius):
+    trap = {"kind": "height_trap", "height": 10 * radius, "stiffness": 1e4 / radius**2}
+    tables = {"fluid": {"viscosity": 2.0, "kT": 1.0}, "particles": {"radius": radius}}
+    found = isolated_roller(settings_from(tables | {"forces": [trap], "run": {"dt": 1}})).averages()
+    x = 0.1
+    hindrance = 1 - 9 * x / 16 + x**3 / 8 - 45 * x**4 / 256 - x**5 / 16
+    assert found.diffusion == pytest.approx(hindrance / (12 * math.pi * radius), rel=1e-5)
+    assert found.rolling_slope / radius == pytest.approx(2 * math.pi * x**4 / 8, rel=0.05)
+    torque = 16 * math.pi * radius**3 * 2 * math.pi * (1 + 5 * x**3 / 16)
+    assert found.critical_torque(1.0) / torque == pytest.approx(1, rel=1e-5)
+
+
+def test_a_light_sphere_floats_a_gravitational_height_up():
+    settings = read_settings(PAPER_RUN, ["forces.0.strength=0", "particles.weight=1e-4"])
+    height = isolated_roller(settings).averages().mean_height
+    assert height == pytest.approx(1.0155 + settings.kT / 1e-4, rel=1e-3)
+
+
+@pytest.mark.parametrize("known_range", [None, 0.15])
+def test_the_fit_finds_a_known_repulsion(known_range):
+    truth = read_settings(PAPER_RUN, ["forces.0.strength=0.02", "forces.0.range=0.15"])
+    measured = isolated_roller(truth).averages()
+    roller = isolated_roller(read_settings(PAPER_RUN))
+    fit = fit_repulsion(roller, measured.diffusion, measured.rolling_slope, known_range)
+    assert (fit.strength, fit.range) == pytest.approx((0.02, 0.15), rel=1e-3)
+    assert not fit.at_edge
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--diffusion", 0.1], "--rolling-slope"),
+        (["--field", 4], "--slip-frequency"),
+        (["--set", "fluid.kT=0"], "kT above zero"),
+        (["--set", "particles.weight=0"], "weight"),
+        (["--set", "contact.strength=0", "--set", "forces.0.strength=0"], "sinks"),
+        (["--species", "ghost"], "no species"),
+    ],
+)
+def test_bad_input_is_named(capsys, options, message):
+    assert message in refusal(capsys, "calibrate", PAPER_RUN, *options)

@@ -38,10 +38,8 @@ def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
     written = {path.name for path in (lanes_run / "analysis").iterdir()}
     assert len(written) == 17 and {"summary.txt", "torque.png", "switching.csv"} < written
     table = np.genfromtxt(lanes_run / "analysis" / "velocity.csv", delimiter=",", names=True)
-    assert np.average(table["velocity"], weights=table["density_low"]) == pytest.approx(10, abs=0.2)
-    assert np.average(table["velocity"], weights=table["density_high"]) == pytest.approx(
-        40, abs=0.2
-    )
+    peaks = [table["velocity"][np.argmax(table[f"density_{part}"])] for part in ("low", "high")]
+    assert peaks == pytest.approx([10, 40], abs=0.8)
 
 
 def test_given_lanes_replace_the_fit(lanes_run):

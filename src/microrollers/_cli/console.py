@@ -1,10 +1,15 @@
 """Messages go to standard error, so that standard output holds only results."""
 
 import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
+
+from .._simulation.notices import log
 
 # No markup: messages quote run-file tables such as [box]. No wrapping: they quote commands.
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -26,3 +31,22 @@ def print_json(result: dict[str, Any]) -> None:
     """Print one strict JSON object, with null for numbers that are not finite."""
     text = json.dumps(result, default=lambda array: array.tolist())
     print(json.dumps(json.loads(text, parse_constant=lambda _: None), indent=2))
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        plain = record.levelno < logging.WARNING or hasattr(record, "plain")
+        (say if plain else warn)(record.getMessage())
+
+
+@contextmanager
+def showing_notices() -> Iterator[None]:
+    """Print what the library logs, clear of any progress bar."""
+    handler, level = _Notices(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

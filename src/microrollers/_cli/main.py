@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from .._errors import InputError, Interrupted, SimulationError
+from .._simulation.notices import compilation_notice
 from .._version import __version__
-from .console import report_error, say
+from .console import report_error, say, showing_notices
 
 # Each has a module of its name here, with add_arguments(parser) and execute(arguments).
 COMMANDS = {
@@ -15,6 +16,7 @@ COMMANDS = {
     "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
     "render": "draw the particles, as a still or a movie",
     "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
+    "run": "simulate a run file",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
 }
 
@@ -24,7 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         arguments = _parser(words).parse_args(words)
-        arguments.execute(arguments)
+        with showing_notices(), compilation_notice():
+            arguments.execute(arguments)
     except InputError as error:
         report_error(str(error))
         return 2

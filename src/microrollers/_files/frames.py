@@ -8,7 +8,7 @@ from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
 from .text import PathLike
 
-DEFAULT_SPECIES = "particle"
+DEFAULT_SPECIES = "particles"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The particles that a run starts from, out of any of the files that people keep them in."""
 
+import csv
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._numerics.arrays import Floats
+from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
 from .frames import frame_index
 from .gsd_reader import GsdReader
@@ -133,3 +135,25 @@ def _refuse_duplicates(positions: Floats, where: Callable[[int], str]) -> None:
         raise InputError(
             f"{where(second)}: particles {first} and {second} are coincident. Remove or move one."
         )
+
+
+def start_suffix(start: Start) -> str:
+    """The leanest format that keeps all that a start says, and adds nothing to it."""
+    return ".npy" if start.species is None else ".csv"
+
+
+def write_start(path: Path, start: Start) -> None:
+    """Write a file, ending in `start_suffix`, from which `read_start` gets the same bits."""
+    table, names = start.positions, POSITION + QUATERNION
+    if start.orientations is not None:
+        table = np.hstack([table, start.orientations])
+    with replacing(path) as draft:
+        if start.species is None:
+            with open(draft, "wb") as binary:
+                np.save(binary, table)
+            return
+        with open(draft, "w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+            writer.writerow([*names[: table.shape[1]], "species"])
+            rows = zip(table, start.species, strict=True)
+            writer.writerows([*row.tolist(), name] for row, name in rows)

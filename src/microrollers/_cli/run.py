@@ -1,0 +1,47 @@
+"""`microrollers run`."""
+
+import shlex
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .._errors import Interrupted
+from .._simulation.simulation import Simulation
+from .console import say, warn
+from .options import add_restart_options, add_set_option
+from .progress import run_with_progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("run_file", type=Path, help="the settings, a TOML file")
+    parser.add_argument(
+        "-o", "--output", type=Path, default=Path("out"), metavar="FOLDER", help="default: out"
+    )
+    add_set_option(parser)
+    add_restart_options(parser)
+
+
+def execute(arguments: Namespace) -> None:
+    output = arguments.output
+    simulation = Simulation.from_file(
+        arguments.run_file,
+        output,
+        overrides=arguments.overrides,
+        resume=arguments.resume,
+        overwrite=arguments.overwrite,
+    )
+    for warning in simulation.warnings():
+        warn(warning)
+    run, first_step, began = simulation.settings.run, simulation.step, time.monotonic()
+    beginning = f"resuming at step {first_step:,}" if first_step else "from the start"
+    say(f"{len(simulation.state.positions):,} particles, seed {run.seed}, {beginning}.")
+    try:
+        run_with_progress(simulation)
+    except Interrupted as stop:
+        command = ["microrollers", "run", str(output / "run.toml"), "-o", str(output), "--resume"]
+        raise Interrupted(f"{stop} To go on:\n  {shlex.join(command)}", stop.signal) from None
+    say(
+        f"Did {simulation.step - first_step:,} steps in {time.monotonic() - began:,.1f} s, to time "
+        f"{simulation.time:g}, with {simulation.retries:,} retries. {output} holds "
+        f"{simulation.step // run.save_every + 1:,} frames."
+    )

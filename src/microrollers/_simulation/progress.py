@@ -1,0 +1,35 @@
+"""How far a run has come: with its settings, all that decides how it goes on."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .._forces.state import State
+from .._files.gsd_index import Mark
+
+
+class Extent(NamedTuple):
+    """How much output belongs to a run so far."""
+
+    trajectory: Mark
+    log_size: int
+    last_frame_checksum: int
+
+
+class Progress(NamedTuple):
+    """A run between two steps. Immutable, so that a step happens either whole or not at all.
+
+    Attributes:
+        generator: The state of the random numbers.
+        iterations: Those of the solvers, since the start.
+        retries: Steps done again in smaller ones, since the start.
+        steering: The tables that `Simulation.steer` has replaced.
+        extent: None until there is output.
+    """
+
+    step: int
+    state: State
+    generator: Mapping[str, Any]
+    iterations: int
+    retries: int
+    steering: Mapping[str, Any]
+    extent: Extent | None

@@ -1,0 +1,166 @@
+"""Write a run into its folder, so that it can go on from any checkpoint as if never stopped."""
+
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import BinaryIO
+
+import numpy as np
+
+from .._errors import InputError, SimulationError
+from .._files import gsd_index
+from .._files.atomic import replacing
+from .._files.frames import Frame
+from .._files.gsd_reader import GsdReader
+from .._files.gsd_writer import GsdWriter, create_gsd
+from .._files.starts import write_start
+from .._model.system import System
+from .checkpoint import write_checkpoint
+from .description import Description
+from .folder import Folder, locked
+from .progress import Extent, Progress
+from .stepping import RetryWatch, applied_loads
+
+_LOG_HEADER = (
+    b"step,time,mean_x,mean_y,mean_height,min_height,max_height,mean_drive_torque,"
+    b"iterations,retries\n"
+)
+
+
+class Recorder:
+    """The output of one simulation. It holds the folder's lock only while `recording`."""
+
+    def __init__(self, folder: Folder, system: System, resume: bool, overwrite: bool) -> None:
+        self.folder = folder
+        self.description = Description(system)
+        self._permissions = resume, overwrite
+        self._interval = system.settings.run.checkpoint_seconds
+        self._sources = {name: path for name, (path, _) in self.description.starts.items()}
+        self._stamp = folder.stamp()
+        self._open: tuple[GsdWriter, BinaryIO] | None = None
+        self.next_checkpoint = 0.0
+        if not (resume and self._stamp):
+            folder.check_sources(self._sources)
+
+    @contextmanager
+    def recording(
+        self, system: System, progress: Progress, watch: RetryWatch, last_step: int
+    ) -> Iterator[Progress]:
+        """Make the files, or take them back to `progress`, and keep them open for frames."""
+        # A start that the solver refuses should leave the folder untouched.
+        first = None if progress.extent else _frame(system, progress)
+        with self._failing_cleanly(), locked(self.folder.path), ExitStack() as files:
+            if self.folder.stamp() != self._stamp:
+                raise InputError(
+                    f"Another run has changed {self.folder.name} since this simulation last saw "
+                    "it. Build the simulation again, with resume or with another folder."
+                )
+            if first is not None:
+                progress = self._create(progress, first, last_step)
+                self.checkpoint(progress, watch)
+            elif progress.extent is not None:
+                self._rewind(progress.extent)
+                self._write_run_file(last_step)
+            writer = GsdWriter(self.folder.trajectory, self.description.header())
+            files.enter_context(closing(writer))
+            self._open = writer, files.enter_context(open(self.folder.log, "ab"))
+            self.next_checkpoint = time.monotonic() + self._interval
+            try:
+                yield progress
+            finally:
+                self._open = None
+
+    def save_frame(self, system: System, progress: Progress) -> Progress:
+        assert self._open is not None
+        writer, log = self._open
+        frame = _frame(system, progress)
+        writer.append(progress.step, frame)
+        log.write(_log_row(progress, frame))
+        log.flush()
+        return progress._replace(extent=Extent(writer.mark(), log.tell(), _checksum(frame)))
+
+    def checkpoint(self, progress: Progress, watch: RetryWatch) -> None:
+        with open(self.folder.log, "ab") as log:
+            os.fsync(log.fileno())
+        try:
+            write_checkpoint(self.folder.checkpoint, progress, watch, self.description.provenance)
+        finally:
+            self._stamp = self.folder.stamp()
+        self.next_checkpoint = time.monotonic() + self._interval
+
+    def salvage(self, progress: Progress, watch: RetryWatch) -> None:
+        """After a failure, keep the steps before it if the disk allows."""
+        with suppress(OSError):
+            self.checkpoint(progress, watch)
+
+    def _create(self, progress: Progress, frame: Frame, last_step: int) -> Progress:
+        folder = self.folder
+        folder.check(*self._permissions)
+        folder.clear(keep=self._sources)
+        self._stamp = None
+        # From here on the folder is ours, and a second attempt may replace what the first left.
+        self._permissions = False, True
+        self._write_run_file(last_step)
+        for name, (_, start) in self.description.starts.items():
+            write_start(folder.path / name, start)
+        with replacing(folder.trajectory) as draft:
+            create_gsd(draft, self.description.header(), progress.step, frame)
+        log_size = folder.log.write_bytes(_LOG_HEADER + _log_row(progress, frame))
+        mark = gsd_index.mark(folder.trajectory, 1)
+        return progress._replace(extent=Extent(mark, log_size, _checksum(frame)))
+
+    def _rewind(self, extent: Extent) -> None:
+        check_extent(self.folder, extent)
+        gsd_index.rewind(self.folder.trajectory, extent.trajectory)
+        os.truncate(self.folder.log, extent.log_size)
+
+    def _write_run_file(self, last_step: int) -> None:
+        with replacing(self.folder.run_file) as draft:
+            draft.write_text(self.description.run_file(last_step), "utf-8")
+
+    @contextmanager
+    def _failing_cleanly(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise SimulationError(
+                f"Cannot write to {self.folder.name}: {error.strerror or error}. The frames so far "
+                "are safe. Free some disk space or mend the cause, and go on with --resume."
+            ) from error
+
+
+def check_extent(folder: Folder, extent: Extent) -> None:
+    """Refuse files that are not those which the checkpoint was written beside."""
+    reader, frames = GsdReader(folder.trajectory), extent.trajectory.frames
+    sizes = {folder.trajectory: extent.trajectory.size, folder.log: extent.log_size}
+    faulty = [file for file, size in sizes.items() if not file.exists() or file.stat().st_size < size]
+    if reader.count < frames or (
+        _checksum(*reader.frames([frames - 1])) != extent.last_frame_checksum
+    ):
+        faulty.append(folder.trajectory)
+    if faulty:
+        raise InputError(
+            f"{faulty[0]} has been cut, replaced or deleted since the checkpoint. Restore it, or "
+            "start a new run in another folder with the trajectory as its particles.file."
+        )
+
+
+def _frame(system: System, progress: Progress) -> Frame:
+    state = progress.state
+    loads, torques = applied_loads(system, state)
+    return Frame(state.time, state.positions, state.orientations, torques, loads)
+
+
+def _checksum(frame: Frame) -> int:
+    return zlib.crc32(np.ascontiguousarray(frame.positions).data)
+
+
+def _log_row(progress: Progress, frame: Frame) -> bytes:
+    assert frame.torques is not None
+    heights = frame.positions[:, 2]
+    torque = np.linalg.norm(frame.torques, axis=1).mean()
+    values = (frame.time, *frame.positions.mean(axis=0), heights.min(), heights.max(), torque)
+    numbers = ",".join(f"{value:.12g}" for value in values)
+    return f"{progress.step},{numbers},{progress.iterations},{progress.retries}\n".encode()

@@ -1,0 +1,290 @@
+"""A system, how far it has come, and the loop that takes it further."""
+
+import numbers
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, Interrupted
+from .._files.text import PathLike
+from .._forces.state import Force, State
+from .._model.diagnostics import warnings_for
+from .._model.run_file import read_settings
+from .._model.settings import Settings
+from .._model.settings.table import Table, plain
+from .._model.system import build_system
+from .._numerics.arrays import Floats
+from .folder import Folder, check_unlocked
+from .notices import compilation_notice, log
+from .progress import Progress
+from .recorder import Recorder
+from .resuming import resumed
+from .signals import deferred_signals
+from .steering import with_particles, with_tables
+from .stepping import RetryWatch, advance
+
+TableLike = Table | Mapping[str, Any]
+
+
+class Simulation:
+    """Particles above a wall, and their motion.
+
+    Each keyword up to `run` is a table of the run file, as its class (`Fluid`, `Particles`, ...)
+    or as a dictionary. `forces` may also hold functions that take a `State` and return (n, 6)
+    loads.
+
+    Args:
+        output: The folder for the trajectory, log, run file and checkpoint, which the first call
+            of `run` makes. Without one, nothing is written.
+        resume: Go on from the folder's checkpoint, or start if there is none yet.
+        overwrite: Replace a run that is in the folder.
+    """
+
+    def __init__(
+        self,
+        *,
+        fluid: TableLike,
+        particles: TableLike,
+        box: TableLike | None = None,
+        hydrodynamics: TableLike | None = None,
+        contact: TableLike | None = None,
+        gravity: TableLike | None = None,
+        drive: TableLike | None = None,
+        field: TableLike | None = None,
+        species: Sequence[TableLike] = (),
+        forces: Sequence[TableLike | Force] = (),
+        run: TableLike,
+        output: PathLike | None = None,
+        resume: bool = False,
+        overwrite: bool = False,
+    ) -> None:
+        if not isinstance(forces, list | tuple):
+            raise InputError("forces must be a list, even of one force. Put it in brackets.")
+        settings = Settings(
+            fluid=fluid,
+            particles=particles,
+            box=box,
+            hydrodynamics=hydrodynamics,
+            contact=contact,
+            gravity=gravity,
+            drive=drive,
+            field=field,
+            species=species,
+            forces=[force for force in forces if not callable(force)],
+            run=run,
+        )
+        self._callbacks: list[tuple[int, Callable[[Simulation], object]]] = []
+        self._running = self._stopping = False
+        folder = _checked_folder(output, resume, overwrite)
+        with compilation_notice():
+            self._prepare(settings, list(filter(callable, forces)), folder if resume else None)
+        self._recorder = folder and Recorder(folder, self._system, resume, overwrite)
+        self._system = with_tables(self._system, self._progress.steering)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: PathLike,
+        output: PathLike | None = None,
+        *,
+        overrides: Sequence[str] = (),
+        forces: Sequence[TableLike | Force] = (),
+        resume: bool = False,
+        overwrite: bool = False,
+    ) -> Self:
+        """The simulation of a run file, with `overrides` like "run.steps=100" and more `forces`."""
+        settings = read_settings(path, [overrides] if isinstance(overrides, str) else overrides)
+        return cls.from_settings(settings, output, forces=forces, resume=resume, overwrite=overwrite)
+
+    @classmethod
+    def from_settings(
+        cls,
+        settings: Settings,
+        output: PathLike | None = None,
+        *,
+        forces: Sequence[TableLike | Force] = (),
+        resume: bool = False,
+        overwrite: bool = False,
+    ) -> Self:
+        """The simulation of some `Settings`, such as those of another one, with more `forces`."""
+        tables = dict(settings)
+        del tables["format_version"]
+        tables["forces"] = [*settings.forces, *forces] if isinstance(forces, Sequence) else forces
+        return cls(**tables, output=output, resume=resume, overwrite=overwrite)
+
+    @property
+    def settings(self) -> Settings:
+        """Every setting, with the seed drawn and the defaults filled in."""
+        return self._system.settings
+
+    @property
+    def state(self) -> State:
+        """The particles now, with the neighbour search at hand. Do not write to its arrays."""
+        return self._progress.state
+
+    @property
+    def positions(self) -> Floats:
+        """A copy of the (n, 3) centres, never wrapped. `steer` changes them."""
+        return self.state.positions.copy()
+
+    @property
+    def orientations(self) -> Floats:
+        """A copy of the (n, 4) quaternions, scalar first."""
+        return self.state.orientations.copy()
+
+    @property
+    def time(self) -> float:
+        """The simulated time, `step` · dt."""
+        return self.state.time
+
+    @property
+    def step(self) -> int:
+        """The number of steps done."""
+        return self._progress.step
+
+    @property
+    def retries(self) -> int:
+        """How often a step has had to be done again in smaller ones."""
+        return self._progress.retries
+
+    def warnings(self) -> list[str]:
+        """What looks wrong in the settings, such as a slip of units or a long time step."""
+        return warnings_for(self._system)
+
+    def add_callback(self, function: Callable[["Simulation"], object], *, every: int = 1) -> None:
+        """Call `function(simulation)` after each step whose number is a multiple of `every`."""
+        if not callable(function):
+            raise InputError(f"A callback must be a function of the simulation, not {function!r}.")
+        self._callbacks.append((_whole(every, "every", 1), function))
+
+    def steer(
+        self,
+        *,
+        positions: ArrayLike | None = None,
+        orientations: ArrayLike | None = None,
+        drive: TableLike | None = None,
+        field: TableLike | None = None,
+    ) -> None:
+        """Move the particles, or replace the drive or field. Checkpoints keep the change."""
+        state = with_particles(self._system, self.state, positions, orientations)
+        tables = plain({"drive": drive, "field": field})
+        self._system = with_tables(self._system, tables)
+        changed = plain({name: getattr(self.settings, name) for name in tables})
+        steering = {**self._progress.steering, **changed}
+        self._progress = self._progress._replace(state=state, steering=steering)
+
+    def stop(self) -> None:
+        """From a callback: make `run` return after this step."""
+        self._stopping = True
+
+    def run(self, steps: int | None = None) -> None:
+        """Do `steps` more steps or, by default, those that are left of the settings' run.steps.
+
+        After each step come the callbacks, then the frame if the step's number is a multiple of
+        run.save_every, then the checkpoint if it is due. If any of these raises, the simulation
+        stays where it was before that step.
+        """
+        last = self.settings.run.steps if steps is None else self.step + _whole(steps, "steps", 0)
+        if last < self.step:
+            raise InputError(
+                f"run.steps is {last}, but the run is already at step {self.step}. Raise it."
+            )
+        if self._running:
+            raise InputError("A callback cannot call run. Use steer or stop there.")
+        retries = self.retries
+        self._running, self._stopping = True, False
+        try:
+            with compilation_notice():
+                if self._recorder is None:
+                    self._step_until(last, None, ())
+                else:
+                    self._record_until(last, self._recorder)
+        finally:
+            self._running = False
+        if self.retries > retries:
+            log.warning(
+                f"Steps were retried in smaller ones {self.retries - retries} times, because a "
+                "particle crossed the wall or moved too far. A smaller run.dt avoids that."
+            )
+
+    def _prepare(self, settings: Settings, forces: Sequence[Force], folder: Folder | None) -> None:
+        if folder is not None and folder.checkpoint.exists():
+            self._system, checkpoint = resumed(folder, settings, forces)
+            self._progress, self._watch = checkpoint.progress(self._system.start), checkpoint.watch
+            self._rng = np.random.Generator(np.random.PCG64())
+            return
+        self._system = build_system(settings, forces)
+        stream = np.random.SeedSequence(self.settings.run.seed).spawn(2)[1]
+        self._rng = np.random.Generator(np.random.PCG64(stream))
+        generator = self._rng.bit_generator.state
+        self._progress = Progress(0, self._system.start, generator, 0, 0, {}, None)
+        self._watch = RetryWatch()
+
+    def _record_until(self, last: int, recorder: Recorder) -> None:
+        recording = recorder.recording(self._system, self._progress, self._watch, last)
+        with recording as self._progress, deferred_signals() as signals:
+            try:
+                self._step_until(last, recorder, signals)
+            except Exception:
+                recorder.salvage(self._progress, self._watch)
+                raise
+            recorder.checkpoint(self._progress, self._watch)
+        if signals:
+            raise Interrupted(
+                f"Stopped at step {self.step} of {last}, with a checkpoint in "
+                f"{recorder.folder.name}.",
+                signals[0],
+            )
+
+    def _step_until(self, last: int, recorder: Recorder | None, signals: Sequence[int]) -> None:
+        dt, save_every = self.settings.run.dt, self.settings.run.save_every
+        self._rng.bit_generator.state = self._progress.generator
+        while self._progress.step < last and not (signals or self._stopping):
+            before = self._progress, self._system
+            try:
+                number = self._advance(dt)
+                for every, function in self._callbacks:
+                    if number % every == 0:
+                        function(self)
+                if recorder is not None and number % save_every == 0:
+                    self._progress = recorder.save_frame(self._system, self._progress)
+            except BaseException:
+                self._progress, self._system = before
+                raise
+            if recorder is not None and time.monotonic() >= recorder.next_checkpoint:
+                recorder.checkpoint(self._progress, self._watch)
+
+    def _advance(self, dt: float) -> int:
+        number, state, _, iterations, retries, steering, extent = self._progress
+        step = advance(self._system, state, dt, self._rng)
+        self._watch.record(step.retries, dt)
+        number, state = number + 1, step.state
+        # Adding dt again and again would let rounding build up.
+        if state.time != number * dt:
+            state = state.moved(state.positions, state.orientations, number * dt)
+        generator = self._rng.bit_generator.state
+        iterations, retries = iterations + step.iterations, retries + step.retries
+        self._progress = Progress(number, state, generator, iterations, retries, steering, extent)
+        return number
+
+
+def _checked_folder(output: PathLike | None, resume: bool, overwrite: bool) -> Folder | None:
+    if resume and overwrite:
+        raise InputError("A run is either resumed or overwritten. Choose one.")
+    if output is None:
+        if resume:
+            raise InputError("To resume a run, give its folder as the output.")
+        return None
+    folder = Folder(output)
+    check_unlocked(folder.path)
+    folder.check(resume, overwrite)
+    return folder
+
+
+def _whole(value: object, name: str, least: int) -> int:
+    if isinstance(value, numbers.Real) and float(value).is_integer() and float(value) >= least:
+        return int(float(value))
+    raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

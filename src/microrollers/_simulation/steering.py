@@ -1,0 +1,47 @@
+"""Changes that a user makes to a simulation while it runs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError
+from .._forces.state import State
+from .._model.drives import Drives
+from .._model.forces import built_in_forces
+from .._model.settings import Settings
+from .._model.system import System
+from .._numerics.arrays import checked_array
+
+
+def with_tables(system: System, tables: Mapping[str, Any]) -> System:
+    """The same particles under another drive or field."""
+    if not tables:
+        return system
+    settings = Settings(**(dict(system.settings) | dict(tables)))
+    roster = replace(system.roster, settings=settings)
+    forces = tuple(built_in_forces(roster, system.start))
+    return replace(system, settings=settings, roster=roster, forces=forces, drive=Drives(roster))
+
+
+def with_particles(
+    system: System, state: State, positions: ArrayLike | None, orientations: ArrayLike | None
+) -> State:
+    """The state with its particles put elsewhere, if the solver can take them there."""
+    count = len(state.positions)
+    centres, quaternions = state.positions, state.orientations
+    if positions is not None:
+        centres = checked_array(positions, "positions", (count, 3)).copy()
+        system.hydrodynamics.at(centres)
+    if orientations is not None:
+        quaternions = checked_array(orientations, "orientations", (count, 4))
+        norms = np.linalg.norm(quaternions, axis=1, keepdims=True)
+        if not norms.all():
+            raise InputError(
+                f"The orientation of particle {norms.argmin()} is zero. "
+                "Write (1, 0, 0, 0) for no rotation."
+            )
+        quaternions = quaternions / norms
+    return state.moved(centres, quaternions, state.time)

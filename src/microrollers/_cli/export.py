@@ -41,8 +41,6 @@ def execute(arguments: Namespace) -> None:
     last = frame_index(source, arguments.last, len(trajectory))
     if arguments.every < 1 or last < first:
         raise InputError("No frames chosen. --every must be positive, and --first before --last.")
-    if output.exists() and output.samefile(source):
-        raise InputError(f"{output} is the trajectory itself. Choose another name.")
-    check_destination(output, arguments.overwrite)
+    check_destination(output, source, arguments.overwrite)
     export(trajectory, output, range(first, last + 1, arguments.every))
     say(f"Wrote {output}.")

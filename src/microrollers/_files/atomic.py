@@ -21,10 +21,12 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def check_destination(path: Path, overwrite: bool) -> None:
+def check_destination(path: Path, source: Path, overwrite: bool) -> None:
     """Refuse a file that a command should not, or could not, write."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a file. Give the name of a file to write.")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"{path} is the input itself. Choose another name.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists. Choose another name, or replace it with --overwrite.")
     if not path.parent.is_dir():

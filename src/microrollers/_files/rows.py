@@ -77,8 +77,10 @@ class Rows:
         return values.reshape(len(self.lines), len(columns))
 
     def words(self, name: str) -> list[str]:
-        column = self.names.index(name)
-        return [self._cells(line)[column] for line in self.lines]
+        return self.column(self.names.index(name))
+
+    def column(self, index: int) -> list[str]:
+        return [self._cells(line)[index] for line in self.lines]
 
     def where(self, row: int) -> str:
         return f"{self.path}, line {self.lines[row][0]}"

@@ -45,11 +45,9 @@ def table_rows(
             headings = split(line.lstrip("# ").lower(), delimiter)
             names = [_name_and_unit(heading)[0] for heading in headings]
             if set(required) <= set(names):
-                _check_headings(f"{path}, line {number}", headings, {*required, *optional}, units)
-                body = _body(lines, number)
-                if not body:
-                    raise InputError(f"{path} has no rows below its header. Check the file.")
-                return Rows(path, body, delimiter, names)
+                rows = Rows(path, _body(lines, number), delimiter, names)
+                _check_columns(rows, number, headings, {*required, *optional}, units)
+                return rows
     return _bare_rows(path, list(content_lines(lines)), required, bare_layouts)
 
 
@@ -71,19 +69,21 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     return (match[1], "".join(match.groups("")[1:]).strip()) if match else (heading, "")
 
 
-def _check_headings(
-    where: str, headings: Sequence[str], used: Collection[str], units: Collection[str]
+def _check_columns(
+    rows: Rows, header: int, headings: Sequence[str], used: Collection[str], units: Collection[str]
 ) -> None:
-    seen = set()
-    for name, unit in map(_name_and_unit, headings):
-        if name in used and name in seen:
+    where = f"{rows.path}, line {header}"
+    if not rows.lines:
+        raise InputError(f"{rows.path} has no rows below its header. Check the file.")
+    for column, (name, unit) in enumerate(map(_name_and_unit, headings)):
+        # pandas writes a column twice if it is also the index, as trackpy's frame is.
+        if name in used and name in rows.names[:column] and rows.words(name) != rows.column(column):
             raise InputError(f"{where}: two columns are named {name}. Rename or remove one.")
         if name in used and unit and unit not in units:
             raise InputError(
                 f"{where}: column {name} is in {unit!r}, and units in a header are not converted. "
                 "Convert the numbers if need be, and take the unit out of the header."
             )
-        seen.add(name)
 
 
 def _bare_rows(

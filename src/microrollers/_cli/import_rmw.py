@@ -12,7 +12,12 @@ from .options import add_set_option
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", type=Path, help="RigidMultiblobsWall's .dat file")
     parser.add_argument(
-        "-o", "--output", type=Path, default=Path("run.toml"), metavar="FILE", help="default: run.toml"
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("run.toml"),
+        metavar="FILE",
+        help="default: run.toml",
     )
     add_set_option(parser)
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")

@@ -17,6 +17,7 @@ COMMANDS = {
     "render": "draw the particles, as a still or a movie",
     "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
     "run": "simulate a run file",
+    "sweep": "run a grid of settings side by side, and plot the means",
     "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
 }

@@ -115,7 +115,12 @@ def _soft_repulsions(rmw: RmwInput) -> Iterator[dict[str, Any]]:
         strength = rmw.number(f"repulsion_strength{suffix}", "1")
         reach = rmw.number(f"debye_length{suffix}", "1")
         if strength:
-            yield {"kind": "soft_repulsion", "between": between, "strength": strength, "range": reach}
+            yield {
+                "kind": "soft_repulsion",
+                "between": between,
+                "strength": strength,
+                "range": reach,
+            }
 
 
 def _omissions(tables: dict[str, Any]) -> Iterator[str]:

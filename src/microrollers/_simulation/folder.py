@@ -16,6 +16,10 @@ from .description import RUN_FILE_HEADING, SAVED_START
 _LOCK_PATIENCE_SECONDS = 0.5
 
 
+class FolderBusy(InputError):
+    """Another run holds the folder, or has changed it."""
+
+
 class Folder:
     def __init__(self, path: PathLike) -> None:
         self.name = str(path)
@@ -24,6 +28,7 @@ class Folder:
         self.run_file = self.path / "run.toml"
         self.log = self.path / "log.csv"
         self.checkpoint = self.path / "checkpoint.npz"
+        self.first_stamp = self.stamp()
 
     def check(self, resume: bool, overwrite: bool) -> None:
         """Refuse a folder that may not be written, and change nothing in it."""
@@ -97,7 +102,7 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(
+        raise FolderBusy(
             f"Another run is writing to {folder}, and has it locked. "
             "Wait for it, stop it, or choose another folder."
         ) from None

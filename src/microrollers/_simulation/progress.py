@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._forces.state import State
 from .._files.gsd_index import Mark
+from .._forces.state import State
 
 
 class Extent(NamedTuple):

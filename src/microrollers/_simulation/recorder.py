@@ -19,7 +19,7 @@ from .._files.starts import write_start
 from .._model.system import System
 from .checkpoint import write_checkpoint
 from .description import Description
-from .folder import Folder, locked
+from .folder import Folder, FolderBusy, locked
 from .progress import Extent, Progress
 from .stepping import RetryWatch, applied_loads
 
@@ -38,7 +38,7 @@ class Recorder:
         self._permissions = resume, overwrite
         self._interval = system.settings.run.checkpoint_seconds
         self._sources = {name: path for name, (path, _) in self.description.starts.items()}
-        self._stamp = folder.stamp()
+        self._stamp = folder.first_stamp
         self._open: tuple[GsdWriter, BinaryIO] | None = None
         self.next_checkpoint = 0.0
         if not (resume and self._stamp):
@@ -53,7 +53,7 @@ class Recorder:
         first = None if progress.extent else _frame(system, progress)
         with self._failing_cleanly(), locked(self.folder.path), ExitStack() as files:
             if self.folder.stamp() != self._stamp:
-                raise InputError(
+                raise FolderBusy(
                     f"Another run has changed {self.folder.name} since this simulation last saw "
                     "it. Build the simulation again, with resume or with another folder."
                 )
@@ -135,7 +135,9 @@ def check_extent(folder: Folder, extent: Extent) -> None:
     """Refuse files that are not those which the checkpoint was written beside."""
     reader, frames = GsdReader(folder.trajectory), extent.trajectory.frames
     sizes = {folder.trajectory: extent.trajectory.size, folder.log: extent.log_size}
-    faulty = [file for file, size in sizes.items() if not file.exists() or file.stat().st_size < size]
+    faulty = [
+        file for file, size in sizes.items() if not file.exists() or file.stat().st_size < size
+    ]
     if reader.count < frames or (
         _checksum(*reader.frames([frames - 1])) != extent.last_frame_checksum
     ):

@@ -97,7 +97,9 @@ class Simulation:
     ) -> Self:
         """The simulation of a run file, with `overrides` like "run.steps=100" and more `forces`."""
         settings = read_settings(path, [overrides] if isinstance(overrides, str) else overrides)
-        return cls.from_settings(settings, output, forces=forces, resume=resume, overwrite=overwrite)
+        return cls.from_settings(
+            settings, output, forces=forces, resume=resume, overwrite=overwrite
+        )
 
     @classmethod
     def from_settings(

@@ -1,0 +1,1 @@
+"""A grid of settings times replicas, run side by side on Dask."""

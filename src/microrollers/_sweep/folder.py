@@ -1,0 +1,78 @@
+"""A sweep's folder: the record of its seed, and a folder of runs for each point."""
+
+import json
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._errors import InputError
+from .._files.atomic import replacing
+from .._files.text import read_text
+from .._simulation.folder import Folder, check_unlocked
+from .._version import __version__
+from .plan import Job
+
+FORMAT_VERSION = 1
+RECORD, TABLE, PLOT = "sweep.json", "sweep.csv", "sweep.png"
+
+
+def sweep_seed(folder: Path, given: int | None, resume: bool, overwrite: bool) -> int:
+    """The seed from which those of the runs follow. Refuses a folder that may not be written."""
+    recorded = _recorded_seed(folder)
+    if recorded is not None and not (resume or overwrite):
+        raise InputError(
+            f"{folder} already holds a sweep. Continue it with --resume, replace it with "
+            "--overwrite, or choose another folder."
+        )
+    if recorded is None or overwrite:
+        return secrets.randbits(53) if given is None else given
+    if given not in (None, recorded):
+        raise InputError(
+            f"The sweep in {folder} cannot be resumed: run.seed was {recorded} and is now {given}."
+        )
+    return recorded
+
+
+def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrite: bool) -> None:
+    """Leave each run's folder such that the run can be resumed, however often it is tried."""
+    for job in jobs:
+        if not resume:
+            check_unlocked(job.folder)
+            Folder(job.folder).check(resume, overwrite)
+    if overwrite:
+        _check_starts_survive(jobs)
+        for job in jobs:
+            Folder(job.folder).clear(keep={})
+    record = {"format_version": FORMAT_VERSION, "microrollers": __version__, "seed": seed}
+    with replacing(folder / RECORD) as draft:
+        draft.write_text(json.dumps(record, indent=2) + "\n")
+    for name in (TABLE, PLOT):
+        (folder / name).unlink(missing_ok=True)
+
+
+def _check_starts_survive(jobs: Sequence[Job]) -> None:
+    folders = {job.folder.resolve() for job in jobs}
+    for settings in (job.point.settings for job in jobs if job.point.settings):
+        for group in (settings.particles, *settings.species):
+            if group.file and Path(group.file).resolve().parent in folders:
+                raise InputError(
+                    f"The runs start from {group.file}, in a folder that --overwrite would clear. "
+                    "Choose another output folder, or start from a copy of the file."
+                )
+
+
+def _recorded_seed(folder: Path) -> int | None:
+    found = [name for name in (RECORD, TABLE, PLOT) if (folder / name).exists()]
+    if not found:
+        return None
+    try:
+        record = json.loads(read_text(folder / RECORD))
+        version, seed = int(record["format_version"]), int(record["seed"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds a {found[0]} that no sweep of microrollers wrote, and it is never "
+            "replaced. Choose another output folder, or move the file."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{folder} holds a sweep of a newer format. Upgrade microrollers.")
+    return seed

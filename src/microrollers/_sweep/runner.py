@@ -1,0 +1,66 @@
+"""One run of a sweep, as a program: an order comes in on a line, and the outcome goes out."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError, SimulationError
+from .._files.trajectory import load
+from .._model.run_file import settings_from
+from .._simulation.folder import FolderBusy
+from .._simulation.simulation import Simulation
+from ..analysis._survey import survey_run
+from .results import MEASURES
+
+
+def main() -> None:
+    order = json.loads(sys.stdin.readline())
+    threading.Thread(target=_stop_with_worker, daemon=True).start()
+    try:
+        outcome = _carry_out(order)
+    except (InputError, SimulationError) as error:
+        outcome = {"error": str(error)}
+    print(json.dumps(outcome))
+
+
+def _stop_with_worker() -> None:
+    """The pipe closes when the worker ends in any way. Then checkpoint, and free the folder."""
+    os.read(sys.stdin.fileno(), 1)
+    signal.raise_signal(signal.SIGTERM)
+
+
+def _carry_out(order: dict[str, Any]) -> dict[str, Any]:
+    folder = Path(order["folder"])
+    if not Path(order["record"]).exists():
+        raise InputError(
+            f"This worker cannot see {order['record']}. Put the output on a shared file system."
+        )
+    simulation = _finished(order, folder)
+    means = survey_run(load(folder), skip=order["skip"])
+    return {
+        "measures": {name: getattr(means, name) for name in MEASURES},
+        "warnings": simulation.warnings(),
+        "retries": simulation.retries,
+    }
+
+
+def _finished(order: dict[str, Any], folder: Path) -> Simulation:
+    while True:
+        try:
+            simulation = Simulation.from_settings(
+                settings_from(order["tables"]), folder, resume=True
+            )
+            simulation.run()
+        except FolderBusy:
+            time.sleep(1)  # the run of a worker that died is still finishing its step
+        else:
+            return simulation
+
+
+if __name__ == "__main__":
+    main()

@@ -7,8 +7,8 @@ from .._errors import InputError
 from .._files.atomic import check_destination
 from .._files.export import export
 from .._files.frames import frame_index
-from .._files.trajectory import load
 from .console import say
+from .trajectories import add_foreign_options, open_trajectory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,17 +26,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--last", type=int, default=-1, metavar="K", help="the last frame (default: -1, the end)")
     add("--every", type=int, default=1, metavar="K", help="write every K-th frame")
     add("--overwrite", action="store_true", help="replace the file if it exists")
-    foreign = parser.add_argument_group("what a .config file does not say").add_argument
-    foreign("--frame-interval", type=float, metavar="SECONDS", help="the time between frames")
-    foreign("--radius", type=float, help="the particles' radius")
-    foreign("--box", type=float, nargs=2, metavar=("LX", "LY"), help="periods; inf for open")
+    add_foreign_options(parser)
 
 
 def execute(arguments: Namespace) -> None:
     source, output = arguments.trajectory, arguments.output
-    trajectory = load(
-        source, frame_interval=arguments.frame_interval, radius=arguments.radius, box=arguments.box
-    )
+    trajectory = open_trajectory(arguments)
     first = frame_index(source, arguments.first, len(trajectory))
     last = frame_index(source, arguments.last, len(trajectory))
     if arguments.every < 1 or last < first:

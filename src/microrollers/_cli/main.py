@@ -13,11 +13,11 @@ from .console import report_error, say, showing_notices
 # Each has a module of its name here, with add_arguments(parser) and execute(arguments).
 COMMANDS = {
     "demo": "simulate the paper's rollers briefly, and plot their velocities",
+    "run": "simulate a run file",
+    "sweep": "run a grid of settings side by side, and plot the means",
     "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
     "render": "draw the particles, as a still or a movie",
     "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
-    "run": "simulate a run file",
-    "sweep": "run a grid of settings side by side, and plot the means",
     "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
 }

@@ -141,7 +141,7 @@ def _differences(rmw: RmwInput) -> Iterator[str]:
     if rmw.has("Lub_Cut") and rmw.number("Lub_Cut", "4.5") != _CUT_OFF:
         yield f"Lub_Cut is not followed: lubrication always reaches {_CUT_OFF} radii."
     if rmw.number("firm_delta", "0.01") != _SMALLEST_GAP:
-        yield f"firm_delta sets only the repulsion: the smallest lubrication gap is {_SMALLEST_GAP}."
+        yield f"firm_delta sets only the repulsion: lubrication's least gap is {_SMALLEST_GAP}."
     if rmw.numbers("periodic_length", "0 0 0")[2] > 0:
         yield "The third periodic_length is ignored: above a wall, z is open."
     if not _has_pair_forces(rmw):

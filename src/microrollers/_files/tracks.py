@@ -36,7 +36,7 @@ def read_tracks(
     """Without a `frame_rate` the table needs a column of times. A row with no x or y is a gap."""
     wanted = ["frame", "x", "y"]
     optional = [name for name, used in [("z", heights), ("time", frame_rate is None)] if used]
-    units = {None: MICROMETRES, 1: MICROMETRES + _PIXELS}.get(pixel_size, _PIXELS)
+    units = (*(MICROMETRES if pixel_size in (None, 1) else ()), *(_PIXELS if pixel_size else ()))
     rows = table_rows(path, ["frame", "particle", "x", "y"], optional, (*units, "s"))
     if frame_rate is None and "time" not in rows.names:
         raise InputError(f"{path} does not say how fast it was filmed. Give --frame-rate.")

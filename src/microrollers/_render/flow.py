@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .views import View
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
 
 _POINTS = 8000
 
@@ -52,7 +53,7 @@ class Flow:
         axes = list(view.axes)
         sides = np.ptp(window[axes], axis=1)
         counts = np.clip(sides * np.sqrt(_POINTS / sides.prod()), 12, 400).astype(int)
-        x, y = (np.linspace(*window[axis], count) for axis, count in zip(axes, counts, strict=True))
+        x, y = map(np.linspace, window[axes, 0], window[axes, 1], counts)
         points = np.tile(through, (len(y), len(x), 1))
         points[..., axes] = np.stack(np.meshgrid(x, y), axis=2)
         velocity = self._mobility.flow(self._loads, points.reshape(-1, 3))
@@ -72,10 +73,11 @@ def draw_streamlines(axes: Axes, section: Section, scale: ScalarMappable) -> Non
         axes.streamplot(
             section.x,
             section.y,
-            *section.velocity.transpose(2, 0, 1),
+            section.velocity[..., 0],
+            section.velocity[..., 1],
             color=section.speed,
             cmap=scale.cmap,
-            norm=scale.norm,
+            norm=cast("Normalize", scale.norm),
             density=tuple(np.maximum(1.7 * sides / sides.max(), 0.3)),
             linewidth=1.0,
             arrowsize=0.8,

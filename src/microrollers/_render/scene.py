@@ -72,7 +72,7 @@ class Scene:
             extent = window[list(view.axes)]
             pixels = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
             image = self._painted(frame, colours, view, window, through, pixels)
-            axes.imshow(image, origin="lower", extent=tuple(extent.flat), aspect="auto")
+            axes.imshow(image, origin="lower", extent=extent.ravel().tolist(), aspect="auto")
             axes.set(xlim=extent[0], ylim=extent[1])
         if self._look.flow:
             self._draw_flow(frame, window, through)

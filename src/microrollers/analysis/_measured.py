@@ -32,8 +32,12 @@ def survey_tracks(
     steps = np.diff(positions[:, :2], axis=0)[linked]
     heading = drift_direction(steps) if direction is None else unit_direction(direction)
     advances, durations = steps @ heading, np.diff(frames)[linked] * measured.interval
-    by_frame = [np.bincount(frames[:-1][linked], values) for values in (advances, durations)]
-    by_track = [np.bincount(tracks[:-1][linked], values) for values in (advances, durations)]
+    by_frame = [
+        np.bincount(frames[:-1][linked], values).astype(float) for values in (advances, durations)
+    ]
+    by_track = [
+        np.bincount(tracks[:-1][linked], values).astype(float) for values in (advances, durations)
+    ]
     velocity, error = time_average(*by_frame)
     seen = np.flatnonzero(by_frame[1])
     start = skip + measured.interval / 2

@@ -143,7 +143,7 @@ def _report(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
     heights = None if survey.heights is None else _running_mean(survey.heights, frames)
     lanes = lanes or find_lanes(speeds, heights)
     labels = None if survey.labels is None else survey.labels[: len(speeds)]
-    switching = lanes and lane_switching(speeds, survey.interval, lanes, labels=labels)
+    switching = lane_switching(speeds, survey.interval, lanes, labels=labels) if lanes else None
     radius = survey.radius
     return Report(
         **{field.name: getattr(survey, field.name) for field in fields(Means)},

@@ -82,7 +82,7 @@ def survey_run(
     previous = None
     for k, frame in enumerate(run.frames(span.start, span.stop)):
         positions, torques = _chosen(frame, selection.members)
-        step = np.zeros((count, 2))
+        step: Floats = np.zeros((count, 2))
         if previous is not None:
             step = turned(positions - previous, heading((times[k - 1] + times[k]) / 2))
         advances[k] = step[:, 0].mean()

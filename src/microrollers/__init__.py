@@ -5,6 +5,7 @@ from ._errors import InputError, SimulationError
 from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
 from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
+from ._forces.state import State
 from ._model.settings import (
     Bonds,
     Box,
@@ -56,6 +57,7 @@ __all__ = [
     "SimulationError",
     "SoftRepulsion",
     "Species",
+    "State",
     "Strip",
     "Trajectory",
     "Trap",

@@ -215,8 +215,19 @@ def test_error_of_the_periodic_dipole_sum(moment):
         )
         return system.loads(system.start)[:, :3]
 
-    exact = loads(240)
+    exact = loads(160)
     assert np.linalg.norm(loads(None) - exact) < 1e-4 * np.linalg.norm(exact)
+
+
+def test_field_that_the_periodic_dipole_sum_leaves_out():
+    def torque(cutoff):
+        particles = {"count": 16, "start": mr.Lattice(pattern="square"), "moment": (1, 0, 1)}
+        system = system_of(particles=particles, box={"size": (12, 12)}, forces=[mr.Dipoles(cutoff=cutoff)])
+        return system.loads(system.start)[0, 4]
+
+    # (m × B)_y for the missing field that the manual states, between these two cut-offs.
+    missing = 3 * 0.1 * np.pi / 9 * (1 / 40 - 1 / 160) / 0.87
+    assert torque(160) - torque(None) == pytest.approx(missing, rel=0.02)
 
 
 def test_own_forces_add_to_the_built_in_ones_and_cannot_move_particles():

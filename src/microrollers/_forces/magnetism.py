@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import SimulationError
 from .._numerics.arrays import Floats, Ints
-from .._numerics.jit import kernel
+from .._numerics.jit import inlined, kernel
 from .._numerics.quaternions import to_lab
 from .state import State
 
@@ -106,7 +106,7 @@ def _over_listed_pairs(
     return sums
 
 
-@kernel
+@inlined
 def _add_pair(
     sums: Floats, m: Floats, i: int, j: int, r: tuple[float, float, float], cutoff: float
 ) -> None:

@@ -7,11 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics.arrays import Floats, Ints
-from .._numerics.jit import kernel
+from .._numerics.box import Periods
+from .._numerics.jit import inlined, kernel
+from .._numerics.neighbours import separation
 from .state import State
 
 # Past this many ranges a force is below 2e-9 of its value at contact, and is dropped.
 _RANGES = 20
+# Up to here, trying every pair is quicker than searching.
+_FEW = 200
 
 
 class Exponential(NamedTuple):
@@ -36,9 +40,11 @@ class Repulsion:
 
     def __call__(self, state: State) -> Floats:
         loads = _wall_loads(state.positions, self._wall)
-        if self.cutoff and len(loads) > 1:
-            first, second, separation, distance = state.pairs(self.cutoff)
-            _add_pair_forces(loads, first, second, separation, distance, self._pairs)
+        if len(loads) <= _FEW and 2 * self.cutoff <= min(state.box):
+            _add_all_pairs(loads, state.positions, state.box, self.cutoff, self._pairs)
+        elif self.cutoff:
+            first, second, vectors, distance = state.pairs(self.cutoff)
+            _add_listed_pairs(loads, first, second, vectors, distance, self._pairs)
         return loads
 
 
@@ -47,7 +53,7 @@ def _as_rows(terms: Sequence[Exponential]) -> Floats:
     return np.array(terms, dtype=np.float64).reshape(-1, 3)
 
 
-@kernel
+@inlined
 def _push(distance: float, terms: Floats) -> float:
     total = 0.0
     for k in range(len(terms)):
@@ -67,11 +73,31 @@ def _wall_loads(positions: Floats, terms: Floats) -> Floats:
 
 
 @kernel
-def _add_pair_forces(
-    loads: Floats, first: Ints, second: Ints, separation: Floats, distance: Floats, terms: Floats
+def _add_listed_pairs(
+    loads: Floats, first: Ints, second: Ints, vectors: Floats, distance: Floats, terms: Floats
 ) -> None:
     for p in range(len(first)):
-        push = _push(distance[p], terms) / distance[p]
-        for axis in range(3):
-            loads[first[p], axis] -= push * separation[p, axis]
-            loads[second[p], axis] += push * separation[p, axis]
+        vector = (vectors[p, 0], vectors[p, 1], vectors[p, 2])
+        _add_pair(loads, first[p], second[p], vector, distance[p], terms)
+
+
+@kernel
+def _add_all_pairs(
+    loads: Floats, positions: Floats, box: Periods, cutoff: float, terms: Floats
+) -> None:
+    for j in range(len(positions)):
+        for i in range(j):
+            x, y, z = separation(positions, box, i, j)
+            square = x * x + y * y + z * z
+            if square < cutoff * cutoff:
+                _add_pair(loads, i, j, (x, y, z), math.sqrt(square), terms)
+
+
+@inlined
+def _add_pair(
+    loads: Floats, i: int, j: int, vector: tuple[float, float, float], distance: float, terms: Floats
+) -> None:
+    push = _push(distance, terms) / distance
+    for axis in range(3):
+        loads[i, axis] -= push * vector[axis]
+        loads[j, axis] += push * vector[axis]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints
-from ..._numerics.jit import kernel
+from ..._numerics.jit import inlined, kernel
 from .regions import Region
 
 
@@ -43,16 +43,16 @@ def insert(
     """Find room for the spheres from `first` on, raising one by `lift` at each failed try."""
     positions = cells.positions
     for i in range(first, len(positions)):
-        x, y, z = math.inf, math.inf, positions[i, 2]
+        x, y, z = 0.0, 0.0, positions[i, 2]
         for attempt in range(tries + 1):
             if attempt == tries:
                 return False
             # Searching nearby keeps to cells that the processor has at hand.
-            x, y = _nudged(cells, x, y, 2 * cells.diameter, rng)
-            while attempt % 64 == 0 or not _inside(region, x, y):
+            x, y = _nudged(cells, x, y, 2 * cells.diameter, rng.random(), rng.random())
+            if attempt % 64 == 0:
+                x = math.inf
+            while not _inside(region, x, y):
                 x, y = (rng.random() - 0.5) * region.width, (rng.random() - 0.5) * region.length
-                if _inside(region, x, y):
-                    break
             if _is_free(cells, i, x, y, z):
                 break
             z += lift
@@ -69,7 +69,7 @@ def shake_sideways(
     positions = cells.positions
     taken = 0
     for i in range(first, len(positions)):
-        x, y = _nudged(cells, positions[i, 0], positions[i, 1], step, rng)
+        x, y = _nudged(cells, positions[i, 0], positions[i, 1], step, rng.random(), rng.random())
         if _inside(region, x, y) and _is_free(cells, i, x, y, positions[i, 2]):
             _leave(cells, i)
             positions[i, 0], positions[i, 1] = x, y
@@ -87,7 +87,7 @@ def shake_upwards(cells: Cells, members: Ints, heights: Floats) -> None:
             cells.positions[i, 2] = heights[k]
 
 
-@kernel
+@inlined
 def _cell(cells: Cells, x: float, y: float) -> tuple[int, int]:
     columns, rows = cells.head.shape
     column = int((x / cells.periods[0] + 0.5) * columns)
@@ -95,7 +95,7 @@ def _cell(cells: Cells, x: float, y: float) -> tuple[int, int]:
     return min(max(column, 0), columns - 1), min(max(row, 0), rows - 1)
 
 
-@kernel
+@inlined
 def _leave(cells: Cells, i: int) -> None:
     column, row = _cell(cells, cells.positions[i, 0], cells.positions[i, 1])
     j = cells.head[column, row]
@@ -107,7 +107,7 @@ def _leave(cells: Cells, i: int) -> None:
     cells.following[j] = cells.following[i]
 
 
-@kernel
+@inlined
 def _is_free(cells: Cells, i: int, x: float, y: float, z: float) -> bool:
     positions, head, following, periods, diameter = cells
     columns, rows = head.shape
@@ -125,17 +125,16 @@ def _is_free(cells: Cells, i: int, x: float, y: float, z: float) -> bool:
     return True
 
 
-@kernel
-def _nudged(
-    cells: Cells, x: float, y: float, step: float, rng: np.random.Generator
-) -> tuple[float, float]:
-    x += step * (2 * rng.random() - 1)
-    y += step * (2 * rng.random() - 1)
+@inlined
+def _nudged(cells: Cells, x: float, y: float, step: float, u: float, v: float) -> tuple[float, float]:
+    """A point moved by up to `step` each way, given two uniform random numbers."""
+    x += step * (2 * u - 1)
+    y += step * (2 * v - 1)
     width, length = cells.periods
     return x - width * np.rint(x / width), y - length * np.rint(y / length)
 
 
-@kernel
+@inlined
 def _inside(region: Region, x: float, y: float) -> bool:
     if region.is_disc:
         return 4 * (x * x + y * y) <= region.width**2

@@ -93,7 +93,7 @@ def relaxed_sites(
         np.add.at(gradient, second[near], -push)
         return depth @ depth / 2, gradient.ravel()
 
-    for spare in (-1, 0, 1, 2, 3, 4):
+    for spare in (-1, 0, 1, 2) * 10:
         lattice = rng.permutation(_periodic_lattice(*sides, max(count + spare, 1))[0])
         guess = np.resize(lattice, (count, 2)) + rng.normal(0, 0.1, (count, 2))
         options = {"ftol": 1e-13, "gtol": 1e-8}

@@ -89,7 +89,7 @@ class Scatter:
         first = self._first(cells)
         cells.positions[first : first + bottom, :2] = sites
         hard_spheres.enter(cells, first, first + bottom)
-        hard_spheres.insert(cells, self.region, first + bottom, diameter / 20, 2**62, self.rng)
+        hard_spheres.insert(cells, self.region, first + bottom, diameter / 40, 2**62, self.rng)
         self._shake(cells, self.members[order], upwards=bottom < len(z))
         return cells.positions[first:][np.argsort(order)]
 

@@ -1,0 +1,97 @@
+"""microrollers check: what to verify before starting a run."""
+
+import argparse
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from rich.filesize import decimal
+
+from .._hydrodynamics.costs import estimate
+from .._model.diagnostics import warnings_for
+from .._model.run_file import read_settings
+from .._model.scales import scales_of
+from .._model.system import System, build_system
+from .console import print_json, warn
+from .options import add_set_option
+
+# A frame holds exact and viewer's positions and orientations, images, and three loads.
+_FRAME_BYTES_A_PARTICLE = 132
+_FRAME_BYTES = 450
+_CHECKPOINT_BYTES_A_PARTICLE = 56
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run_file", metavar="run.toml", help="the run file")
+    add_set_option(parser)
+    parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    system = build_system(read_settings(arguments.run_file, arguments.overrides))
+    figures = _figures(system)
+    if arguments.json:
+        print_json(figures)
+    else:
+        for label, text in _lines(system, figures).items():
+            print(f"{label:22}{text}")
+    for warning in figures["warnings"]:
+        warn(warning)
+
+
+def _figures(system: System) -> dict[str, Any]:
+    run, start = system.settings.run, system.start
+    count, frames = len(start.positions), run.steps // run.save_every + 1
+    seconds_a_step, memory = estimate(system.hydrodynamics, start.positions)
+    covered = count * math.pi * start.radius**2 / math.prod(start.box)
+    return {
+        "particles": count,
+        "species": dict(zip(start.species_names, np.bincount(start.species), strict=True)),
+        "box": start.box,
+        "area_fraction": covered or None,
+        "kT": system.kT,
+        "contact_strength": system.settings.contact.strength,
+        **asdict(scales_of(system)),
+        "dt": run.dt,
+        "simulated_time": run.steps * run.dt,
+        "frames": frames,
+        "expected_seconds": seconds_a_step * run.steps,
+        "memory_bytes": int(memory),
+        "disk_bytes": frames * (_FRAME_BYTES + count * _FRAME_BYTES_A_PARTICLE)
+        + count * _CHECKPOINT_BYTES_A_PARTICLE,
+        "warnings": warnings_for(system),
+    }
+
+
+def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
+    radius, run = system.start.radius, system.settings.run
+    species = ", ".join(f"{count:,} {name}" for name, count in figures["species"].items())
+    box = " by ".join("open" if math.isinf(side) else f"{side:.4g} µm" for side in figures["box"])
+    if figures["area_fraction"]:
+        box += f", area fraction {figures['area_fraction']:.3g}"
+    height, relaxation = figures["gravitational_height"], figures["relaxation_time"]
+    lines = {
+        "Particles": f"{species}, of radius {radius:g} µm",
+        "Box": box,
+        "kT": f"{system.kT:.4g} pN·µm",
+        "Contact strength": f"{figures['contact_strength']:.4g} pN·µm",
+        "Gravitational height": height and f"{height:.3g} µm = {height / radius:.3g} radii",
+        "Diffusion time": figures["diffusion_time"] and f"{figures['diffusion_time']:.3g} s",
+        "Péclet number": figures["peclet_number"] and f"{figures['peclet_number']:.4g}",
+        "Stiffest force": relaxation
+        and f"{figures['stiffest_force']}, relaxing in {relaxation:.2g} s; "
+        f"dt is {run.dt / relaxation:.2g} of that (keep it below 2)",
+        "Simulated time": f"{figures['simulated_time']:g} s in {run.steps:,} steps",
+        "Expected time": f"about {_duration(figures['expected_seconds'])}",
+        "Memory": f"about {decimal(figures['memory_bytes'])}",
+        "Disk": f"about {decimal(figures['disk_bytes'])} for {figures['frames']:,} frames",
+    }
+    return {label: text or "not applicable" for label, text in lines.items()}
+
+
+def _duration(seconds: float) -> str:
+    for name, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {name}"
+    return f"{math.ceil(seconds)} s"

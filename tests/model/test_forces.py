@@ -222,7 +222,9 @@ def test_error_of_the_periodic_dipole_sum(moment):
 def test_field_that_the_periodic_dipole_sum_leaves_out():
     def torque(cutoff):
         particles = {"count": 16, "start": mr.Lattice(pattern="square"), "moment": (1, 0, 1)}
-        system = system_of(particles=particles, box={"size": (12, 12)}, forces=[mr.Dipoles(cutoff=cutoff)])
+        system = system_of(
+            particles=particles, box={"size": (12, 12)}, forces=[mr.Dipoles(cutoff=cutoff)]
+        )
         return system.loads(system.start)[0, 4]
 
     # (m × B)_y for the missing field that the manual states, between these two cut-offs.

@@ -95,7 +95,12 @@ def _add_all_pairs(
 
 @inlined
 def _add_pair(
-    loads: Floats, i: int, j: int, vector: tuple[float, float, float], distance: float, terms: Floats
+    loads: Floats,
+    i: int,
+    j: int,
+    vector: tuple[float, float, float],
+    distance: float,
+    terms: Floats,
 ) -> None:
     push = _push(distance, terms) / distance
     for axis in range(3):

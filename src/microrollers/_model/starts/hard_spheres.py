@@ -126,7 +126,9 @@ def _is_free(cells: Cells, i: int, x: float, y: float, z: float) -> bool:
 
 
 @inlined
-def _nudged(cells: Cells, x: float, y: float, step: float, u: float, v: float) -> tuple[float, float]:
+def _nudged(
+    cells: Cells, x: float, y: float, step: float, u: float, v: float
+) -> tuple[float, float]:
     """A point moved by up to `step` each way, given two uniform random numbers."""
     x += step * (2 * u - 1)
     y += step * (2 * v - 1)

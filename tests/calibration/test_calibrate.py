@@ -24,6 +24,7 @@ def test_the_papers_parameters(tmp_path, capsys):
     assert found["error"] == pytest.approx(0.111, abs=1e-3)
     assert found["fit"]["error"] <= found["error"] and (tmp_path / "map.png").exists()
 
+    assert found["fit"]["strength"] < 20 * 0.00407, "too stiff for the paper's time step"
     (force,) = tomllib.loads(found["run_file_lines"])["forces"]
     pasted = [f"--set=forces.0.{key}={force[key]}" for key in ("strength", "range")]
     again = command_json(capsys, "calibrate", PAPER_RUN, *pasted)
@@ -38,7 +39,8 @@ def test_far_from_the_wall_faxens_series_hold(radius):
     x = 0.1
     hindrance = 1 - 9 * x / 16 + x**3 / 8 - 45 * x**4 / 256 - x**5 / 16
     assert found.diffusion == pytest.approx(hindrance / (12 * math.pi * radius), rel=1e-5)
-    assert found.rolling_slope / radius == pytest.approx(2 * math.pi * x**4 / 8, rel=0.05)
+    push = x**4 / 8 * (1 - 3 * x / 8)  # on a turning sphere that is held in place
+    assert found.rolling_slope / radius == pytest.approx(2 * math.pi * push * hindrance, rel=0.005)
     torque = 16 * math.pi * radius**3 * 2 * math.pi * (1 + 5 * x**3 / 16)
     assert found.critical_torque(1.0) / torque == pytest.approx(1, rel=1e-5)
 

@@ -79,7 +79,7 @@ def _check(arguments: Namespace) -> None:
             raise InputError("The fit needs --diffusion and --rolling-slope. Give both.")
         if arguments.output.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise InputError(f"{arguments.output} names no picture. End it in .png, .pdf or .svg.")
-        check_destination(arguments.output, overwrite=True)
+        check_destination(arguments.output, arguments.run_file, overwrite=True)
 
 
 def _settings(arguments: Namespace) -> Settings:
@@ -101,11 +101,12 @@ def _show_map(fit: Fit, path: Path) -> None:
     figure, (axes,) = new_figure()
     plot_error_map(axes, fit)
     save_figure(figure, path)
-    say(f"The map of the error is in {path}. Any point of its valley fits about as well.")
+    say(f"The map of the error is in {path}.")
     if fit.at_edge:
         warn(
-            "The least error is on the edge of the map, so the measurements do not pin the "
-            "repulsion down. Give --range if you know the Debye length, and check the weight."
+            "The error still falls at the edge of the map, so the measurements do not pin the "
+            "repulsion down. Unless --range fixes the Debye length, the fit is the softest "
+            "repulsion that is about as good as the best."
         )
 
 

@@ -56,7 +56,7 @@ def execute(arguments: Namespace) -> None:
     if suffix not in (*_STILLS, *_MOVIES):
         raise InputError(f"{output} names no format. End it in {', '.join([*_STILLS, *_MOVIES])}.")
     _check(arguments, run)
-    check_destination(output, overwrite=True)
+    check_destination(output, source, overwrite=True)
     movie = suffix in _MOVIES
     indices = _movie_frames(arguments, run) if movie else _still_frame(arguments, run)
     scene = Scene(run, indices, _look(arguments, movie))

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import InputError
 from .frames import Frame
-from .rows import Line, Rows, content_lines, delimiter_of, split
+from .rows import Line, Rows, content_lines, delimiter_of, split, to_number
 from .text import open_text, read_text, visible
 
 POSITION = ("x", "y", "z")
@@ -64,8 +64,10 @@ class ConfigReader:
         offset, number = self._blocks[index]
         with open_text(self.path) as file:
             file.seek(offset)
-            lines = itertools.islice(content_lines(file, number), self.particles)
-            return _rows(self.path, [(number, visible(text)) for number, text in lines])
+            lines = list(itertools.islice(content_lines(file, number), self.particles))
+        if len(lines) < self.particles:
+            raise InputError(f"{self.path} has shrunk since it was opened. Open it again.")
+        return _rows(self.path, [(number, visible(text)) for number, text in lines])
 
     def frames(self, indices: Iterable[int]) -> Iterator[Frame]:
         """The frames at these indices, with NaN for the time that the file does not hold."""
@@ -95,9 +97,19 @@ class ConfigReader:
 
 
 def _is_cut_short(block: list[Line]) -> bool:
-    """Whether the file ends inside this block's last row."""
-    text = block[-1][1]
-    return not text.endswith("\n") and len(split(text, delimiter_of(text))) < 7
+    """Whether the file ends inside this block's last row, and not just without a newline.
+
+    Among unit quaternions, a cut inside the last number shows as another length.
+    """
+    if block[-1][1].endswith("\n"):
+        return False
+    texts = visible(block[0][1]), visible(block[-1][1])
+    first, last = ([*map(to_number, split(text, delimiter_of(text)))][3:7] for text in texts)
+    return len(last) < 4 or (_is_unit(first) and not _is_unit(last))
+
+
+def _is_unit(quaternion: list[float]) -> bool:
+    return abs(math.hypot(*quaternion) - 1) < 1e-5
 
 
 def write_config(file: TextIO, frames: Iterable[Frame]) -> None:

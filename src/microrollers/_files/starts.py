@@ -68,8 +68,23 @@ def _from_rows(rows: Rows) -> Start:
             f"{rows.path} lacks the column {missing[0]}. Give all of qw, qx, qy, qz, or none."
         )
     table = rows.numbers(POSITION if missing else POSITION + QUATERNION)
-    species = next((rows.words(name) for name in _SPECIES_COLUMNS if name in rows.names), None)
-    return _checked(table, species, rows.where)
+    return _checked(table, _species(rows), rows.where)
+
+
+def _species(rows: Rows) -> list[str] | None:
+    names = next((rows.words(column) for column in _SPECIES_COLUMNS if column in rows.names), [])
+    if not any(names):
+        return None
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if not name:
+            raise InputError(f"{rows.where(names.index(name))}: the species is empty. Name it.")
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"{rows.where(names.index(name))}: the species {name!r} differs from {first!r} "
+                "only in case. Spell them alike, or give them different names."
+            )
+    return names
 
 
 def _from_gsd(path: Path, frame: int) -> Start:

@@ -4,8 +4,7 @@ import os
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from typing import BinaryIO
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
@@ -39,7 +38,7 @@ class Recorder:
         self._interval = system.settings.run.checkpoint_seconds
         self._sources = {name: path for name, (path, _) in self.description.starts.items()}
         self._stamp = folder.first_stamp
-        self._open: tuple[GsdWriter, BinaryIO] | None = None
+        self._writer: GsdWriter | None = None
         self.next_checkpoint = 0.0
         if not (resume and self._stamp):
             folder.check_sources(self._sources)
@@ -51,49 +50,51 @@ class Recorder:
         """Make the files, or take them back to `progress`, and keep them open for frames."""
         # A start that the solver refuses should leave the folder untouched.
         first = None if progress.extent else _frame(system, progress)
-        with self._failing_cleanly(), locked(self.folder.path), ExitStack() as files:
-            if self.folder.stamp() != self._stamp:
-                raise FolderBusy(
-                    f"Another run has changed {self.folder.name} since this simulation last saw "
-                    "it. Build the simulation again, with resume or with another folder."
-                )
-            if first is not None:
-                progress = self._create(progress, first, last_step)
-                self.checkpoint(progress, watch)
-            elif progress.extent is not None:
-                self._rewind(progress.extent)
-                self._write_run_file(last_step)
-            writer = GsdWriter(self.folder.trajectory, self.description.header())
-            files.enter_context(closing(writer))
-            self._open = writer, files.enter_context(open(self.folder.log, "ab"))
+        with ExitStack() as held:
+            with self._failing_cleanly():
+                held.enter_context(locked(self.folder.path))
+                self._check_unchanged()
+                if first is not None:
+                    progress = self._create(progress, first, last_step)
+                    self.checkpoint(progress, watch)
+                elif progress.extent is not None:
+                    self._rewind(progress.extent)
+                    self._write_run_file(last_step)
+                self._writer = GsdWriter(self.folder.trajectory, self.description.header())
+                held.callback(self._writer.close)
             self.next_checkpoint = time.monotonic() + self._interval
-            try:
-                yield progress
-            finally:
-                self._open = None
+            yield progress
 
     def save_frame(self, system: System, progress: Progress) -> Progress:
-        assert self._open is not None
-        writer, log = self._open
+        assert self._writer is not None
         frame = _frame(system, progress)
-        writer.append(progress.step, frame)
-        log.write(_log_row(progress, frame))
-        log.flush()
-        return progress._replace(extent=Extent(writer.mark(), log.tell(), _checksum(frame)))
+        with self._failing_cleanly(), open(self.folder.log, "ab") as log:
+            self._writer.append(progress.step, frame)
+            log.write(_log_row(progress, frame))
+            extent = Extent(self._writer.mark(), log.tell(), _checksum(frame))
+        return progress._replace(extent=extent)
 
     def checkpoint(self, progress: Progress, watch: RetryWatch) -> None:
-        with open(self.folder.log, "ab") as log:
-            os.fsync(log.fileno())
+        folder = self.folder
         try:
-            write_checkpoint(self.folder.checkpoint, progress, watch, self.description.provenance)
+            with self._failing_cleanly(), open(folder.log, "ab") as log:
+                os.fsync(log.fileno())
+                write_checkpoint(folder.checkpoint, progress, watch, self.description.provenance)
         finally:
             self._stamp = self.folder.stamp()
         self.next_checkpoint = time.monotonic() + self._interval
 
     def salvage(self, progress: Progress, watch: RetryWatch) -> None:
         """After a failure, keep the steps before it if the disk allows."""
-        with suppress(OSError):
+        with suppress(SimulationError):
             self.checkpoint(progress, watch)
+
+    def _check_unchanged(self) -> None:
+        if self.folder.stamp() != self._stamp:
+            raise FolderBusy(
+                f"Another run has changed {self.folder.name} since this simulation last saw it. "
+                "Build the simulation again, with resume or with another folder."
+            )
 
     def _create(self, progress: Progress, frame: Frame, last_step: int) -> Progress:
         folder = self.folder

@@ -1,0 +1,114 @@
+"""An input file of RigidMultiblobsWall becomes the same run, with all that is lost listed."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+import microrollers as mr
+from microrollers._cli.main import main
+
+REFERENCE = Path(__file__).parents[3] / "shared/reference/rmw/inputfile_rollers_exp.dat"
+INPUT = """\
+# two spheres
+dt 0.5
+dt 0.002   # the last one counts
+n_steps 40
+n_save\t4
+eta 2e-3
+kT 0.004
+g 0.05
+blob_radius 0.8
+periodic_length 25 0 0
+blob_blob_force_implementation numba
+repulsion_strength 0.02
+debye_length 0.1
+repulsion_strength_wall 0.03
+debye_length_wall 0.2
+repulsion_strength_firm 0.016
+Lub_Cut 5
+seed 9007199254740993
+random_state state.pickle
+colour green
+structure shapes/sphere.vertex shapes/two.clones
+"""
+
+
+@pytest.fixture
+def translate(tmp_path):
+    for folder in ("shapes", "elsewhere"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "shapes/sphere.vertex").write_text("1\n0.0 0.0 0.0\n")
+    (tmp_path / "shapes/dimer.vertex").write_text("2\n0 0 -1\n0 0 1\n")
+    (tmp_path / "shapes/two.clones").write_text("2\n0 0 1 1 0 0 0\n3 0 1 1 0 0 0\n")
+    (tmp_path / "shapes/one.clones").write_text("1\n0 5 1 1 0 0 0\n")
+    output = tmp_path / "elsewhere/run.toml"
+
+    def run(text, *options):
+        (tmp_path / "input.dat").write_text(text)
+        return main(
+            ["import-rmw", str(tmp_path / "input.dat"), "-o", str(output), *options]
+        ), output
+
+    return run
+
+
+def test_every_key_arrives(translate, capsys):
+    status, output = translate(INPUT)
+    assert status == 0
+    simulation = mr.Simulation.from_file(output)
+    settings = simulation.settings
+    assert simulation.positions.tolist() == [[0, 0, 1], [3, 0, 1]]
+    assert settings.fluid == mr.Fluid(viscosity=2e-3, kT=0.004)
+    assert (settings.particles.radius, settings.particles.weight) == (0.8, 0.05)
+    assert settings.box.size == (25, math.inf)
+    assert settings.hydrodynamics == mr.HydrodynamicsOptions(images=1, tolerance=1e-8)
+    assert settings.contact == mr.Contact(strength=0.016, delta=0.01)
+    assert settings.forces == (
+        mr.SoftRepulsion(strength=0.02, range=0.1, between="pairs"),
+        mr.SoftRepulsion(strength=0.03, range=0.2, between="wall"),
+    )
+    assert settings.run == mr.Run(dt=0.002, steps=40, save_every=4, seed=9007199254740993)
+    for told in (capsys.readouterr().err, output.read_text()):
+        for words in ("Ignored keys: random_state, colour.", "no [drive]", "Lub_Cut", "radius 1"):
+            assert words in told
+
+
+def test_set_adds_what_the_file_cannot_say(translate):
+    drive = ["--set", "drive.kind=spin", "--set", "drive.frequency={times=[0,1],values=[9,-9]}"]
+    _, output = translate(INPUT, "--set", "box.area_fraction=0.01", *drive)
+    settings = mr.Simulation.from_file(output).settings
+    assert settings.box == mr.Box(area_fraction=0.01)
+    assert settings.drive.frequency.values == (9, -9)
+
+
+def test_structures_add_up_and_pair_forces_can_be_off(translate):
+    text = INPUT.replace("numba", "None") + "structure shapes/sphere.vertex shapes/one.clones\n"
+    simulation = mr.Simulation.from_file(translate(text)[1])
+    assert simulation.state.species.tolist() == [0, 0, 1]
+    assert [force.between for force in simulation.settings.forces] == ["wall"]
+
+
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ("sphere.vertex", "dimer.vertex", "dimer.vertex is a multiblob body of 2 blobs"),
+        ("two.clones", "none.clones", "none.clones"),
+        ("g 0.05", "g 0,05", "line 8: g is '0,05'"),
+        ("n_steps 40", "n_steps 4.5", "line 4: n_steps"),
+        ("dt 0.002", "dt 0", "run.dt"),
+        ("structure", "#", "no structure line"),
+    ],
+)
+def test_refusals_write_nothing(translate, capsys, old, new, message):
+    status, output = translate(INPUT.replace(old, new))
+    assert (status, output.exists()) == (2, False)
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not REFERENCE.exists(), reason="the authors' input is not at hand")
+def test_the_authors_input(tmp_path):
+    assert main(["import-rmw", str(REFERENCE), "-o", str(tmp_path / "run.toml")]) == 0
+    simulation = mr.Simulation.from_file(tmp_path / "run.toml")
+    assert simulation.positions.shape == (2048, 3)
+    assert simulation.settings.run == mr.Run(dt=0.01, steps=2500, save_every=1, seed=1)

@@ -1,0 +1,108 @@
+"""Real processes, real signals and a disk that really fills."""
+
+import errno
+import os
+import shlex
+import signal
+import sys
+
+import gsd.hoomd
+import pytest
+from run_cases import finish, frames_in, launch, record_of, wait_until
+
+import microrollers as mr
+from microrollers._cli.main import main
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals and limits")
+
+ENDLESS = ["--set", "run.steps=1000000"]
+
+
+@pytest.fixture
+def start(run_file, out):
+    """Start the run, and wait until it has written some more frames."""
+    processes = []
+
+    def started(*options, more_frames=3):
+        frames = frames_in(out) + more_frames
+        processes.append(launch("run", run_file, "-o", out, *ENDLESS, *options))
+        wait_until(lambda: frames_in(out) >= frames, processes[-1])
+        return processes[-1]
+
+    yield started
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+def assert_resumes_exactly(run_file, out):
+    """Go a little past all that is on disk, and compare with a run that was never stopped."""
+    command = ["run", str(run_file), f"--set=run.steps={3 * frames_in(out) + 7}", "-o"]
+    assert main([*command, str(out), "--resume"]) == 0
+    assert main([*command, str(out.parent / "whole")]) == 0
+    assert record_of(out) == record_of(out.parent / "whole")
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_checkpoints_and_says_how_to_go_on(start, run_file, out, name):
+    process = start()
+    process.send_signal(getattr(signal, name))
+    status, output, messages = finish(process)
+    assert (status, output) == (128 + getattr(signal, name), "")
+    step = mr.Simulation.from_file(run_file, out, resume=True).step
+    assert f"Stopped at step {step} " in messages
+    assert step // 3 + 1 == frames_in(out)
+    advice = shlex.split(messages.splitlines()[-1])
+    assert main([*advice[1:], f"--set=run.steps={step + 1}"]) == 0
+    assert_resumes_exactly(run_file, out)
+
+
+def test_sigkill_again_and_again_loses_nothing(start, run_file, out):
+    # With a checkpoint at every step a kill is likely to hit one; with none, frames run far ahead.
+    for seconds, more_frames in ((0, 2), (1000, 14), (0, 3)):
+        process = start(
+            "--resume", f"--set=run.checkpoint_seconds={seconds}", more_frames=more_frames
+        )
+        process.kill()
+        process.wait()
+        with gsd.hoomd.open(out / "trajectory.gsd") as file:
+            assert [frame.configuration.step for frame in file] == list(range(0, 3 * len(file), 3))
+    assert_resumes_exactly(run_file, out)
+
+
+def test_a_running_folder_can_be_read_but_not_written(start, run_file, out, capsys):
+    process = start()
+    for _ in range(20):
+        run = mr.load(out)
+        assert run.frame(-1).time == 3 * (len(run) - 1) * 0.003
+    process.send_signal(signal.SIGSTOP)
+    for option in ("--resume", "--overwrite"):
+        assert main(["run", str(run_file), "-o", str(out), option]) == 2
+        assert "Another run is writing" in capsys.readouterr().err
+
+
+def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):
+    """A limit on file size makes writes fail as a full disk does, in any part of a frame."""
+    import resource
+
+    sizes, simulation = [], mr.Simulation.from_file(run_file, tmp_path / "whole")
+    trajectory = tmp_path / "whole/trajectory.gsd"
+    simulation.add_callback(lambda _: sizes.append(trajectory.stat().st_size), every=3)
+    simulation.run(36)
+    growth, before = max((new - old, old) for old, new in zip(sizes, sizes[1:], strict=False))
+    # While creating the file, inside a frame, and while the index grows.
+    for limit in (3000, sizes[2] + 100, before + growth // 2):
+        out = tmp_path / str(limit)
+        command = ["run", str(run_file), "--set=run.steps=36", "-o", str(out)]
+        unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, unlimited[1]))
+        try:
+            status = main(command)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, unlimited)
+        messages = capsys.readouterr().err
+        assert status == 1
+        assert os.strerror(errno.EFBIG) in messages and "--resume" in messages
+        assert frames_in(out) == sum(size <= limit for size in sizes)
+        assert main([*command, "--resume"]) == 0
+        assert record_of(out) == record_of(tmp_path / "whole")

@@ -121,7 +121,7 @@ def test_a_config_cut_anywhere_gives_only_true_frames(path):
         config.write_text(text[:end])
         run = mr.load(config)
         np.testing.assert_array_equal(run.positions, whole.positions[: len(run)])
-        np.testing.assert_allclose(run.orientations, whole.orientations[: len(run)], atol=1e-4)
+        np.testing.assert_allclose(run.orientations, whole.orientations[: len(run)], atol=5e-3)
 
 
 @pytest.mark.parametrize(

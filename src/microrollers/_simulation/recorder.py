@@ -20,7 +20,8 @@ from .checkpoint import write_checkpoint
 from .description import Description
 from .folder import Folder, FolderBusy, locked
 from .progress import Extent, Progress
-from .stepping import RetryWatch, applied_loads
+from .stage import applied_loads
+from .stepping import RetryWatch
 
 _LOG_HEADER = (
     b"step,time,mean_x,mean_y,mean_height,min_height,max_height,mean_drive_torque,"

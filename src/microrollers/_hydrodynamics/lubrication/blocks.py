@@ -13,6 +13,38 @@ from ..._numerics.jit import inlined
 from ..._numerics.vectors import Vector, cross, dot, mix
 
 Block = tuple[float, float, float, float, float]
+Motion = tuple[float, float, float, float, float, float]  # a particle's velocities, or its loads
+
+
+@inlined
+def motion_at(array: Floats, i: int) -> Motion:
+    return array[i, 0], array[i, 1], array[i, 2], array[i, 3], array[i, 4], array[i, 5]
+
+
+@inlined
+def store_motion(array: Floats, i: int, motion: Motion) -> None:
+    array[i, 0], array[i, 1], array[i, 2], array[i, 3], array[i, 4], array[i, 5] = motion
+
+
+@inlined
+def plus(a: Motion, weight: float, b: Motion) -> Motion:
+    return (
+        a[0] + weight * b[0],
+        a[1] + weight * b[1],
+        a[2] + weight * b[2],
+        a[3] + weight * b[3],
+        a[4] + weight * b[4],
+        a[5] + weight * b[5],
+    )
+
+
+@inlined
+def dense_times(matrices: Floats, i: int, motion: Motion) -> Motion:
+    """The symmetric matrix `matrices[i]` times a motion."""
+    product = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for k in range(6):
+        product = plus(product, motion[k], motion_at(matrices[i], k))
+    return product
 
 
 @inlined
@@ -35,13 +67,14 @@ def add_block(matrices: Floats, i: int, block: Block, e: Vector, weight: float) 
 
 
 @inlined
-def root_times(block: Block, e: Vector, a: Vector, b: Vector) -> tuple[Vector, Vector]:
-    """A force and torque with the block as their covariance, from standard normal a and b."""
+def root_times(block: Block, e: Vector, normals: Motion) -> Motion:
+    """A load with the block as its covariance, from six standard normal numbers."""
     xa, ya, yb, xc, yc = block
+    a, b = normals[:3], normals[3:]
     # Far from the wall a block is zero to rounding, and may come out slightly negative.
     drag = math.sqrt(max(ya, 0.0))
     twist = yb / drag if yb * yb < ya * yc and ya > 0 else 0.0
     spin = math.sqrt(max(yc - twist * twist, 0.0))
     force = mix(drag, a, (math.sqrt(max(xa, 0.0)) - drag) * dot(e, a), e, 0.0, e)
     torque = mix(spin, b, (math.sqrt(max(xc, 0.0)) - spin) * dot(e, b), e, twist, cross(e, a))
-    return force, torque
+    return force + torque

@@ -1,0 +1,144 @@
+"""Convolution of the loads on a grid with the tabulated kernel."""
+
+from functools import cache
+
+import numpy as np
+
+from ...._numerics.arrays import Floats
+from ...._numerics.fft import transform_line, twiddles
+from ...._numerics.jit import inlined, prange, threaded
+from ...._numerics.lanes import Lanes, filled, lane_count, load, store
+from ...._numerics.threads import share
+from .mesh import Mesh
+from .table import ODD_IN_Y, PHASE
+
+
+def convolve(chunks: int, grid: Floats, used_rows: int, mesh: Mesh, table: Floats) -> None:
+    """Turn loads into velocities, in place. Only the first `used_rows` are read or valid after."""
+    roots_x, roots_y = (twiddles(length, mesh.dtype) for length in mesh.shape)
+    _transform_rows(chunks, grid, used_rows, roots_y, False)
+    _filter_columns(chunks, grid, used_rows, roots_x, table, _phases(mesh.channels, mesh.dtype))
+    _transform_rows(chunks, grid, used_rows, roots_y, True)
+
+
+@cache
+def _phases(channels: int, dtype: type[np.floating]) -> Floats:
+    """Factors that make the table apply at (kx, ky) and at (kx, −ky): (2, re and im, channels)."""
+    phases = [np.resize(PHASE * sign, channels) for sign in (1, np.where(ODD_IN_Y, -1, 1))]
+    return np.array([(phase.real, phase.imag) for phase in phases], dtype)
+
+
+@threaded
+def _transform_rows(chunks: int, grid: Floats, rows: int, roots: Floats, inverse: bool) -> None:
+    _, columns, channels = grid.shape
+    flat, element = grid.reshape(-1), 2 * lane_count(grid)
+    scratch = np.empty((chunks, 2 * element * columns), grid.dtype)
+    for chunk in prange(chunks):
+        first, last = share(chunk, chunks, rows)
+        for row in range(first, last):
+            for channel in range(0, channels, element):
+                start = row * columns * channels + channel
+                transform_line(flat, start, channels, roots, inverse, scratch[chunk])
+
+
+@threaded
+def _filter_columns(
+    chunks: int, grid: Floats, used_rows: int, roots: Floats, table: Floats, phases: Floats
+) -> None:
+    """Transform along x, multiply and transform back, the columns ±ky together while in cache."""
+    rows, columns, channels = grid.shape
+    element = 2 * lane_count(grid)
+    scratch = np.empty((chunks, 2 * element * rows), grid.dtype)
+    pairs = np.empty((chunks, 2 * rows * channels), grid.dtype)
+    spectra = np.empty((chunks, 8 * channels), grid.dtype)
+    for chunk in prange(chunks):
+        first, last = share(chunk, chunks, columns // 2 + 1)
+        pair, length = pairs[chunk], rows * channels
+        for ky in range(first, last):
+            for side in range(2):
+                column = (columns - ky) % columns if side else ky
+                _copy(grid, column * channels, columns, pair, side * length, 1, used_rows, channels)
+                pair[side * length + used_rows * channels : (side + 1) * length] = 0
+                for start in range(side * length, side * length + channels, element):
+                    transform_line(pair, start, channels, roots, False, scratch[chunk])
+            for kx in range(rows // 2 + 1):
+                here, opposite = kx * channels, (rows - kx) % rows * channels
+                modes = (here, length + opposite), (length + here, opposite)
+                _multiply(pair, modes, table[ky, kx], phases, spectra[chunk])
+            for side in range(2):
+                for start in range(side * length, side * length + channels, element):
+                    transform_line(pair, start, channels, roots, True, scratch[chunk])
+                column = (columns - ky) % columns if side else ky
+                _copy(pair, side * length, 1, grid, column * channels, columns, used_rows, channels)
+
+
+@inlined
+def _copy(
+    source: Floats, start: int, step: int, target: Floats, to: int, by: int, count: int, size: int
+) -> None:
+    """Copy `count` points of `size` channels; `step` and `by` are strides in points."""
+    for k in range(count):
+        for channel in range(0, size, lane_count(source)):
+            store(target, to + k * by * size + channel, load(source, start + k * step * size + channel))
+
+
+@inlined
+def _turn(spectra: Floats, phases: Floats, at: int, re: Lanes, im: Lanes) -> None:
+    channels = phases.shape[2]
+    cosine, sine = load(phases, at), load(phases, at + channels)
+    store(spectra, at, re * cosine - im * sine)
+    store(spectra, at + channels, re * sine + im * cosine)
+
+
+@inlined
+def _turned_back(spectra: Floats, phases: Floats, at: int) -> tuple[Lanes, Lanes]:
+    channels = phases.shape[2]
+    cosine, sine = load(phases, at), load(phases, at + channels)
+    re, im = load(spectra, at + 4 * channels), load(spectra, at + 5 * channels)
+    return re * cosine + im * sine, im * cosine - re * sine
+
+
+@inlined
+def _multiply(
+    values: Floats,
+    modes: tuple[tuple[int, int], tuple[int, int]],
+    matrix: Floats,
+    phases: Floats,
+    spectra: Floats,
+) -> None:
+    """Apply one matrix at the four wave vectors (±kx, ±ky), given as two pairs (k, −k).
+
+    A complex element holds two real channels, which its values at k and −k tell apart.
+    `spectra` is room for four real rows of channels going in, and four coming out.
+    """
+    width, channels = lane_count(values), matrix.shape[1]
+    for mode in range(2):
+        plus, minus = modes[mode]
+        for c in range(0, channels, 2 * width):
+            ar, ai = 0.5 * load(values, plus + c), 0.5 * load(values, plus + c + width)
+            br, bi = 0.5 * load(values, minus + c), 0.5 * load(values, minus + c + width)
+            _turn(spectra, phases, 2 * mode * channels + c, ar + br, ai - bi)
+            _turn(spectra, phases, 2 * mode * channels + c + width, ai + bi, br - ar)
+
+    for c in range(0, channels, width):
+        s0 = s1 = s2 = s3 = filled(0.0, values)
+        for source in range(len(matrix)):
+            column = load(matrix, source * channels + c)
+            s0 += column * spectra[source]
+            s1 += column * spectra[source + channels]
+            s2 += column * spectra[source + 2 * channels]
+            s3 += column * spectra[source + 3 * channels]
+        store(spectra, 4 * channels + c, s0)
+        store(spectra, 5 * channels + c, s1)
+        store(spectra, 6 * channels + c, s2)
+        store(spectra, 7 * channels + c, s3)
+
+    for mode in range(2):
+        plus, minus = modes[mode]
+        for c in range(0, channels, 2 * width):
+            ar, ai = _turned_back(spectra, phases, 2 * mode * channels + c)
+            br, bi = _turned_back(spectra, phases, 2 * mode * channels + c + width)
+            store(values, plus + c, ar - bi)
+            store(values, plus + c + width, ai + br)
+            store(values, minus + c, ar + bi)
+            store(values, minus + c + width, br - ai)

@@ -1,0 +1,170 @@
+"""Spreading loads from particles to the grid, and gathering velocities back."""
+
+import math
+
+import numpy as np
+
+from ...._numerics.arrays import Floats, Ints
+from ...._numerics.clusters import CLUSTER
+from ...._numerics.jit import inlined, kernel, prange, threaded
+from ...._numerics.lanes import filled, lane_count, load, store
+from ...._numerics.threads import share
+from .mesh import Mesh
+
+
+class Stencils:
+    """Each particle's weights on a mesh whose first point lies at `corner`."""
+
+    def __init__(self, chunks: int, positions: Floats, corner: Floats, mesh: Mesh) -> None:
+        self._chunks, count = chunks, len(positions)
+        self._first = np.empty((count, 2), np.int32)
+        self._planar = np.empty((count, 2, mesh.order), mesh.dtype)
+        self._vertical = np.empty((count, mesh.levels), mesh.dtype)
+        self._arrays = self._first, self._planar, self._vertical
+        _weigh(chunks, positions, corner, mesh.spacing, mesh.shape, mesh.nodes, *self._arrays)
+        self._rows = _split_rows(self._first, chunks, mesh.shape[0], mesh.order)
+        self.used_rows = int(self._rows[-1])
+
+    def spread(self, loads: Floats, grid: Floats) -> None:
+        """Overwrite the used rows of the grid with loads that are packed by cluster."""
+        _spread(self._chunks, self._rows, *self._arrays, loads, grid)
+
+    def gather(self, grid: Floats, velocities: Floats) -> None:
+        """Add the grid's values to velocities that are packed by cluster."""
+        _gather(self._chunks, *self._arrays, grid, velocities)
+
+
+@inlined
+def _b_splines(fraction: float, weights: Floats) -> None:
+    """The cardinal B-splines that cover a point this far into a cell, by de Boor's recurrence."""
+    weights[0] = 1
+    for degree in range(1, len(weights)):
+        carried = 0.0
+        for k in range(degree):
+            part = weights[k] / degree
+            weights[k] = carried + (k + 1 - fraction) * part
+            carried = (fraction + degree - 1 - k) * part
+        weights[degree] = carried
+
+
+@threaded
+def _weigh(
+    chunks: int,
+    positions: Floats,
+    corner: Floats,
+    spacing: tuple[float, float],
+    shape: tuple[int, int],
+    nodes: Floats,
+    first: Ints,
+    planar: Floats,
+    vertical: Floats,
+) -> None:
+    leading = np.ones(len(nodes))
+    for level in range(len(nodes)):
+        for other in range(len(nodes)):
+            if other != level:
+                leading[level] /= nodes[level] - nodes[other]
+    for chunk in prange(chunks):
+        start, stop = share(chunk, chunks, len(positions))
+        for i in range(start, stop):
+            for axis in range(2):
+                place = (positions[i, axis] - corner[axis]) / spacing[axis]
+                first[i, axis] = math.floor(place) % shape[axis]
+                _b_splines(place - math.floor(place), planar[i, axis])
+            for level in range(len(nodes)):
+                lagrange = leading[level]
+                for other in range(len(nodes)):
+                    if other != level:
+                        lagrange *= max(positions[i, 2], 1.0) - nodes[other]
+                vertical[i, level] = lagrange
+
+
+@kernel
+def _split_rows(first: Ints, chunks: int, rows: int, order: int) -> Ints:
+    """Bounds on the used rows that give each thread about as many particles."""
+    counts, used = np.zeros(rows, np.int64), 0
+    for i in range(len(first)):
+        counts[_wrap(first[i, 0] + order // 2, rows)] += 1
+        used = max(used, min(first[i, 0] + order, rows))
+    bounds, seen = np.zeros(chunks + 1, np.int64), 0
+    for row in range(used):
+        seen += counts[row]
+        for chunk in range((seen - 1) * chunks // len(first) + 1, chunks + 1):
+            bounds[chunk] = row + 1
+    bounds[0] = 0
+    return bounds
+
+
+@inlined
+def _wrap(index: int, length: int) -> int:
+    return index - length if index >= length else index
+
+
+@threaded
+def _spread(
+    chunks: int,
+    bounds: Ints,
+    first: Ints,
+    planar: Floats,
+    vertical: Floats,
+    loads: Floats,
+    grid: Floats,
+) -> None:
+    """Each thread owns some rows, and adds what every particle puts on those."""
+    rows, columns, channels = grid.shape
+    order, width = planar.shape[2], lane_count(grid)
+    scratch = np.zeros((chunks, channels + 4 * width), grid.dtype)
+    for chunk in prange(chunks):
+        low, high, values = bounds[chunk], bounds[chunk + 1], scratch[chunk]
+        for at in range(low * columns * channels, high * columns * channels, width):
+            store(grid, at, filled(0.0, grid))
+        for i in range(len(first)):
+            top = first[i, 0]
+            if (top >= high or top + order <= low) and top + order - rows <= low:
+                continue
+            for level in range(vertical.shape[1]):
+                for k in range(6):
+                    values[6 * level + k] = vertical[i, level] * loads[i // CLUSTER, k, i % CLUSTER]
+            for c in range(0, channels, 2 * width):
+                one, two = load(values, c), load(values, c + width)
+                for a in range(order):
+                    row = _wrap(top + a, rows)
+                    if not low <= row < high:
+                        continue
+                    row_one, row_two = one * planar[i, 0, a], two * planar[i, 0, a]
+                    for b in range(order):
+                        at = (row * columns + _wrap(first[i, 1] + b, columns)) * channels + c
+                        weight = planar[i, 1, b]
+                        store(grid, at, load(grid, at) + weight * row_one)
+                        store(grid, at + width, load(grid, at + width) + weight * row_two)
+
+
+@threaded
+def _gather(
+    chunks: int, first: Ints, planar: Floats, vertical: Floats, grid: Floats, velocities: Floats
+) -> None:
+    rows, columns, channels = grid.shape
+    order, width = planar.shape[2], lane_count(grid)
+    scratch = np.empty((chunks, channels + 4 * width), grid.dtype)
+    for chunk in prange(chunks):
+        start, stop = share(chunk, chunks, len(first))
+        values = scratch[chunk]
+        for i in range(start, stop):
+            for c in range(0, channels, 2 * width):
+                one = two = filled(0.0, grid)
+                for b in range(order):
+                    column = _wrap(first[i, 1] + b, columns)
+                    column_one = column_two = filled(0.0, grid)
+                    for a in range(order):
+                        at = (_wrap(first[i, 0] + a, rows) * columns + column) * channels + c
+                        column_one += planar[i, 0, a] * load(grid, at)
+                        column_two += planar[i, 0, a] * load(grid, at + width)
+                    one += planar[i, 1, b] * column_one
+                    two += planar[i, 1, b] * column_two
+                store(values, c, one)
+                store(values, c + width, two)
+            for level in range(vertical.shape[1]):
+                for k in range(6):
+                    velocities[i // CLUSTER, k, i % CLUSTER] += (
+                        vertical[i, level] * values[6 * level + k]
+                    )

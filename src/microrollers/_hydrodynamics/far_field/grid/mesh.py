@@ -1,0 +1,38 @@
+"""The parameters of a grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._numerics.arrays import Floats
+from ...._numerics.lanes import lanes_of
+from ..rotne_prager_blake import Softening
+
+
+class Mesh(NamedTuple):
+    """A periodic grid. On an open axis it is more than twice as long as the particles spread."""
+
+    shape: tuple[int, int]
+    spacing: tuple[float, float]
+    order: int  # of the B-splines; even
+    heights: tuple[float, float]  # the range that the Chebyshev nodes span
+    levels: int  # the number of Chebyshev nodes
+    softening: Softening
+    dtype: type[np.floating]
+
+    @property
+    def channels(self) -> int:
+        """Values at a grid point: load k at level l is channel 6l + k."""
+        return padded_channels(self.levels, self.dtype)
+
+    @property
+    def nodes(self) -> Floats:
+        """The heights of the levels."""
+        low, high = self.heights
+        angles = np.pi * (np.arange(self.levels) + 0.5) / self.levels
+        return low + (high - low) * (1 - np.cos(angles)) / 2
+
+
+def padded_channels(levels: int, dtype: type[np.floating]) -> int:
+    """Channels fill whole pairs of vectors, which are transformed as complex numbers."""
+    return 6 * levels + -6 * levels % (2 * lanes_of(dtype))

@@ -1,0 +1,35 @@
+"""The grid method's product: close pairs plus the convolution."""
+
+import numpy as np
+
+from ...._numerics.arrays import Floats
+from ...._numerics.clusters import Clusters
+from ...._numerics.lanes import aligned_zeros
+from ...._numerics.threads import chunks_for
+from ..images import Images
+from ..pair_sum import Tiles
+from .convolution import convolve
+from .interpolation import Stencils
+from .mesh import Mesh
+
+
+class GridSum:
+    def __init__(self, clusters: Clusters, images: Images, mesh: Mesh, table: Floats) -> None:
+        self._mesh, self._table, self._lattice = mesh, table, images.lattice
+        self._chunks = chunks = chunks_for(len(clusters.positions))
+        self._tiles = Tiles(clusters.positions, mesh.dtype, chunks)
+        start, partner = clusters.partners(mesh.softening.cutoff)
+        rows = np.searchsorted(start, np.arange(chunks + 1) * start[-1] // chunks)
+        self._close = rows, start, partner
+        corner = clusters.bounds[1, :2] - clusters.bounds[1, 2:] - 1e-6
+        self._stencils = Stencils(chunks, clusters.positions, corner, mesh)
+        self._grid = aligned_zeros((*mesh.shape, mesh.channels), mesh.dtype)
+
+    def __call__(self, loads: Floats) -> Floats:
+        tiles, stencils = self._tiles, self._stencils
+        tiles.set_loads(loads)
+        tiles.sum_near(*self._close, self._lattice, self._mesh.softening)
+        stencils.spread(tiles.loads, self._grid)
+        convolve(self._chunks, self._grid, stencils.used_rows, self._mesh, self._table)
+        stencils.gather(self._grid, tiles.velocities[0])
+        return tiles.total_velocities()

@@ -1,0 +1,88 @@
+"""The softened kernel in Fourier space: one small real matrix for each wave vector.
+
+Under reflection of x or y each component of a load is even or odd, and so is each entry of the
+kernel. Cosine and sine transforms of one quadrant therefore give the whole spectrum, and it is
+real once the in-plane components are multiplied by i.
+"""
+
+from collections import OrderedDict
+
+import numpy as np
+import scipy.fft
+from scipy.interpolate import BSpline
+
+from ...._numerics.arrays import Floats
+from ...._numerics.lanes import aligned_zeros
+from ...._numerics.threads import chunks_for
+from ..blocks import pair_blocks
+from ..images import Images
+from .mesh import Mesh
+
+ODD_IN_X = np.array([1, 0, 0, 0, 1, 1], bool)
+ODD_IN_Y = np.array([0, 1, 0, 1, 0, 1], bool)
+PHASE = np.where(ODD_IN_X ^ ODD_IN_Y, 1j, 1)
+
+_CACHE_BYTES = 100e6
+
+
+class Tables:
+    """The tables used last. Two are always kept, as a run may waver between two meshes."""
+
+    def __init__(self) -> None:
+        self._tables: OrderedDict[tuple[Mesh, int], Floats] = OrderedDict()
+
+    def get(self, mesh: Mesh, images: Images) -> Floats:
+        key = mesh, hash(images.shifts.tobytes())
+        if key not in self._tables:
+            kept = self._tables
+            while len(kept) > 1 and sum(table.nbytes for table in kept.values()) > _CACHE_BYTES:
+                kept.popitem(last=False)
+            kept[key] = _build_table(mesh, images)
+        self._tables.move_to_end(key)
+        return self._tables[key]
+
+
+def _build_table(mesh: Mesh, images: Images) -> Floats:
+    """Indexed by |ky|, |kx|, source channel and (padded) target channel."""
+    quadrant = tuple(length // 2 + 1 for length in mesh.shape)
+    geometry = np.empty((4, *quadrant))
+    geometry[0] = mesh.spacing[0] * np.arange(quadrant[0])[:, None]
+    geometry[1] = mesh.spacing[1] * np.arange(quadrant[1])
+    symbol_x, symbol_y = (_spline_symbol(mesh.order, length) for length in mesh.shape)
+    scale = 1 / (np.outer(symbol_x, symbol_y) ** 2 * np.prod(mesh.shape))
+
+    table = aligned_zeros((*quadrant[::-1], 6 * mesh.levels, mesh.channels), mesh.dtype)
+    for target, z in enumerate(mesh.nodes):
+        for source, h in enumerate(mesh.nodes[: target + 1]):
+            geometry[2], geometry[3] = z, h
+            samples = pair_blocks(geometry.reshape(4, -1), images, mesh.softening)
+            spectrum = _transform(samples.reshape(6, 6, *quadrant))
+            spectrum *= scale
+            block = spectrum.transpose(3, 2, 0, 1).astype(mesh.dtype, order="C")
+            rows, columns = (slice(6 * level, 6 * level + 6) for level in (target, source))
+            table[:, :, rows, columns] = block
+            table[:, :, columns, rows] = block.swapaxes(2, 3)
+    return table
+
+
+def _transform(samples: Floats) -> Floats:
+    """Turn a quadrant of samples (6, 6, x, y) into the real spectrum, in place."""
+    workers = chunks_for(samples[0, 0].size / 20)
+    factor = np.outer(PHASE, PHASE.conj())
+    for axis, parity in ((1, ODD_IN_X), (2, ODD_IN_Y)):
+        odd = parity[:, None] ^ parity
+        samples[~odd] = scipy.fft.dct(samples[~odd], 1, axis=axis, workers=workers)
+        sines = np.moveaxis(samples[odd], axis, 0)
+        sines[1:-1] = scipy.fft.dst(sines[1:-1], 1, axis=0, workers=workers)
+        sines[[0, -1]] = 0
+        samples[odd] = np.moveaxis(sines, 0, axis)
+        factor[odd] *= -1j
+    samples *= factor.real[:, :, None, None]
+    return samples
+
+
+def _spline_symbol(order: int, length: int) -> Floats:
+    """The spectrum of a B-spline's values at the grid points; dividing by it interpolates."""
+    knots = np.arange(order + 1) - order // 2
+    values = BSpline.basis_element(knots)(knots[1:-1])
+    return np.cos(2 * np.pi / length * np.outer(np.arange(length // 2 + 1), knots[1:-1])) @ values

@@ -1,0 +1,107 @@
+"""Preconditioners for I + MΔR.
+
+Each stands a sparse resistance B in for M⁻¹, so that the inverse becomes (B + ΔR)⁻¹B. Components
+that are held drop out of the inverse.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import splu
+
+from .._numerics.arrays import Floats, Mask
+from .._numerics.clusters import Clusters
+from .._numerics.jit import kernel
+from .._numerics.krylov import Operator
+from .lubrication.blocks import add_block, dense_times, motion_at, store_motion
+from .lubrication.correction import UP, Resistance
+from .lubrication.dilu import Dilu
+from .lubrication.resistance import PAIR, WALL, look_up, table_place
+
+_FREE_SPHERE = np.array([0.75, 0.75, 0.75, 1, 1, 1])
+_ISOLATED_ABOVE = 4.5
+
+
+class Preconditioner(NamedTuple):
+    inverse: Operator
+    resistance: Operator  # B
+
+
+class Problem(NamedTuple):
+    clusters: Clusters
+    correction: Resistance
+    held: Mask  # (n, 6)
+    tolerance: float
+
+
+def _dilu(problem: Problem) -> Preconditioner:
+    """B is each particle's own Rotne-Prager-Blake resistance, and the inverse is incomplete."""
+    own = _own_resistance(problem.clusters.positions, WALL.rotne_prager_table)
+    return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: _blockwise(own, u))
+
+
+def _none(problem: Problem) -> Preconditioner:
+    return Preconditioner(lambda u: u * ~problem.held, lambda u: u)
+
+
+def _p1(problem: Problem) -> Preconditioner:
+    """The paper's P1: B is the sum of wall and pair Rotne-Prager resistances."""
+    clusters, correction, held, tolerance = problem
+    tables = WALL.rotne_prager_table, PAIR.rotne_prager_table
+    pairwise = Resistance(clusters, len(correction.column) > 0, tables)
+    matrix = pairwise.to_sparse() + correction.to_sparse() + tolerance * _free_spheres(len(held))
+    solve = _sparse_solver(matrix, held)
+    isolated = (clusters.positions[:, 2] > _ISOLATED_ABOVE) & (np.diff(correction.start) == 0)
+    untouched = isolated[:, None] & ~held
+    return Preconditioner(lambda u: np.where(untouched, u, solve(pairwise(u))), pairwise)
+
+
+def _p2(problem: Problem) -> Preconditioner:
+    """The paper's P2: B is the resistance of spheres in unbounded fluid."""
+    matrix = problem.correction.to_sparse() + _free_spheres(len(problem.held))
+    solve = _sparse_solver(matrix, problem.held)
+    return Preconditioner(lambda u: solve(_FREE_SPHERE * u), lambda u: _FREE_SPHERE * u)
+
+
+PRECONDITIONERS: dict[str, Callable[[Problem], Preconditioner]] = {
+    "dilu": _dilu,
+    "none": _none,
+    "p1": _p1,
+    "p2": _p2,
+}
+
+
+def _free_spheres(count: int) -> scipy.sparse.dia_array:
+    return scipy.sparse.diags_array(np.tile(_FREE_SPHERE, count))
+
+
+def _sparse_solver(matrix: scipy.sparse.sparray, held: Mask) -> Operator:
+    free = np.flatnonzero(~held)
+    part = matrix.tocsc()[free][:, free]
+    factors = splu(part, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+    def solve(loads: Floats) -> Floats:
+        velocities = np.zeros(held.shape)
+        velocities.flat[free] = factors.solve(loads.ravel()[free])
+        return velocities
+
+    return solve
+
+
+@kernel
+def _own_resistance(positions: Floats, table: Floats) -> Floats:
+    own = np.zeros((len(positions), 6, 6))
+    for i in range(len(positions)):
+        height = positions[i, 2]
+        add_block(own, i, look_up(table, table_place(height - 1), 0), UP, min(height, 1.0) ** -2)
+    return own
+
+
+@kernel
+def _blockwise(matrices: Floats, velocities: Floats) -> Floats:
+    loads = np.empty_like(velocities)
+    for i in range(len(loads)):
+        store_motion(loads, i, dense_times(matrices, i, motion_at(velocities, i)))
+    return loads

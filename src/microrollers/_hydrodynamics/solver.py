@@ -1,0 +1,114 @@
+"""The lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹, in internal units and the clusters' order."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf
+
+from .._numerics.arrays import Floats, Mask
+from .._numerics.clusters import Clusters
+from .._numerics.gmres import gmres
+from .._numerics.krylov import Operator, norm
+from .._numerics.lanczos import square_root_times
+from .far_field.direct import StoredSum
+from .lubrication.correction import Resistance
+from .lubrication.resistance import PAIR, WALL
+from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
+
+_MOST_FOR_CHOLESKY = 64  # particles; with more, Lanczos is faster
+
+
+class Solution(NamedTuple):
+    velocities: Floats
+    constraint_loads: Floats | None  # what keeps the held components at their values
+    residuals: list[float]  # before the first iteration, and after each
+
+
+class Solver:
+    def __init__(
+        self,
+        clusters: Clusters,
+        far_field: Operator,
+        lubrication: str,
+        preconditioner: str,
+        tolerance: float,
+    ) -> None:
+        self.far_field, self._clusters, self._tolerance = far_field, clusters, tolerance
+        self._lubrication, self._precondition = lubrication, PRECONDITIONERS[preconditioner]
+        self._prepared: tuple[bytes, Preconditioner] | None = None
+
+    @cached_property
+    def correction(self) -> Resistance:
+        """ΔR."""
+        wall, pairs = WALL.correction_table, self._lubrication == "full"
+        if self._lubrication == "none":
+            wall = np.zeros_like(wall)
+        return Resistance(self._clusters, pairs, (wall, PAIR.correction_table if pairs else wall))
+
+    def solve(
+        self, loads: Floats, slip: Floats | None, start: Floats | None, held: Mask | None
+    ) -> Solution:
+        """Solve (I + MΔR) U = M (loads + constraint loads) + slip.
+
+        The iteration begins at `start`, or at rest; `held` components keep their values from it.
+        """
+        explicit = held is None and self._lubrication == "none"
+        if start is None or explicit:
+            residual, size = self.far_field(loads), 0.0
+        else:
+            residual, size = self.far_field(loads - self.correction(start)) - start, norm(start)
+        if slip is not None:
+            residual += slip
+        size = max(size, norm(residual))
+        if explicit:
+            return Solution(residual, None, [0.0])
+
+        inverse, resistance = self._preconditioner(held)
+
+        def respond(trial: Floats) -> tuple[Floats, Floats]:
+            """A trial's velocities, and its lubrication loads less its constraint loads."""
+            velocities = inverse(trial)
+            drag = self.correction(velocities)
+            if held is not None:
+                np.copyto(drag, resistance(trial - velocities), where=held)
+            return velocities, drag
+
+        def operator(trial: Floats) -> Floats:
+            velocities, drag = respond(trial)
+            image = self.far_field(drag)
+            image += velocities
+            return image
+
+        trial, residuals = gmres(operator, residual, self._tolerance * size)
+        if held is None:
+            velocities, constraint_loads = inverse(trial), None
+        else:
+            velocities, drag = respond(trial)
+            constraint_loads = self.correction(velocities) - drag
+        if start is not None:
+            velocities += start
+        return Solution(velocities, constraint_loads, residuals)
+
+    def random_slip(self, rng: np.random.Generator) -> Floats:
+        """M ΔR^½ W₁ + M^½ W₂: as a slip, it gives velocities whose covariance is the mobility."""
+        slip = self._far_field_root(rng.standard_normal((len(self._clusters.order), 6)))
+        if self._lubrication != "none":
+            slip += self.far_field(self.correction.random_loads(rng))
+        return slip
+
+    def _far_field_root(self, normals: Floats) -> Floats:
+        if isinstance(self.far_field, StoredSum) and len(normals) <= _MOST_FOR_CHOLESKY:
+            factor, failed = dpotrf(self.far_field.matrix.T, lower=True)
+            if not failed:  # Lanczos copes with a matrix that is singular to rounding
+                return (factor @ normals.ravel()).reshape(-1, 6)
+        return square_root_times(self.far_field, normals, self._tolerance)
+
+    def _preconditioner(self, held: Mask | None) -> Preconditioner:
+        key = b"" if held is None else held.tobytes()
+        if self._prepared is None or self._prepared[0] != key:
+            self._prepared = None  # frees its memory first
+            mask = np.zeros((len(self._clusters.order), 6), bool) if held is None else held
+            problem = Problem(self._clusters, self.correction, mask, self._tolerance)
+            self._prepared = key, self._precondition(problem)
+        return self._prepared[1]

@@ -1,0 +1,75 @@
+"""One stage of a time step: the loads in a state, and the velocities that they cause."""
+
+import numpy as np
+
+from .._forces.state import State
+from .._hydrodynamics.configuration import Configuration, held_still
+from .._hydrodynamics.hydrodynamics import method_of
+from .._hydrodynamics.solver import Solution
+from .._model.drives import Driving
+from .._model.system import System
+from .._numerics.arrays import Floats, Mask
+from .._numerics.threads import single_threaded_blas
+
+
+class Stage:
+    """Attributes:
+    loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
+    spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
+    drive_torques: (n, 3) from all drives.
+    iterations: Of GMRES, so far.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        state: State,
+        spin_torques: Floats | None = None,
+        guess: Floats | None = None,
+    ) -> None:
+        """`spin_torques` are found unless given. Solves start from the velocities `guess`."""
+        self.loads, driving = system.loads(state), system.drive(state)
+        self.configuration = Configuration(method_of(system.hydrodynamics), state.positions)
+        self.iterations, self._guess, self._guess_is_answer = 0, guess, False
+        self._held = None if system.fixed is None else held_still(system.fixed)
+        self.loads[:, 3:] += driving.torques
+        if spin_torques is None and driving.spinning is not None:
+            spin_torques = self._find_spin_torques(driving, driving.spinning)
+        self.spin_torques, self.drive_torques = spin_torques, driving.torques
+        if spin_torques is not None:
+            self.loads[:, 3:] += spin_torques
+            self.drive_torques += spin_torques
+
+    def velocities(self, slip: Floats | None) -> Floats:
+        if slip is None and self._guess_is_answer and self._guess is not None:
+            return self._guess
+        return self._solve(slip, self._guess, self._held).velocities
+
+    def holding_loads(self) -> Floats | None:
+        """What keeps the fixed particles still, without noise."""
+        return None if self._held is None else self._solve(None, None, self._held).constraint_loads
+
+    def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
+        held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
+        held[:, 3:] |= spinning[:, None]
+        start = np.zeros_like(self.loads) if self._guess is None else self._guess.copy()
+        np.copyto(start[:, 3:], driving.angular_velocities, where=spinning[:, None])
+        self._guess, constraint_loads, _ = self._solve(None, start, held)
+        assert constraint_loads is not None
+        torques = constraint_loads[:, 3:] * spinning[:, None]
+        excess = np.sqrt(np.einsum("ij,ij->i", torques, torques)) / driving.max_torque
+        self._guess_is_answer = excess.max() <= 1
+        return torques if self._guess_is_answer else torques / np.maximum(excess, 1)[:, None]
+
+    def _solve(self, slip: Floats | None, start: Floats | None, held: Mask | None) -> Solution:
+        solution = self.configuration.solve(self.loads, slip, start, held)
+        self.iterations += len(solution.residuals) - 1
+        return solution
+
+
+def applied_loads(system: System, state: State) -> tuple[Floats, Floats]:
+    """All loads (n, 6), those that hold fixed particles included, and the drives' torques."""
+    with single_threaded_blas():
+        stage = Stage(system, state)
+        holding = stage.holding_loads()
+    return stage.loads if holding is None else stage.loads + holding, stage.drive_torques

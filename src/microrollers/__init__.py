@@ -4,8 +4,10 @@ from . import analysis
 from ._errors import InputError, SimulationError
 from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
-from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
 from ._forces.state import State
+from ._hydrodynamics.hydrodynamics import Hydrodynamics
+from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
+from ._hydrodynamics.mobility import Mobility
 from ._model.settings import (
     Bonds,
     Box,
@@ -31,6 +33,7 @@ from ._model.settings import (
     Trap,
     Uniform,
 )
+from ._simulation.simulation import Simulation
 from ._version import __version__
 
 __all__ = [
@@ -46,14 +49,17 @@ __all__ = [
     "Frame",
     "Gravity",
     "HeightTrap",
+    "Hydrodynamics",
     "HydrodynamicsOptions",
     "InputError",
     "Lattice",
     "MagneticField",
+    "Mobility",
     "Particles",
     "Run",
     "Schedule",
     "Settings",
+    "Simulation",
     "SimulationError",
     "SoftRepulsion",
     "Species",

@@ -20,4 +20,7 @@ def estimate(hydrodynamics: Hydrodynamics, positions: Floats) -> tuple[float, fl
     speed_up = 1 + _THREAD_EFFICIENCY * (chunks_for(count) - 1)
     work = _PRODUCTS * plan.seconds + _SECONDS_PER_PARTICLE * count
     tables = 2 * grid_bytes(plan.mesh) if plan.mesh else 0
-    return _SECONDS_PER_STEP + work / speed_up, _BYTES_OF_LIBRARIES + _BYTES_PER_PARTICLE * count + tables
+    return (
+        _SECONDS_PER_STEP + work / speed_up,
+        _BYTES_OF_LIBRARIES + _BYTES_PER_PARTICLE * count + tables,
+    )

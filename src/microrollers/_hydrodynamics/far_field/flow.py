@@ -72,7 +72,14 @@ def _flow(
             for j in range(len(positions)):
                 dx, dy = nearest(px - positions[j, 0], py - positions[j, 1], lattice)
                 factor, h = stride(dx, dy, lattice), filled(max(positions[j, 2], 1.0), points)
-                source = loads[j, 0], loads[j, 1], loads[j, 2], loads[j, 3], loads[j, 4], loads[j, 5]
+                source = (
+                    loads[j, 0],
+                    loads[j, 1],
+                    loads[j, 2],
+                    loads[j, 3],
+                    loads[j, 4],
+                    loads[j, 5],
+                )
                 for image in range(len(shifts)):
                     x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
                     m = _point_scalars(x * x + y * y, z, h, zero[0])

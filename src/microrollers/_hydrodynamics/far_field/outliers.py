@@ -46,7 +46,7 @@ def _largest(values: Floats, count: int) -> Floats:
 
 
 class WithOutliers:
-    """A back end for the particles `core`, in that order, and the direct sum for all other pairs."""
+    """A back end for the particles `core`, in that order, and the direct sum for other pairs."""
 
     def __init__(self, positions: Floats, core: Ints, core_sum: Operator, images: Images) -> None:
         outside = np.ones(len(positions), bool)

@@ -79,7 +79,11 @@ def _copy(
     """Copy `count` points of `size` channels; `step` and `by` are strides in points."""
     for k in range(count):
         for channel in range(0, size, lane_count(source)):
-            store(target, to + k * by * size + channel, load(source, start + k * step * size + channel))
+            store(
+                target,
+                to + k * by * size + channel,
+                load(source, start + k * step * size + channel),
+            )
 
 
 @inlined

@@ -210,7 +210,7 @@ def _notes(
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):
-        notes.append("There are too few frames for error bars on the means.")
+        notes.append("There are too few frames for an error bar on the mean velocity.")
     elif _has_trend(survey.history[:, 1]):
         notes.append("The mean velocity is not steady. If that is a start-up transient, skip it.")
     if switching is None:

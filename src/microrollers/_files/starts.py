@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats
+from .._numerics.arrays import Floats, Mask
 from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
 from .frames import frame_index
@@ -116,7 +116,7 @@ def _from_npy(path: Path) -> Start:
 
 
 def _checked(table: Floats, species: list[str] | None, where: Callable[[int], str]) -> Start:
-    def refuse(faulty: np.ndarray, problem: str) -> None:
+    def refuse(faulty: Mask | np.bool_, problem: str) -> None:
         if faulty.any():
             row, others = int(faulty.argmax()), int(faulty.sum()) - 1
             also = f" ({others} more particles do too)" if others else ""

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._files.gsd_index import Mark
 from .._forces.state import State
+from .._model.system import System
 
 
 class Extent(NamedTuple):
@@ -33,3 +36,9 @@ class Progress(NamedTuple):
     retries: int
     steering: Mapping[str, Any]
     extent: Extent | None
+
+
+def beginning(system: System) -> Progress:
+    # The seed's first stream has made the start.
+    stream = np.random.SeedSequence(system.settings.run.seed).spawn(2)[1]
+    return Progress(0, system.start, np.random.PCG64(stream).state, 0, 0, {}, None)

@@ -7,18 +7,20 @@ from .._files.gsd_reader import GsdReader
 from .._forces.state import Force
 from .._model.settings import Settings
 from .._model.system import System, build_system
-from .checkpoint import Checkpoint, read_checkpoint
+from .checkpoint import read_checkpoint
 from .description import Description
 from .folder import Folder
 from .notices import log
+from .progress import Progress
 from .recorder import check_extent
+from .stepping import RetryWatch
 
 _MOST_DIFFERENCES = 12
 
 
 def resumed(
     folder: Folder, settings: Settings, custom_forces: Sequence[Force]
-) -> tuple[System, Checkpoint]:
+) -> tuple[System, Progress, RetryWatch]:
     checkpoint = read_checkpoint(folder.checkpoint)
     check_extent(folder, checkpoint.extent)
     recorded = GsdReader(folder.trajectory).header().settings or {}
@@ -42,4 +44,4 @@ def resumed(
                 f"The {name} was {before} and is now {now}. The run goes on correctly, but may not "
                 "match an uninterrupted one bit for bit."
             )
-    return system, checkpoint
+    return system, checkpoint.progress(system.start), checkpoint.watch

@@ -19,7 +19,7 @@ from .._model.system import build_system
 from .._numerics.arrays import Floats
 from .folder import Folder, check_unlocked
 from .notices import compilation_notice, log
-from .progress import Progress
+from .progress import Progress, beginning
 from .recorder import Recorder
 from .resuming import resumed
 from .signals import deferred_signals
@@ -80,9 +80,15 @@ class Simulation:
         self._running = self._stopping = False
         folder = _checked_folder(output, resume, overwrite)
         with compilation_notice():
-            self._prepare(settings, list(filter(callable, forces)), folder if resume else None)
-        self._recorder = folder and Recorder(folder, self._system, resume, overwrite)
-        self._system = with_tables(self._system, self._progress.steering)
+            custom = [force for force in forces if callable(force)]
+            if folder is not None and resume and folder.checkpoint.exists():
+                system, self._progress, self._watch = resumed(folder, settings, custom)
+            else:
+                system = build_system(settings, custom)
+                self._progress, self._watch = beginning(system), RetryWatch()
+        self._recorder = None if folder is None else Recorder(folder, system, resume, overwrite)
+        self._system = with_tables(system, self._progress.steering)
+        self._rng = np.random.Generator(np.random.PCG64())  # `run` gives it its state
 
     @classmethod
     def from_file(
@@ -211,19 +217,6 @@ class Simulation:
                 f"Steps were retried in smaller ones {self.retries - retries} times, because a "
                 "particle crossed the wall or moved too far. A smaller run.dt avoids that."
             )
-
-    def _prepare(self, settings: Settings, forces: Sequence[Force], folder: Folder | None) -> None:
-        if folder is not None and folder.checkpoint.exists():
-            self._system, checkpoint = resumed(folder, settings, forces)
-            self._progress, self._watch = checkpoint.progress(self._system.start), checkpoint.watch
-            self._rng = np.random.Generator(np.random.PCG64())
-            return
-        self._system = build_system(settings, forces)
-        stream = np.random.SeedSequence(self.settings.run.seed).spawn(2)[1]
-        self._rng = np.random.Generator(np.random.PCG64(stream))
-        generator = self._rng.bit_generator.state
-        self._progress = Progress(0, self._system.start, generator, 0, 0, {}, None)
-        self._watch = RetryWatch()
 
     def _record_until(self, last: int, recorder: Recorder) -> None:
         recording = recorder.recording(self._system, self._progress, self._watch, last)

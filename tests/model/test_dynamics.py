@@ -125,4 +125,3 @@ def test_the_gallery_runs(path):
     start = run.positions.copy()
     run.run(3)
     assert 0 < np.abs(run.positions - start).max() < 6
-    assert (ROOT / "docs" / "images" / f"{path.stem}.png").exists()

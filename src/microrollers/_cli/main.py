@@ -14,6 +14,7 @@ from .console import report_error, say, showing_notices
 COMMANDS = {
     "demo": "simulate the paper's rollers briefly, and plot their velocities",
     "run": "simulate a run file",
+    "check": "print the scales and the cost of a run file, and warn of likely slips",
     "sweep": "run a grid of settings side by side, and plot the means",
     "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
     "render": "draw the particles, as a still or a movie",

@@ -63,7 +63,7 @@ def settings_from(mapping: Mapping[str, Any], folder: str | os.PathLike[str] = "
     return Settings(**tables)
 
 
-def settings_to_toml(settings: Settings) -> str:
+def settings_to_toml(settings: Settings | Mapping[str, Any]) -> str:
     """A run file that gives exactly these settings again."""
     return tomli_w.dumps({key: table for key, table in plain(settings).items() if table})
 

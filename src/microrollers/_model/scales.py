@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._forces.repulsion import Exponential
+from .._hydrodynamics.lubrication.resistance import SMALLEST_GAP
 from .._numerics.arrays import Floats
 from .drives import fastest_rotation, rotational_drag
 from .potentials import height_springs, repulsions, stokes_drag, weight_vectors
@@ -13,7 +14,6 @@ from .settings import Bonds, Confinement, Trap
 from .settings.schedule import largest
 from .system import System
 
-_LEAST_GAP = 0.01
 _SIDEWAYS_MOBILITY = 0.6  # of a particle near the wall, relative to one far from it
 
 
@@ -88,11 +88,11 @@ def _repulsion_rate(system: System, term: Exponential, radii_at_contact: int) ->
 
 def _wall_mobility(system: System, gaps: Floats) -> Floats:
     """Roughly, towards the wall, relative to a free particle."""
-    least = 1 / 3 if system.settings.hydrodynamics.lubrication == "none" else _LEAST_GAP
+    least = 1 / 3 if system.settings.hydrodynamics.lubrication == "none" else SMALLEST_GAP
     return 1 / (1 + 1 / np.clip(gaps, least, math.inf))
 
 
 def _pair_mobility(system: System, gaps: Floats) -> Floats:
     """Roughly, of two particles towards each other."""
-    least = _LEAST_GAP if system.settings.hydrodynamics.lubrication == "full" else 0.2
+    least = SMALLEST_GAP if system.settings.hydrodynamics.lubrication == "full" else 0.2
     return 2 / (1 + 0.5 / np.clip(gaps, least, math.inf))

@@ -8,10 +8,12 @@ import numpy as np
 
 from .._errors import InputError, SimulationError
 from .._forces.state import Force, State
+from .._hydrodynamics.costs import estimate
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
 from .._numerics.arrays import Floats, Mask
 from .drives import Drives
 from .forces import built_in_forces
+from .limits import check_memory
 from .potentials import contact_strength
 from .roster import Roster, call_roster
 from .settings import Settings
@@ -77,6 +79,8 @@ def build_system(settings: Settings, custom_forces: Iterable[Force] = ()) -> Sys
         box=start.box,
         **dict(settings.hydrodynamics),
     )
+    _, memory = estimate(hydrodynamics, start.positions)
+    check_memory(memory, f"This run of {len(roster):,} particles needs about")
     forces = tuple(built_in_forces(roster, start))
     fixed = roster.each("fixed").astype(bool)
     return System(

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._forces.state import State
+from ..._hydrodynamics.lubrication.correction import PAIR_CUTOFF
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.box import OPEN, Periods, nearest_image
 from ..._numerics.neighbours import neighbour_pairs
@@ -20,7 +21,7 @@ from .ordered import chain_offsets, lattice_offsets
 from .regions import region_of
 from .scatter import Scatter
 
-_LEAST_PERIOD = 9  # radii: twice the cut-off of lubrication
+_ROOM_FOR_ONE = 2.5  # radii
 _FARTHEST = 1e12  # radii; beyond it, rounding blurs the gaps between particles
 
 
@@ -52,17 +53,22 @@ def starting_state(roster: Roster, rng: np.random.Generator) -> State:
 
 def _box(settings: Settings, count: int) -> Periods:
     radius, table = settings.particles.radius, settings.box
+    least, cause = _ROOM_FOR_ONE, "a particle"
+    if settings.hydrodynamics.lubrication == "full":
+        least, cause = 2 * PAIR_CUTOFF, "the lubrication cut-off"
     box, remedy = table.size or OPEN, "Make it larger"
     if table.area_fraction is not None:
         side = radius * math.sqrt(count * math.pi / table.area_fraction)
         box = (side, side)
-        needed = math.ceil(_LEAST_PERIOD**2 * table.area_fraction / math.pi)
+        needed = math.ceil(least**2 * table.area_fraction / math.pi)
         remedy = f"Use at least {needed} particles at this area fraction"
-    if min(box) < _LEAST_PERIOD * radius:
+        if table.area_fraction > MAX_AREA_FRACTION:
+            remedy = "Write the area fraction as a fraction, not in percent"
+    if min(box) < least * radius * (1 - 1e-12):
         raise refusal(
             ("box", "size" if table.size else "area_fraction"),
-            f"a period of {min(box):g} is too small for the lubrication cut-off: the box must "
-            f"span at least {_LEAST_PERIOD} radii, {_LEAST_PERIOD * radius:g}. {remedy}.",
+            f"a period of {min(box):g} is too small for {cause}: the box must span at least "
+            f"{least:g} radii, which is {least * radius:g}. {remedy}.",
         )
     return box
 

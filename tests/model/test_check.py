@@ -1,0 +1,36 @@
+import json
+
+import pytest
+
+from microrollers._cli.main import main
+from microrollers._examples import PAPER_RUN
+
+SMALL = [str(PAPER_RUN), "--set", "particles.count=20", "--set", "run.steps=60"]
+
+
+def test_the_figures_of_the_papers_run(capsys):
+    assert main(["check", str(PAPER_RUN), "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert figures["particles"] == 2048
+    assert figures["area_fraction"] == pytest.approx(0.4)
+    assert figures["gravitational_height"] == pytest.approx(0.1345, rel=1e-3)
+    assert figures["diffusion_time"] == pytest.approx(4.636, rel=1e-3)
+    assert figures["warnings"] == []
+
+
+def test_the_disk_estimate_matches_a_run(capsys, tmp_path):
+    every = ["--set", "run.save_every=1"]
+    main(["check", *SMALL, *every, "--json"])
+    expected = json.loads(capsys.readouterr().out)["disk_bytes"]
+    assert main(["run", *SMALL, *every, "-o", str(tmp_path / "out")]) == 0
+    written = sum(path.stat().st_size for path in (tmp_path / "out").iterdir())
+    assert written == pytest.approx(expected, rel=0.2)
+
+
+def test_a_slip_is_a_warning_and_a_mistake_an_error(capsys):
+    assert main(["check", *SMALL, "--set", "fluid.viscosity=0.96"]) == 0
+    printed = capsys.readouterr()
+    assert "Péclet number" in printed.out
+    assert "centipoise" in printed.err
+    assert main(["check", *SMALL, "--set", "fluid.viscosity=0.96 um"]) == 2
+    assert "wrong dimension" in capsys.readouterr().err

@@ -121,7 +121,7 @@ def test_a_strangers_file_is_never_replaced(run_file, out, refused, name):
 
 
 def test_bad_input_writes_nothing(run_file, out):
-    assert run(run_file, out, particles__positions="[[0,0,1],[0,0,1]]") == 2
+    assert run(run_file, out, particles__positions="[[0,0,1],[0,0,1],[3,0,1]]") == 2
     assert not out.exists()
     assert run(run_file, run_file) == 2
 

@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._numerics.arrays import Floats
@@ -15,7 +17,7 @@ from .text import PathLike
 
 Line = tuple[int, str]  # its number in the file, from 1, and its text
 
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", ",": ".", "D": "e", "d": "e", "_": "?"})
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e"})
 _COMMA_MAY_GROUP_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
 
@@ -41,9 +43,10 @@ def split(line: str, delimiter: str | None) -> list[str]:
 def to_number(cell: str) -> float:
     """The value of a cell, or NaN. A comma is a decimal comma."""
     try:
-        return float(cell.translate(_SPELLINGS))
+        return float(cell.replace(",", ".").replace("_", "?"))
     except ValueError:
-        return math.nan
+        respelt = cell.translate(_SPELLINGS)
+        return math.nan if respelt == cell else to_number(respelt)
 
 
 def delimiter_of(row: str) -> str | None:
@@ -67,12 +70,9 @@ class Rows:
     def numbers(self, wanted: Sequence[str]) -> Floats:
         """The named columns as finite numbers, (rows, len(wanted))."""
         columns = [self.names.index(name) for name in wanted]
-        # NumPy's parser is ten times faster, and reads a file that has only plain numbers.
-        with suppress(ValueError):
-            texts = [text for _, text in self.lines]
-            table = np.loadtxt(texts, delimiter=self.delimiter, comments=None, ndmin=2)
-            if table.shape[1] == len(self.names) and np.isfinite(table[:, columns]).all():
-                return np.ascontiguousarray(table[:, columns])
+        plain = self._plain(columns, "f8")
+        if plain is not None and np.isfinite(plain).all():
+            return plain
         values = np.fromiter(self._values(columns), np.float64)
         return values.reshape(len(self.lines), len(columns))
 
@@ -80,10 +80,26 @@ class Rows:
         return self.column(self.names.index(name))
 
     def column(self, index: int) -> list[str]:
-        return [self._cells(line)[index] for line in self.lines]
+        plain = self._plain([index], "O")
+        # NumPy would keep the quotes of a cell that begins with a space.
+        if plain is None or any('"' in word for word in set(plain[:, 0])):
+            return [self._cells(line)[index] for line in self.lines]
+        return [word.strip() for word in plain[:, 0]]
 
     def where(self, row: int) -> str:
         return f"{self.path}, line {self.lines[row][0]}"
+
+    def _plain(self, columns: Sequence[int], kind: str) -> NDArray[Any] | None:
+        """The columns by NumPy's parser, which is ten times faster, if the rows are regular."""
+        fields = [(str(k), kind if k in columns else "U1") for k in range(len(self.names))]
+        texts = (text for _, text in self.lines)
+        try:
+            table = np.loadtxt(texts, fields, None, self.delimiter, quotechar='"', ndmin=1)
+        except ValueError:
+            return None
+        if len(table) != len(self.lines):  # an open quote has joined two lines
+            return None
+        return np.column_stack([table[str(column)] for column in columns])
 
     def _cells(self, line: Line) -> list[str]:
         cells, width = split(line[1], self.delimiter), len(self.names)

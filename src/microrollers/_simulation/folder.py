@@ -71,7 +71,7 @@ class Folder:
 
     def stamp(self) -> tuple[int, int, int] | None:
         """Something that changes whenever a run writes its checkpoint."""
-        with suppress(FileNotFoundError):
+        with suppress(OSError):
             status = self.checkpoint.stat()
             return status.st_ino, status.st_mtime_ns, status.st_size
         return None

@@ -62,6 +62,7 @@ class GsdWriter:
 
 def create_gsd(path: Path, header: Header, step: int, frame: Frame) -> None:
     """Write a file of one frame."""
+    path.touch()  # gsd would make it unreadable to other users, whatever the umask
     application = f"microrollers {__version__}"
     with gsd.fl.open(os.fspath(path), "w", application, "hoomd", _SCHEMA_VERSION) as file:
         _write(file, _header_chunks(header) | _frame_chunks(header, step, frame))

@@ -19,6 +19,7 @@ COMMANDS = {
     "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
     "render": "draw the particles, as a still or a movie",
     "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
+    "reproduce": "make a result of the paper again, with its numbers beside ours",
     "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
 }

@@ -1,0 +1,65 @@
+"""The systems that several results use."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._examples import PAPER_RUN
+from .._files.trajectory import Trajectory
+from .._model.run_file import read_settings, read_tables, settings_from
+from .._model.settings import Settings
+from .study import Study
+
+TRANSIENT = 5.0  # s, in which the dense suspension forms its lanes
+_DRIVES = {
+    "capped_spin": [],
+    "spin": ["drive.max_torque="],
+    "torque": ["drive.max_torque=", "drive.kind=torque"],
+}
+# So dilute that a particle's nearest neighbour is some hundred radii away.
+_ALONE = {"kind": "uniform", "area_fraction": 1e-5}
+
+
+def dense_run(study: Study, drive: str) -> Trajectory:
+    """The paper's suspension of rollers."""
+    smaller = ["particles.count=96", "run.steps=400", "run.dt=0.02", "run.save_every=5"]
+    overrides = [*_DRIVES[drive], *(smaller if study.quick else [])]
+    return study.simulate(drive, read_settings(PAPER_RUN, overrides))
+
+
+def describe_dense(run: Trajectory) -> str:
+    return (
+        f"{len(run.species):,} rollers for {run.times[-1]:g} s, of which the first {TRANSIENT:g} s "
+        "are left out. The paper has 2,048."
+    )
+
+
+def isolated_rollers(particles: Mapping[str, Any], **tables: Any) -> Settings:
+    """The paper's particles, undriven, and too far apart to feel each other."""
+    paper = read_tables(PAPER_RUN)
+    particles = {**paper["particles"], "start": _ALONE, **particles}
+    kept = {name: paper[name] for name in ("fluid", "forces")}
+    return settings_from({**kept, "particles": particles, **tables})
+
+
+def layer(particles: Mapping[str, Any], area_fraction: float, **tables: Any) -> Settings:
+    """Spheres of radius 1 µm in water at 22 °C, with the paper's one shell of periodic images."""
+    return settings_from(
+        {
+            "fluid": {"viscosity": 0.96e-3, "kT": paper_kT()},
+            "particles": {"radius": 1.0, **particles},
+            "box": {"area_fraction": area_fraction},
+            **tables,
+            "hydrodynamics": {"images": 1, **tables.get("hydrodynamics", {})},
+        }
+    )
+
+
+def paper_kT() -> float:
+    return read_settings(PAPER_RUN).kT
+
+
+def run_table(dt: float, duration: float, interval: float, seed: int = 1) -> dict[str, Any]:
+    steps, save_every = np.rint([duration / dt, interval / dt]).astype(int).tolist()
+    return {"dt": dt, "steps": steps, "save_every": save_every, "seed": seed}

@@ -1,0 +1,77 @@
+"""The dense suspension's velocities and torques under the three drives."""
+
+import math
+
+import numpy as np
+
+from .._examples import PAPER_RUN
+from .._files.trajectory import Trajectory
+from .._model.run_file import read_settings
+from .._render.figures import BLUE, FAST, INK, MEASURED, new_figure
+from ..analysis import Report, analyze, average
+from ..analysis._distributions import Distribution
+from ..analysis._plots import label_velocity_axes, plot_distribution, plot_torques, plot_velocities
+from ..analysis._survey import HIGH, survey_run
+from .setups import TRANSIENT, dense_run, describe_dense
+from .study import Result, Row, Study
+
+_DRIVES = {
+    "capped_spin": ("capped spin", INK, ""),
+    "spin": ("spin", FAST, "close to capped spin"),
+    "torque": ("constant torque", BLUE, "notably different"),
+}
+_BETWEEN_LANES = 18.65  # µm/s, midway between the paper's lanes
+
+
+def velocities(study: Study) -> Result:
+    runs = {drive: dense_run(study, drive) for drive in _DRIVES}
+    reports = {drive: analyze(run, skip=TRANSIENT) for drive, run in runs.items()}
+    settings = read_settings(PAPER_RUN)
+    assert settings.drive and settings.drive.max_torque
+    cap, capped = settings.drive.max_torque, reports["capped_spin"]
+    constant = float(np.linalg.norm(np.asarray(runs["torque"].frame(0).torques)[0]))
+
+    figure, (split, torques, compared) = new_figure(3)
+    plot_velocities(split, capped)
+    split.set_title("Capped spin, by height")
+    plot_torques(torques, reports["spin"])
+    torques.axvline(constant, color=MEASURED, linestyle=":", label="constant torque, $8πηa^3ω$")
+    torques.axvline(cap, color=BLUE, linestyle="--", label="slip limit, $mB$")
+    torques.set_title("Torques that keep up the spin, uncapped")
+    rows = []
+    for drive, (label, colour, paper) in _DRIVES.items():
+        plot_distribution(compared, reports[drive].velocity.whole, label, colour)
+        rows.append(Row(f"Mean V, {label} (µm/s)", paper, *reports[drive].mean_velocity))
+    label_velocity_axes(compared, capped.lag)
+    compared.set_title("The three drives")
+
+    needed = reports["spin"].torque
+    assert needed and capped.high_fraction and capped.cap_fraction
+    rows += [
+        *_peaks(capped, "capped spin", "in 9.37 to 17.4", "in 19.9 to 62.6"),
+        *_peaks(reports["torque"], "constant torque", "", ""),
+        Row("Share above 2a, capped spin", "", *capped.high_fraction),
+        Row("Share at the cap, capped spin", "", *capped.cap_fraction),
+        Row("Most probable torque (pN·µm)", f"about {constant:.2f}", _mode(needed.whole)),
+        Row("Share of torques beyond mB that are below 2a", "most", *_low_share(runs["spin"], cap)),
+    ]
+    return Result(figure, rows, [describe_dense(runs["spin"])])
+
+
+def _peaks(report: Report, label: str, slow: str, fast: str) -> list[Row]:
+    whole = report.velocity.whole
+    return [
+        Row(f"Slow peak, {label} (µm/s)", slow, _mode(whole, end=_BETWEEN_LANES)),
+        Row(f"Fast peak, {label} (µm/s)", fast, _mode(whole, start=_BETWEEN_LANES)),
+    ]
+
+
+def _mode(found: Distribution, start: float = -math.inf, end: float = math.inf) -> float:
+    inside = (start < found.centres) & (found.centres < end)
+    return float(found.centres[np.argmax(found.density * inside)])
+
+
+def _low_share(run: Trajectory, cap: float) -> tuple[float, float]:
+    survey = survey_run(run, skip=TRANSIENT)
+    assert survey.torques is not None and survey.heights is not None
+    return average(np.where(survey.torques > cap, survey.heights < HIGH * run.radius, np.nan))

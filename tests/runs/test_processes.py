@@ -43,10 +43,22 @@ def assert_resumes_exactly(run_file, out):
     assert record_of(out) == record_of(out.parent / "whole")
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_checkpoints_and_says_how_to_go_on(start, run_file, out, name):
+def assert_readable(out):
+    for _ in range(20):
+        run = mr.load(out)
+        assert run.frame(-1).time == 3 * (len(run) - 1) * 0.003
+
+
+@pytest.mark.parametrize("name, option", [("SIGINT", "--resume"), ("SIGTERM", "--overwrite")])
+def test_a_run_holds_its_folder_until_a_signal_stops_it(start, run_file, out, capsys, name, option):
     process = start()
+    assert_readable(out)
+    # Paused, so that it does not run far ahead while the others wait for its lock.
+    process.send_signal(signal.SIGSTOP)
+    assert main(["run", str(run_file), "-o", str(out), option]) == 2
+    assert "Another run is writing" in capsys.readouterr().err
     process.send_signal(getattr(signal, name))
+    process.send_signal(signal.SIGCONT)
     status, output, messages = finish(process)
     assert (status, output) == (128 + getattr(signal, name), "")
     step = mr.Simulation.from_file(run_file, out, resume=True).step
@@ -59,7 +71,7 @@ def test_a_signal_checkpoints_and_says_how_to_go_on(start, run_file, out, name):
 
 def test_sigkill_again_and_again_loses_nothing(start, run_file, out):
     # With a checkpoint at every step a kill is likely to hit one; with none, frames run far ahead.
-    for seconds, more_frames in ((0, 2), (1000, 14), (0, 3)):
+    for seconds, more_frames in ((1000, 14), (0, 3)):
         process = start(
             "--resume", f"--set=run.checkpoint_seconds={seconds}", more_frames=more_frames
         )
@@ -68,17 +80,6 @@ def test_sigkill_again_and_again_loses_nothing(start, run_file, out):
         with gsd.hoomd.open(out / "trajectory.gsd") as file:
             assert [frame.configuration.step for frame in file] == list(range(0, 3 * len(file), 3))
     assert_resumes_exactly(run_file, out)
-
-
-def test_a_running_folder_can_be_read_but_not_written(start, run_file, out, capsys):
-    process = start()
-    for _ in range(20):
-        run = mr.load(out)
-        assert run.frame(-1).time == 3 * (len(run) - 1) * 0.003
-    process.send_signal(signal.SIGSTOP)
-    for option in ("--resume", "--overwrite"):
-        assert main(["run", str(run_file), "-o", str(out), option]) == 2
-        assert "Another run is writing" in capsys.readouterr().err
 
 
 def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):

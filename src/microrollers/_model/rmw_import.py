@@ -2,16 +2,14 @@
 
 import math
 import os
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from .._errors import InputError
 from .._files.rmw import RmwInput, Structure
+from .._files.toml import toml_text
 from .overrides import apply_override
 from .run_file import settings_from
 from .settings.root import FORMAT_VERSION
@@ -59,7 +57,7 @@ def translate(source: Path, folder: Path, overrides: Sequence[str]) -> tuple[str
     comment = "\n#\n".join(
         textwrap.fill(note, 100, initial_indent="# ", subsequent_indent="# ") for note in heading
     )
-    return "\n".join([comment + "\n", *_commented(tables)]), notes
+    return f"{comment}\n\n{toml_text(tables, _SOURCES)}", notes
 
 
 def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
@@ -165,17 +163,3 @@ def _keys(rmw: RmwInput) -> Iterator[str]:
         yield f"Not in the file, so RMW's default was taken: {defaults}."
     if unused := rmw.unused():
         yield f"Ignored keys: {', '.join(unused)}."
-
-
-def _commented(tables: dict[str, Any]) -> Iterator[str]:
-    for name, value in tables.items():
-        for entry in value if isinstance(value, list) else [value]:
-            text = tomli_w.dumps({name: entry})
-            if isinstance(value, list):
-                text = text.replace(f"[{name}]", f"[[{name}]]", 1)
-            text = re.sub(r"\[\n +(\S+),\n +(\S+),\n\]", r"[\1, \2]", text)
-            lines = []
-            for line in text.splitlines():
-                source = _SOURCES.get((name, line.partition(" = ")[0]))
-                lines.append(f"{line:<28} # {source}" if source else line)
-            yield "\n".join(lines) + "\n"

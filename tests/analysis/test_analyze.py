@@ -8,7 +8,9 @@ from synthetic import command_json, refusal, steady_motion, two_lanes, write_run
 
 from microrollers import analysis
 from microrollers._cli.main import main
+from microrollers._render.figures import new_figure
 from microrollers.analysis import _survey
+from microrollers.analysis._output import RESULTS
 
 SPIN = {"kind": "spin", "frequency": 9.0}
 
@@ -40,6 +42,15 @@ def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
     table = np.genfromtxt(lanes_run / "analysis" / "velocity.csv", delimiter=",", names=True)
     peaks = [table["velocity"][np.argmax(table[f"density_{part}"])] for part in ("low", "high")]
     assert peaks == pytest.approx([10, 40], abs=0.8)
+
+
+def test_every_plot_shows_its_data_on_labelled_axes(lanes_run):
+    report = analysis.analyze(lanes_run, lag=0.1)
+    for name, (_, plot, _) in RESULTS.items():
+        axes = new_figure()[1][0]
+        plot(axes, report)
+        assert axes.get_xlabel().endswith(")") and axes.get_ylabel(), name
+        assert axes.viewLim.overlaps(axes.dataLim), name
 
 
 def test_given_lanes_replace_the_fit(lanes_run):

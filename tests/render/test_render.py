@@ -20,7 +20,8 @@ def panels(folder, **look):
 
 def coloured(axes):
     """The coordinates and colours of the pixels that are not grey, and the area of one."""
-    pixels = np.asarray(axes.images[0].get_array())
+    pixels = np.asarray(axes.images[0].get_array()) / 255
+    pixels = pixels[..., :3] * pixels[..., 3:]
     left, right, bottom, top = axes.images[0].get_extent()
     rows, columns = np.nonzero(np.ptp(pixels, axis=2) > 0.2)
     size = np.array([right - left, top - bottom]) / pixels.shape[1::-1]

@@ -62,7 +62,13 @@ def execute(arguments: Namespace) -> None:
     scene = Scene(run, indices, _look(arguments, movie))
     with replacing(output) as draft:
         if movie:
-            shown = track(indices, "Rendering", console=console, transient=True)
+            shown = track(
+                indices,
+                "Rendering",
+                console=console,
+                transient=True,
+                disable=not console.is_terminal,
+            )
             _MOVIES[suffix](map(scene.show, shown), draft, arguments.fps)
         else:
             scene.show(indices[0]).savefig(draft, format=suffix[1:])

@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 
 
 def write_gif(figures: Iterable[Figure], path: Path, fps: float) -> None:
-    from PIL.Image import Dither
+    from PIL.Image import Dither, Quantize
 
-    images = _images(figures)
-    # One palette for all frames, or the colours would flicker.
-    first = next(images).quantize(255, kmeans=1)
-    rest = (image.quantize(palette=first, dither=Dither.NONE) for image in images)
-    first.save(path, "GIF", save_all=True, append_images=rest, duration=1000 / fps, loop=0)
+    # A palette for each frame, because a run's first frame may lack the colours of its last.
+    frames = (
+        image.quantize(255, Quantize.FASTOCTREE, dither=Dither.NONE) for image in _images(figures)
+    )
+    next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=1000 / fps, loop=0)
 
 
 def write_mp4(figures: Iterable[Figure], path: Path, fps: float) -> None:

@@ -14,7 +14,7 @@ from .._numerics.arrays import Floats
 from .._numerics.quaternions import to_lab
 from .colouring import colouring
 from .flow import Flow, draw_streamlines, speed_scale
-from .spheres import paint_spheres
+from .spheres import painted_spheres
 from .views import VIEWS, View, copies_within, fitting_window
 
 if TYPE_CHECKING:
@@ -69,11 +69,7 @@ class Scene:
         for axes, view in zip(self._panels, self._views, strict=True):
             for artist in [*axes.images, *axes.collections, *axes.patches]:
                 artist.remove()
-            extent = window[list(view.axes)]
-            pixels = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
-            image = self._painted(frame, colours, view, window, through, pixels)
-            axes.imshow(image, origin="lower", extent=extent.ravel().tolist(), aspect="auto")
-            axes.set(xlim=extent[0], ylim=extent[1])
+            self._draw_spheres(axes, view, frame, colours, window, through)
         if self._look.flow:
             self._draw_flow(frame, window, through)
         self._panels[0].set_title(f"$t$ = {frame.time:.6g} s", loc="left", fontsize="medium")
@@ -101,33 +97,43 @@ class Scene:
         point[2] = self._look.flow_height or frame.positions[:, 2].mean()
         return point
 
-    def _painted(
-        self,
-        frame: Frame,
-        colours: Floats,
-        view: View,
-        window: Floats,
-        through: Floats,
-        pixels: Floats,
-    ) -> Floats:
+    def _in_sight(self, view: View, window: Floats, through: Floats) -> Floats:
+        """The bounds within which a sphere's centre can show."""
         radius = self._run.radius
         bounds = window + [-2 * radius, 2 * radius]
         if view.axes[1] == 2:
-            depth = 1 - view.axes[0]
-            sliced = through[depth] + _SLICE * radius * np.array([-1, 1])
-            bounds[depth] = sliced if self._look.flow else window[depth]
+            sliced = through[view.depth_axis] + _SLICE * radius * np.array([-1, 1])
+            bounds[view.depth_axis] = sliced if self._look.flow else window[view.depth_axis]
         else:
             bounds[1, 0] -= window[2, 1] * view.camera[1, 2] / view.foreshortening
+        return bounds
+
+    def _draw_spheres(
+        self, axes: Axes, view: View, frame: Frame, colours: Floats, window: Floats, through: Floats
+    ) -> None:
+        bounds = self._in_sight(view, window, through)
         owners, places = copies_within(frame.positions, self._run.box, bounds)
         spots = np.zeros_like(places)
         if self._look.spots:
-            spots[:, 2] = 1
-            spots = to_lab(frame.orientations[owners], spots) @ view.camera.T
-        scale = pixels[0] / view.size(window)[0]
-        image = np.tile(_BACKGROUND, (*pixels[::-1], 1))
+            spots = to_lab(frame.orientations[owners], spots + [0, 0, 1]) @ view.camera.T
+        columns, rows = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
+        scale = columns / view.size(window)[0]
         centres = (places - window[:, 0]) @ view.camera.T * scale
-        paint_spheres(image, centres, radius * scale, colours[owners], spots)
-        return image
+        # Spheres that are wholly behind the plane of the flow go under its streamlines.
+        behind = ((places - through) @ view.camera[2] < -self._run.radius) & self._look.flow
+        extent = window[list(view.axes)]
+        for layer, part in (1, behind), (2.4, ~behind):
+            if part.any():
+                spheres = centres[part], colours[owners[part]], spots[part]
+                image = painted_spheres((rows, columns), self._run.radius * scale, *spheres)
+                axes.imshow(
+                    image,
+                    origin="lower",
+                    extent=extent.ravel().tolist(),
+                    aspect="auto",
+                    zorder=layer,
+                )
+        axes.set(xlim=extent[0], ylim=extent[1])
 
     def _draw_flow(self, frame: Frame, window: Floats, through: Floats) -> None:
         flow = Flow(self._run, frame)
@@ -138,8 +144,7 @@ class Scene:
             self.figure.colorbar(self._speeds, cax=self._keys[1], label=label)
         for axes, view, section in zip(self._panels, self._views, sections, strict=True):
             draw_streamlines(axes, section, self._speeds)
-            across = 3 - sum(view.axes)
-            title = f"flow at ${'xyz'[across]}$ = {through[across]:.3g} µm"
+            title = f"flow at ${'xyz'[view.depth_axis]}$ = {through[view.depth_axis]:.3g} µm"
             axes.set_title(title, loc="right", fontsize="small")
 
 
@@ -168,7 +173,7 @@ def _lay_out(
     for view, size in zip(views, sizes, strict=True):
         axes = add_axes(_LEFT, top - size[1], *size)
         x, y = (f"${'xyz'[axis]}$ (µm)" for axis in view.axes)
-        axes.set(xlabel=x, ylabel=y, autoscale_on=False)
+        axes.set(xlabel=x, ylabel=y, autoscale_on=False, facecolor=_BACKGROUND)
         if view.axes[1] == 2:
             axes.spines["bottom"].set_linewidth(2)
         panels.append(axes)

@@ -7,6 +7,7 @@ from back to front is exact, and lets their edges blend smoothly.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._numerics.arrays import Floats
 from .._numerics.jit import kernel
@@ -19,15 +20,26 @@ _SHADOW_REACH = 1.45  # radii
 _SPOT_EDGE = math.cos(math.radians(22))
 
 
-def paint_spheres(
-    image: Floats, centres: Floats, radius: float, colours: Floats, spots: Floats
-) -> None:
-    """Paint over `image` (rows from the bottom, columns, RGB). Lengths are in pixels.
+def painted_spheres(
+    shape: tuple[int, int], radius: float, centres: Floats, colours: Floats, spots: Floats
+) -> NDArray[np.uint8]:
+    """An RGBA image with rows from the bottom. Lengths are in pixels.
 
     `spots` (n, 3) are the directions of a dark mark on each sphere, or zero for no mark.
     """
+    image = np.zeros((*shape, 4), np.float32)
     order = np.argsort(centres[:, 2], kind="stable")
     _paint(image, centres[order], radius, colours[order], spots[order])
+    image[..., :3] /= np.maximum(image[..., 3:], 1e-6)
+    return (255 * np.minimum(image, 1) + 0.5).astype(np.uint8)
+
+
+@kernel
+def _blend(pixel: Floats, cover: float, colour: Floats, shade: float, glint: float) -> None:
+    """Lay a lit colour over a pixel whose channels are multiplied by its opacity."""
+    for channel in range(3):
+        pixel[channel] += cover * (min(colour[channel] * shade + glint, 1.0) - pixel[channel])
+    pixel[3] += cover * (1 - pixel[3])
 
 
 @kernel
@@ -48,13 +60,12 @@ def _pixels(centre: float, reach: float, count: int) -> tuple[int, int]:
 
 @kernel
 def _cast_shadow(image: Floats, x: float, y: float, radius: float) -> None:
-    reach = _SHADOW_REACH * radius
+    reach, black = _SHADOW_REACH * radius, np.zeros(3)
     for row in range(*_pixels(y, reach, image.shape[0])):
         for column in range(*_pixels(x, reach, image.shape[1])):
             distance = math.hypot(column + 0.5 - x, row + 0.5 - y)
             depth = min(max((reach - distance) / (0.8 * radius), 0.0), 1.0)
-            for channel in range(3):
-                image[row, column, channel] *= 1 - 0.3 * depth * depth * (3 - 2 * depth)
+            _blend(image[row, column], 0.3 * depth * depth * (3 - 2 * depth), black, 0.0, 0.0)
 
 
 @kernel
@@ -67,9 +78,7 @@ def _paint_sphere(
             cover = min((1 - math.hypot(u, v)) * radius + 0.5, 1.0)
             if cover > 0:
                 shade, glint = _lighting(u, v, spot, radius)
-                for channel in range(3):
-                    lit = min(colour[channel] * shade + glint, 1.0)
-                    image[row, column, channel] += cover * (lit - image[row, column, channel])
+                _blend(image[row, column], cover, colour, shade, glint)
 
 
 @kernel
@@ -89,8 +98,4 @@ def _paint_speck(image: Floats, x: float, y: float, radius: float, colour: Float
     for row in range(*_pixels(y, 1.0, image.shape[0])):
         for column in range(*_pixels(x, 1.0, image.shape[1])):
             share = max(1 - abs(column + 0.5 - x), 0.0) * max(1 - abs(row + 0.5 - y), 0.0)
-            cover = min(area * share, 1.0)
-            for channel in range(3):
-                image[row, column, channel] += cover * (
-                    colour[channel] - image[row, column, channel]
-                )
+            _blend(image[row, column], min(area * share, 1.0), colour, 1.0, 0.0)

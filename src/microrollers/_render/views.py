@@ -28,6 +28,10 @@ class View:
     def foreshortening(self) -> float:
         return float(self.camera[1, self.axes[1]])
 
+    @property
+    def depth_axis(self) -> int:
+        return 3 - sum(self.axes)
+
     def size(self, window: Floats) -> Floats:
         """The width and height of a window's picture, as lengths."""
         return np.ptp(window[list(self.axes)], axis=1) * [1, self.foreshortening]

@@ -43,7 +43,9 @@ def plot_torques(axes: Axes, report: Report) -> None:
     assert report.torque
     _plot_split(axes, report.torque, "all driven particles")
     for cap in report.caps:
-        axes.axvline(cap, color=BLUE, linestyle="--", label=f"cap, {cap:.4g} pN·µm")
+        share = report.cap_fraction if len(report.caps) == 1 else None
+        label = f"cap, {cap:.4g} pN·µm" + (f": {share.value:.1%} are at it" if share else "")
+        axes.axvline(cap, color=BLUE, linestyle="--", label=label)
     axes.set(xlabel="torque of the drive $T$ (pN·µm)", ylabel="$P(T)$ (1/(pN·µm))", ylim=(0, None))
 
 
@@ -57,7 +59,7 @@ def plot_joint(axes: Axes, report: Report) -> None:
     )
     axes.figure.colorbar(mesh, ax=axes, label="$P(V, h)$ (s/µm²)")
     axes.set(xlabel=_velocity_label(report.lag), ylabel="mean height over that time $h$ (µm)")
-    axes.autoscale(False)
+    axes.set(xlim=joint.first_edges[[0, -1]], ylim=joint.second_edges[[0, -1]])
     if lanes is None:
         return
     for k, (name, colour) in enumerate([("slow", SLOW), ("fast", FAST)]):
@@ -90,7 +92,8 @@ def plot_switching(axes: Axes, report: Report, measured: Report | None = None) -
         lines = axes.plot(times, model, "--", color=INK, linewidth=1)
         lines[0].set_label(f"two states, τ = {time} s")
     axes.set(xlabel="time $t$ (s)", ylabel="probability of being in the other lane")
-    axes.set(xlim=(0, end), ylim=(0, None))
+    axes.set(xlim=(0, end), ylim=(0, 1.25 * axes.get_ylim()[1]))
+    axes.legend(frameon=False, fontsize="small", loc="upper left", ncols=2)
 
 
 def plot_displacements(axes: Axes, report: Report, measured: Report | None = None) -> None:
@@ -137,8 +140,13 @@ def plot_distribution(axes: Axes, found: Distribution, label: str, colour: str) 
 
 def _plot_split(axes: Axes, split: Split, label: str) -> None:
     if split.low and split.high and split.low.density.any() and split.high.density.any():
-        plot_distribution(axes, split.low, "low, $h < 2a$", SLOW)
-        plot_distribution(axes, split.high, "high, $h > 2a$", FAST)
+        for part, name, tint in (
+            (split.low, "low, $h < 2a$", SLOW),
+            (split.high, "high, $h > 2a$", FAST),
+        ):
+            axes.fill_between(
+                part.centres, part.density, color=tint, alpha=0.55, linewidth=0, label=name
+            )
     plot_distribution(axes, split.whole, label, INK)
 
 

@@ -17,6 +17,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numba
+
 from .._errors import InputError, SimulationError
 
 if TYPE_CHECKING:
@@ -44,11 +46,11 @@ def share_cores(cores: int, runs: int, workers: int | None, threads: int | None)
 
 
 def available_cores() -> int:
-    """The cores that this process may use, within a container's or batch job's share."""
+    """The cores that this process may use, within a batch job's share and NUMBA_NUM_THREADS."""
     _require_dask()
     from dask.system import CPU_COUNT
 
-    return CPU_COUNT
+    return min(CPU_COUNT, numba.get_num_threads())
 
 
 @contextmanager

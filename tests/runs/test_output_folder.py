@@ -120,6 +120,14 @@ def test_a_strangers_file_is_never_replaced(run_file, out, refused, name):
     refused(f"{name} that no run of microrollers wrote", run_file, out, "--overwrite")
 
 
+def test_a_copied_run_file_does_not_make_a_folder_ours(out, refused):
+    out.mkdir()
+    for name in ("run.toml", "saved-start.csv"):
+        shutil.copy(SAMPLE / name, out)
+    (out / "log.csv").write_text("mine")
+    refused("log.csv that no run", out / "run.toml", out, "--resume")
+
+
 def test_bad_input_writes_nothing(run_file, out):
     assert run(run_file, out, particles__positions="[[0,0,1],[0,0,1],[3,0,1]]") == 2
     assert not out.exists()

@@ -28,6 +28,7 @@ class Folder:
         self.run_file = self.path / "run.toml"
         self.log = self.path / "log.csv"
         self.checkpoint = self.path / "checkpoint.npz"
+        self._records = self.checkpoint, self.log, self.trajectory
         self.first_stamp = self.stamp()
 
     def check(self, resume: bool, overwrite: bool) -> None:
@@ -35,9 +36,9 @@ class Folder:
         files = self._files()
         if resume and self.checkpoint.exists():
             return
-        if files and not self._is_ours():
+        if strangers := self._strangers(files):
             raise InputError(
-                f"{self.name} holds a {files[-1].name} that no run of microrollers wrote, and it "
+                f"{self.name} holds a {strangers[0].name} that no run of microrollers wrote, and it "
                 "is never replaced. Choose another output folder, or move the file."
             )
         if files and not (resume or overwrite):
@@ -77,21 +78,26 @@ class Folder:
         return None
 
     def _files(self) -> list[Path]:
-        fixed = [self.checkpoint, self.trajectory, self.log, self.run_file]
         starts = [
             file
             for pattern in (f"{SAVED_START}.", f"{SAVED_START}-*.")
             for suffix in ("npy", "csv")
             for file in self.path.glob(pattern + suffix)
         ]
-        return [file for file in fixed + starts if file.exists()]
+        return [file for file in (*self._records, self.run_file, *starts) if file.exists()]
 
-    def _is_ours(self) -> bool:
+    def _strangers(self, files: list[Path]) -> list[Path]:
+        """The files that have one of our names, but did not come from a run.
+
+        The heading of the run file alone does not vouch for the rest: people copy that file.
+        """
+        headed = is_run = False
         with suppress(InputError):
-            if self.run_file.exists():
-                return read_text(self.run_file).startswith(RUN_FILE_HEADING)
-            return GsdReader(self.trajectory).is_ours
-        return False
+            headed = read_text(self.run_file).startswith(RUN_FILE_HEADING)
+        with suppress(InputError):
+            is_run = (headed and self.checkpoint.exists()) or GsdReader(self.trajectory).is_ours
+        ours = {self.run_file: headed} | dict.fromkeys(self._records, is_run)
+        return [file for file in files if not ours.get(file, headed or is_run)]
 
 
 @contextmanager

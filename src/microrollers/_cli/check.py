@@ -18,7 +18,7 @@ from .options import add_set_option
 
 # A frame holds exact and viewer's positions and orientations, images, and three loads.
 _FRAME_BYTES_A_PARTICLE = 132
-_FRAME_BYTES = 450
+_FRAME_BYTES = 1100  # its index entries and its line of the log
 _CHECKPOINT_BYTES_A_PARTICLE = 56
 
 

@@ -26,10 +26,8 @@ class Magnets:
 
     def torques(self, state: State) -> Floats:
         """m × B from the applied field, (n, 3)."""
-        x, y, z = self.field(state.time)
-        # np.cross takes ten times as long on few particles.
-        cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-        return to_lab(state.orientations, self.permanent) @ cross
+        moments = to_lab(state.orientations, self.permanent)
+        return _cross(moments, np.full(moments.shape, self.field(state.time)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +47,12 @@ class DipoleInteraction:
 
     def __call__(self, state: State) -> Floats:
         permanent = to_lab(state.orientations, self.magnets.permanent)
-        moments = permanent + self.polarizability[:, None] * self.magnets.field(state.time)
+        moments: Floats = permanent + self.polarizability[:, None] * self.magnets.field(state.time)
         if self.mutual:
             moments = self._self_consistent(state, moments)
         loads = self._forces_and_fields(state, moments)
         # An induced moment is not tied to the body, so it takes no torque.
-        loads[:, 3:] = np.cross(permanent, loads[:, 3:])
+        loads[:, 3:] = _cross(permanent, loads[:, 3:].copy())
         return loads
 
     def _forces_and_fields(self, state: State, moments: Floats) -> Floats:
@@ -81,6 +79,17 @@ class DipoleInteraction:
                 "Raise contact.strength, or set mutual = false."
             )
         return moments.reshape(-1, 3)
+
+
+@kernel
+def _cross(left: Floats, right: Floats) -> Floats:
+    """Row by row. On few particles, np.cross takes longer than all the dipoles."""
+    product = np.empty_like(left)
+    for i in range(len(left)):
+        for axis in range(3):
+            j, k = (axis + 1) % 3, (axis + 2) % 3
+            product[i, axis] = left[i, j] * right[i, k] - left[i, k] * right[i, j]
+    return product
 
 
 @kernel

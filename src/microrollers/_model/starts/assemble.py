@@ -99,6 +99,8 @@ def _scatter(
     key, radius = batches[0].key, heights.radius
     region = region_of(shape, len(members) * math.pi * radius**2, box, (*key, "start"))
     centre = np.array([*shape.centre, 0.0])
+    if max(region.width, region.length, *np.abs(centre)) > _FARTHEST * radius:
+        raise refusal(key, f"the start reaches past {_FARTHEST:g} radii. Check the box and units.")
     obstacles = nearest_image(positions[placed] - centre, box)
     # Starting deep in each other's repulsion would give the first steps a kick.
     ranges = [2 * term.range for term in repulsions(settings).pairs]
@@ -169,7 +171,7 @@ def _orientations(batch: Batch, rng: np.random.Generator) -> Floats:
             return batch.given.orientations
         return np.tile([1.0, 0.0, 0.0, 0.0], (count, 1))
     quaternions = rng.standard_normal((count, 4)) if setting == "random" else np.array(setting)
-    norms = np.linalg.norm(quaternions, axis=1, keepdims=True)
+    norms = np.hypot.reduce(quaternions, axis=1, keepdims=True)
     key = (*batch.key, "orientations")
     if len(quaternions) != count:
         raise refusal(key, f"there are {len(quaternions)} for {count} particles. Give one each.")

@@ -18,7 +18,7 @@ _INTEGRATORS = {"sts": ("STS", INK, "2"), "euler_maruyama": ("Euler-Maruyama", S
 _SETTLING = 1.6  # s, for the heights to take on the integrator's own distribution
 _INTERVAL = 0.16  # s, a multiple of every time step
 _ROLLING_TIME = 0.16  # s
-_STEP_COUNTS = np.array([8, 16, 32, 64])
+_STEP_COUNTS = np.array([16, 32, 64, 128])
 
 
 def accuracy(study: Study) -> Result:
@@ -26,7 +26,7 @@ def accuracy(study: Study) -> Result:
     count, duration = (64, 16.0) if study.quick else (256, 160.0)
     roller = isolated_roller(read_settings(PAPER_RUN))
     exact = roller.averages().mean_height - roller.radius
-    converged = study.remember("rolling_converged", _rolled, "sts", 16 * _STEP_COUNTS[-1])
+    converged = study.remember("rolling_converged", _rolled, "sts", 8 * _STEP_COUNTS[-1])
     figure, (weak, strong) = new_figure(2)
     rows = []
     for integrator, (label, colour, order) in _INTEGRATORS.items():

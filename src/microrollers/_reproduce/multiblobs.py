@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +25,8 @@ from .study import Result, Row, Study
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GAPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5)
+_GAPS = (0.01, 0.03, 0.1, 0.25, 0.5, 1, 2, 5)
+_BLOB_TOLERANCE = 1e-3  # far below the differences that are shown
 _COLOURS = dict(zip(RESOLUTIONS, (SLOW, FAST, MEASURED, BLUE), strict=False))
 _UNIT_SPHERES = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
 
@@ -37,8 +39,8 @@ def multiblob(study: Study) -> Result:
     more, count = _suspension(study, right, configurations)
     notes = [
         f"Tetrahedron: errors are against {finest:,} blobs a sphere. The paper has 2,562.",
-        f"Suspension: velocities without noise in {configurations} configurations of {count:,} "
-        "rollers. The paper has one Brownian step from each of 100 configurations of 2,048.",
+        f"Suspension: velocities without noise of {count:,} rollers in {configurations} of the "
+        "run's frames. The paper has one Brownian step from each of 100 configurations of 2,048.",
     ]
     return Result(figure, rows + more, notes)
 
@@ -81,7 +83,9 @@ def _tetrahedron(study: Study, axes: Axes, coarse: list[int], finest: int) -> li
 
 
 def _resolved(gap: float, blobs: int) -> Floats:
-    return Multiblob(_UNIT_SPHERES, tetrahedron(gap), blobs).matrix()
+    return Multiblob(
+        replace(_UNIT_SPHERES, tolerance=_BLOB_TOLERANCE), tetrahedron(gap), blobs
+    ).matrix()
 
 
 def _corrected(gap: float) -> Floats:
@@ -97,7 +101,9 @@ def _suspension(study: Study, axes: Axes, configurations: int) -> tuple[list[Row
     frames = [run.frame(k) for k in chosen]
     low = np.array([frame.positions[:, 2] for frame in frames]) < HIGH * run.radius
     ours = np.array([fluid.at(f.positions).velocities(np.asarray(f.loads))[:, 0] for f in frames])
-    edges = np.linspace(*np.quantile(ours, [0.001, 0.999]) + np.array([-5, 10]), 45)
+    edges = np.linspace(
+        *np.quantile(ours, [0.001, 0.999]) + np.array([-5, 10]), 15 if study.quick else 45
+    )
     plot_distribution(axes, distribution(ours, edges=edges), "lubrication-corrected", INK)
     rows = [Row("Suspension: mean V, corrected (µm/s)", "", float(ours.mean()))]
     for blobs, paper in (12, "further off"), (42, "very close"):
@@ -120,4 +126,6 @@ def _suspension(study: Study, axes: Axes, configurations: int) -> tuple[list[Row
 
 
 def _rolling_speeds(fluid: Hydrodynamics, frame: Frame, blobs: int) -> Floats:
-    return Multiblob(fluid, frame.positions, blobs).velocities(np.asarray(frame.loads))[:, 0]
+    return Multiblob(replace(fluid, tolerance=_BLOB_TOLERANCE), frame.positions, blobs).velocities(
+        np.asarray(frame.loads)
+    )[:, 0]

@@ -14,6 +14,7 @@ from .._numerics.arrays import Floats
 from .._numerics.quaternions import to_lab
 from .colouring import colouring
 from .flow import Flow, draw_streamlines, speed_scale
+from .layout import lay_out
 from .spheres import painted_spheres
 from .views import VIEWS, View, copies_within, fitting_window
 
@@ -22,12 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.cm import ScalarMappable
     from matplotlib.figure import Figure
 
-# In inches.
-_WIDTH = 9.0
-_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.85, 1.25, 0.35, 0.55, 0.6
-_TALLEST, _KEY_HEIGHT = 8.0, 2.2
-
-_BACKGROUND = (0.965, 0.968, 0.975)
 _SCALE_FRAMES = 8
 _SLICE = 2.0  # radii on either side of a vertical section of the flow
 
@@ -57,7 +52,9 @@ class Scene:
         self._window = self._fixed_window([run.frame(index) for index in samples])
         self._colouring = colouring(look.colour, run, samples, look.lag)
         self._views = [VIEWS[name] for name in look.views]
-        self.figure, self._panels, self._keys = _lay_out(self._views, self._window, look)
+        self.figure, self._panels, self._keys = lay_out(
+            self._views, self._window, look.width, 1 + look.flow
+        )
         self._colouring.draw_key(self._keys[0])
         self._speeds: ScalarMappable | None = None
 
@@ -121,7 +118,7 @@ class Scene:
         centres = (places - window[:, 0]) @ view.camera.T * scale
         # Spheres that are wholly behind the plane of the flow go under its streamlines.
         behind = ((places - through) @ view.camera[2] < -self._run.radius) & self._look.flow
-        extent = window[list(view.axes)]
+        left, right, bottom, top = window[list(view.axes)].flat
         for layer, part in (1, behind), (2.4, ~behind):
             if part.any():
                 spheres = centres[part], colours[owners[part]], spots[part]
@@ -129,11 +126,11 @@ class Scene:
                 axes.imshow(
                     image,
                     origin="lower",
-                    extent=extent.ravel().tolist(),
+                    extent=(left, right, bottom, top),
                     aspect="auto",
                     zorder=layer,
                 )
-        axes.set(xlim=extent[0], ylim=extent[1])
+        axes.set(xlim=(left, right), ylim=(bottom, top))
 
     def _draw_flow(self, frame: Frame, window: Floats, through: Floats) -> None:
         flow = Flow(self._run, frame)
@@ -146,43 +143,3 @@ class Scene:
             draw_streamlines(axes, section, self._speeds)
             title = f"flow at ${'xyz'[view.depth_axis]}$ = {through[view.depth_axis]:.3g} µm"
             axes.set_title(title, loc="right", fontsize="small")
-
-
-def _lay_out(
-    views: Sequence[View], window: Floats, look: Look
-) -> tuple[Figure, list[Axes], list[Axes]]:
-    """Panels one below the other, all to one scale, and the colour keys beside them."""
-    from matplotlib.figure import Figure
-
-    sizes = np.array([view.size(window) for view in views])
-    sizes *= min((_WIDTH - _LEFT - _RIGHT) / sizes[:, 0].max(), _TALLEST / sizes[:, 1].sum())
-    key_count = 1 + look.flow
-    stack = sizes[:, 1].sum() + _GAP * (len(views) - 1)
-    inner = max(stack, _KEY_HEIGHT * key_count)
-    width, height = _LEFT + sizes[:, 0].max() + _RIGHT, _BOTTOM + inner + _TOP
-    dpi = look.width / width
-    # Video encoders want an even number of pixels.
-    figure = Figure(
-        figsize=((look.width + 0.01) / dpi, (2 * round(height * dpi / 2) + 0.01) / dpi), dpi=dpi
-    )
-
-    def add_axes(*inches: float) -> Axes:
-        return figure.add_axes(tuple(np.divide(inches, [width, height] * 2)))
-
-    panels, top = [], _BOTTOM + (inner + stack) / 2
-    for view, size in zip(views, sizes, strict=True):
-        axes = add_axes(_LEFT, top - size[1], *size)
-        x, y = (f"${'xyz'[axis]}$ (µm)" for axis in view.axes)
-        axes.set(xlabel=x, ylabel=y, autoscale_on=False, facecolor=_BACKGROUND)
-        if view.axes[1] == 2:
-            axes.spines["bottom"].set_linewidth(2)
-        panels.append(axes)
-        top -= size[1] + _GAP
-    share = inner / key_count
-    length = min(0.88 * share, 4.0)
-    middles = _BOTTOM + inner - share * (np.arange(key_count) + 0.5)
-    return (
-        figure,
-        panels,
-        [add_axes(width - _RIGHT + 0.2, m - length / 2, 0.16, length) for m in middles],
-    )

@@ -174,6 +174,12 @@ def test_python_constructors_raise_input_errors(build):
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
+def test_a_mistake_found_in_building_the_start_names_its_line(tmp_path):
+    (tmp_path / "run.toml").write_text(SMALL + "[box]\nsize = [10, 10]\n")
+    with pytest.raises(mr.InputError, match="run.toml, line 22: box.size: .* too small"):
+        mr.Simulation.from_file(tmp_path / "run.toml")
+
+
 def test_overrides(read):
     settings = read(
         overrides=[

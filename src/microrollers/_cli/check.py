@@ -10,7 +10,7 @@ from rich.filesize import decimal
 
 from .._hydrodynamics.costs import estimate
 from .._model.diagnostics import warnings_for
-from .._model.run_file import read_settings
+from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
 from .._model.system import System, build_system
 from .console import print_json, warn
@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    system = build_system(read_settings(arguments.run_file, arguments.overrides))
+    with opened_run_file(arguments.run_file, arguments.overrides) as settings:
+        system = build_system(settings)
     figures = _figures(system)
     if arguments.json:
         print_json(figures)

@@ -3,14 +3,14 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from .._errors import InputError
 from .._files.text import read_text
+from .._files.toml import toml_text
 from .limits import MAX_NESTING, MAX_RUN_FILE_BYTES
 from .overrides import apply_override
 from .settings import Settings
@@ -30,13 +30,20 @@ _SYNTAX_HINTS = (
 
 def read_settings(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Settings:
     """The settings of a run file, changed by overrides such as "run.steps=100"."""
+    with opened_run_file(path, overrides) as settings:
+        return settings
+
+
+@contextmanager
+def opened_run_file(path: str | os.PathLike[str], overrides: Sequence[str]) -> Iterator[Settings]:
+    """The same, and any key that is refused inside the block is given its file and line."""
     path = Path(path)
     text = _read(path)
     tables = _parse(text, path)
     overridden = {apply_override(tables, override): override for override in overrides}
     _check_nesting(tables, path)
     try:
-        return settings_from(tables, path.parent)
+        yield settings_from(tables, path.parent)
     except SettingsError as error:
         lines = (
             f"{_origin(problem.key, path, text, overridden)}: {problem}"
@@ -65,7 +72,7 @@ def settings_from(mapping: Mapping[str, Any], folder: str | os.PathLike[str] = "
 
 def settings_to_toml(settings: Settings | Mapping[str, Any]) -> str:
     """A run file that gives exactly these settings again."""
-    return tomli_w.dumps({key: table for key, table in plain(settings).items() if table})
+    return toml_text(plain(settings), {})
 
 
 def _located(name: str, folder: Path) -> str:

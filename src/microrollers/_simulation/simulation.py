@@ -12,7 +12,7 @@ from .._errors import InputError, Interrupted
 from .._files.text import PathLike
 from .._forces.state import Force, State
 from .._model.diagnostics import warnings_for
-from .._model.run_file import read_settings
+from .._model.run_file import opened_run_file
 from .._model.settings import Settings
 from .._model.settings.table import Table, plain
 from .._model.system import build_system
@@ -102,10 +102,11 @@ class Simulation:
         overwrite: bool = False,
     ) -> Self:
         """The simulation of a run file, with `overrides` like "run.steps=100" and more `forces`."""
-        settings = read_settings(path, [overrides] if isinstance(overrides, str) else overrides)
-        return cls.from_settings(
-            settings, output, forces=forces, resume=resume, overwrite=overwrite
-        )
+        overrides = [overrides] if isinstance(overrides, str) else overrides
+        with opened_run_file(path, overrides) as settings:
+            return cls.from_settings(
+                settings, output, forces=forces, resume=resume, overwrite=overwrite
+            )
 
     @classmethod
     def from_settings(

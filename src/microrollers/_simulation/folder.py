@@ -38,8 +38,8 @@ class Folder:
             return
         if strangers := self._strangers(files):
             raise InputError(
-                f"{self.name} holds a {strangers[0].name} that no run of microrollers wrote, and it "
-                "is never replaced. Choose another output folder, or move the file."
+                f"{self.name} holds a {strangers[0].name} that no run of microrollers wrote, and "
+                "it is never replaced. Choose another output folder, or move the file."
             )
         if files and not (resume or overwrite):
             raise InputError(

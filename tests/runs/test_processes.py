@@ -107,3 +107,19 @@ def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):
         assert frames_in(out) == sum(size <= limit for size in sizes)
         assert main([*command, "--resume"]) == 0
         assert record_of(out) == record_of(tmp_path / "whole")
+
+
+@pytest.mark.parametrize("presses, step", [(1, 5), (2, 0)])
+def test_a_second_ctrl_c_does_not_wait_for_a_checkpoint(run_file, out, presses, step):
+    def press(_):
+        for _ in range(presses):
+            signal.raise_signal(signal.SIGINT)
+
+    handler = signal.getsignal(signal.SIGINT)
+    simulation = mr.Simulation.from_file(run_file, out)
+    simulation.add_callback(press, every=5)
+    with pytest.raises(KeyboardInterrupt):
+        simulation.run()
+    assert signal.getsignal(signal.SIGINT) is handler
+    assert mr.Simulation.from_file(run_file, out, resume=True).step == step
+    assert_resumes_exactly(run_file, out)

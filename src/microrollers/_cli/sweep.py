@@ -88,6 +88,8 @@ def _run(jobs: Sequence[Job], seed: int, arguments: Namespace) -> Outcomes:
     with connection as client, locked(arguments.output):
         prepare(arguments.output, seed, jobs, arguments.resume, arguments.overwrite)
         say(f"{len(jobs)} runs on {place}, {threads} thread(s) each, seed {seed}.")
+        if not client.nthreads():
+            warn("The scheduler has no workers yet. The runs wait until some join.")
         told: set[str] = set()
         for job, outcome in outcomes.items():
             _report(job, outcome, told)
@@ -134,15 +136,14 @@ def _report(job: Job, outcome: dict[str, Any], told: set[str]) -> None:
 
 
 def _print_table(rows: Sequence[results.Row], keys: Sequence[str]) -> None:
-    table = Table(box=None, pad_edge=False)
-    for heading in (*keys, "runs", *results.MEASURES.values()):
-        table.add_column(heading, overflow="fold")
+    table = Table(*keys, "runs", *results.MEASURES.values(), box=None, pad_edge=False)
     for row in rows:
         means = (Estimate(row[name], row[f"{name}_error"]) for name in results.MEASURES)
         runs = f"{row['replicas']}/{row['replicas'] + row['failed']}"
         cells = map(str, means) if row["replicas"] else ["failed"]
         table.add_row(*(row[key] for key in keys), runs, *cells)
-    Console(markup=False, highlight=False).print(table)
+    # Wide, so that no number is ever broken over two lines.
+    Console(markup=False, highlight=False, width=10_000).print(table)
 
 
 def _interrupt(number: int, _: object) -> None:

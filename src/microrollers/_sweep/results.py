@@ -18,7 +18,7 @@ from .plan import Job, Point
 MEASURES = {
     "mean_velocity": "mean velocity (µm/s)",
     "mean_height": "mean height (µm)",
-    "high_fraction": "share of particles above 2a",
+    "high_fraction": "share above 2a",
 }
 
 Row = dict[str, Any]

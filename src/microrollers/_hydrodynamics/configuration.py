@@ -4,31 +4,18 @@ This is the edge at which everything is scaled: inside, the radius and 8πη are
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.jit import kernel
-from .far_field.back_ends import FarField
 from .far_field.divergence import own_divergence
 from .far_field.flow import flow_at
-from .solver import Solution, Solver
+from .solver import Method, Solution, Solver
 
 # The random finite difference's step, in radii: below the smallest gap, and far above rounding.
 PROBE = 1e-3
-
-
-class Method(NamedTuple):
-    """What is the same for every configuration."""
-
-    radius: float
-    viscosity: float
-    far_field: FarField
-    lubrication: str
-    preconditioner: str
-    tolerance: float
 
 
 class Configuration:
@@ -36,21 +23,15 @@ class Configuration:
 
     def __init__(self, method: Method, positions: Floats) -> None:
         self.method, self.positions = method, positions
-        radius, far_field = method.radius, method.far_field
-        self._clusters = sort_into_clusters(positions / radius, far_field.box)
-        self._solver = Solver(
-            self._clusters,
-            far_field.at(self._clusters),
-            method.lubrication,
-            method.preconditioner,
-            method.tolerance,
-        )
+        radius = method.radius
+        self._clusters = sort_into_clusters(positions / radius, method.far_field.box)
+        self._solver = Solver(self._clusters, method)
         self._drag = 8 * math.pi * method.viscosity * radius
         self._load_unit = 1.0, radius
         self._velocity_unit = 1 / self._drag, 1 / (self._drag * radius)
 
-    def far_field(self, loads: Floats) -> Floats:
-        return self._out(self._solver.far_field(self._in(loads, self._load_unit)))
+    def far_field(self, loads: Floats, rough: bool = False) -> Floats:
+        return self._out(self._solver.product(self._in(loads, self._load_unit), rough))
 
     def solve(
         self,
@@ -95,8 +76,9 @@ class Configuration:
             if fixed is not None:
                 loads += self.solve(loads, held=held_still(fixed)).constraint_loads
             # One-sided is enough: the leading error is odd in the random numbers.
-            change = Configuration(self.method, displaced).far_field(loads) - self.far_field(loads)
-            slip += change / (PROBE * radius)
+            # An overlap's term is short-ranged, and a rough product is exact at short range.
+            after = Configuration(self.method, displaced).far_field(loads, rough=fixed is None)
+            slip += (after - self.far_field(loads, rough=fixed is None)) / (PROBE * radius)
         return slip
 
     def flow(self, loads: Floats, points: Floats) -> Floats:

@@ -16,7 +16,7 @@ def estimate(hydrodynamics: Hydrodynamics, positions: Floats) -> tuple[float, fl
     """The seconds of a Brownian step on a 2 GHz server core, good to a factor of 3, and bytes."""
     method, count = method_of(hydrodynamics), len(positions)
     clusters = sort_into_clusters(positions / method.radius, method.far_field.box)
-    plan = method.far_field.plan(clusters, method.far_field.images(clusters.positions[:, 2].max()))
+    plan = method.far_field.plan(clusters)
     speed_up = 1 + _THREAD_EFFICIENCY * (chunks_for(count) - 1)
     work = _PRODUCTS * plan.seconds + _SECONDS_PER_PARTICLE * count
     tables = 2 * grid_bytes(plan.mesh) if plan.mesh else 0

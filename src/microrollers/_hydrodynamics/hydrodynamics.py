@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._numerics.arrays import Floats, checked_array
 from .._numerics.neighbours import neighbour_pairs
-from .configuration import Configuration, Method
+from .configuration import Configuration
 from .far_field.back_ends import FarField
-from .lubrication.correction import PAIR_CUTOFF
+from .lubrication.graph import PAIR_CUTOFF
 from .mobility import Mobility
 from .preconditioners import PRECONDITIONERS
+from .solver import Method
 
 _COINCIDENT = 1e-9  # radii
 

@@ -15,9 +15,11 @@ from .._numerics.arrays import Floats, Mask
 from .._numerics.clusters import Clusters
 from .._numerics.jit import kernel
 from .._numerics.krylov import Operator
-from .lubrication.blocks import add_block, dense_times, motion_at, store_motion
-from .lubrication.correction import UP, Resistance
+from .._numerics.lanes.sixes import block_times, load_six, store_six
+from .lubrication.blocks import UP, columns_of, store_columns
+from .lubrication.correction import Resistance
 from .lubrication.dilu import Dilu
+from .lubrication.graph import PARTS
 from .lubrication.resistance import PAIR, WALL, look_up, table_place
 
 _FREE_SPHERE = np.array([0.75, 0.75, 0.75, 1, 1, 1])
@@ -38,7 +40,8 @@ class Problem(NamedTuple):
 
 def _dilu(problem: Problem) -> Preconditioner:
     """B is each particle's own Rotne-Prager-Blake resistance, and the inverse is incomplete."""
-    own = _own_resistance(problem.clusters.positions, WALL.rotne_prager_table)
+    own = np.empty_like(problem.correction.diagonal)
+    _own_resistance(problem.clusters.positions, WALL.rotne_prager_table, own)
     return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: _blockwise(own, u))
 
 
@@ -50,10 +53,11 @@ def _p1(problem: Problem) -> Preconditioner:
     """The paper's P1: B is the sum of wall and pair Rotne-Prager resistances."""
     clusters, correction, held, tolerance = problem
     tables = WALL.rotne_prager_table, PAIR.rotne_prager_table
-    pairwise = Resistance(clusters, len(correction.column) > 0, tables)
+    pairwise = Resistance(clusters, correction.graph, *tables, np.float64)
     matrix = pairwise.to_sparse() + correction.to_sparse() + tolerance * _free_spheres(len(held))
     solve = _sparse_solver(matrix, held)
-    isolated = (clusters.positions[:, 2] > _ISOLATED_ABOVE) & (np.diff(correction.start) == 0)
+    alone = np.diff(correction.graph.start[::PARTS]) == 0
+    isolated = (clusters.positions[:, 2] > _ISOLATED_ABOVE) & alone
     untouched = isolated[:, None] & ~held
     return Preconditioner(lambda u: np.where(untouched, u, solve(pairwise(u))), pairwise)
 
@@ -91,17 +95,16 @@ def _sparse_solver(matrix: scipy.sparse.sparray, held: Mask) -> Operator:
 
 
 @kernel
-def _own_resistance(positions: Floats, table: Floats) -> Floats:
-    own = np.zeros((len(positions), 6, 6))
+def _own_resistance(positions: Floats, table: Floats, own: Floats) -> None:
     for i in range(len(positions)):
-        height = positions[i, 2]
-        add_block(own, i, look_up(table, table_place(height - 1), 0), UP, min(height, 1.0) ** -2)
-    return own
+        columns = columns_of(look_up(table, table_place(positions[i, 2] - 1), 0), UP)
+        undamped = min(positions[i, 2], 1.0) ** -2
+        store_columns(own, i, columns, undamped, undamped)
 
 
 @kernel
-def _blockwise(matrices: Floats, velocities: Floats) -> Floats:
+def _blockwise(blocks: Floats, velocities: Floats) -> Floats:
     loads = np.empty_like(velocities)
     for i in range(len(loads)):
-        store_motion(loads, i, dense_times(matrices, i, motion_at(velocities, i)))
+        store_six(loads, 6 * i, block_times(blocks, i, load_six(velocities, 6 * i)))
     return loads

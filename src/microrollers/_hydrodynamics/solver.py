@@ -1,6 +1,6 @@
 """The lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹, in internal units and the clusters' order."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,12 @@ from scipy.linalg.lapack import dpotrf
 from .._numerics.arrays import Floats, Mask
 from .._numerics.clusters import Clusters
 from .._numerics.gmres import gmres
-from .._numerics.krylov import Operator, norm
+from .._numerics.krylov import Operator, Rough, norm
 from .._numerics.lanczos import square_root_times
+from .far_field.back_ends import FarField
 from .far_field.direct import StoredSum
 from .lubrication.correction import Resistance
+from .lubrication.graph import close_graph
 from .lubrication.resistance import PAIR, WALL
 from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
 
@@ -25,26 +27,51 @@ class Solution(NamedTuple):
     residuals: list[float]  # before the first iteration, and after each
 
 
+class Method(NamedTuple):
+    """What is the same for every configuration."""
+
+    radius: float
+    viscosity: float
+    far_field: FarField
+    lubrication: str
+    preconditioner: str
+    tolerance: float
+
+
 class Solver:
-    def __init__(
-        self,
-        clusters: Clusters,
-        far_field: Operator,
-        lubrication: str,
-        preconditioner: str,
-        tolerance: float,
-    ) -> None:
-        self.far_field, self._clusters, self._tolerance = far_field, clusters, tolerance
-        self._lubrication, self._precondition = lubrication, PRECONDITIONERS[preconditioner]
+    """Each part is set up when it is first needed."""
+
+    def __init__(self, clusters: Clusters, method: Method) -> None:
+        self._clusters, self._method = clusters, method
+        self._lubrication, self._tolerance = method.lubrication, method.tolerance
+        self._plan = method.far_field.plan(clusters)
         self._prepared: tuple[bytes, Preconditioner] | None = None
+
+    @cached_property
+    def far_field(self) -> Operator:
+        """M."""
+        return self._method.far_field.back_end(self._plan)
+
+    @cached_property
+    def rough_far_field(self) -> Rough | None:
+        return self._method.far_field.rough_back_end(self._plan)
 
     @cached_property
     def correction(self) -> Resistance:
         """ΔR."""
-        wall, pairs = WALL.correction_table, self._lubrication == "full"
+        wall, with_pairs = WALL.correction_table, self._lubrication == "full"
         if self._lubrication == "none":
             wall = np.zeros_like(wall)
-        return Resistance(self._clusters, pairs, (wall, PAIR.correction_table if pairs else wall))
+        pair = PAIR.correction_table if with_pairs else wall
+        graph = close_graph(self._clusters, with_pairs)
+        return Resistance(self._clusters, graph, wall, pair, self._method.far_field.dtype)
+
+    def product(self, loads: Floats, rough: bool = False) -> Floats:
+        """M times loads of any size, which single precision alone could not hold."""
+        cheaper, size = self.rough_far_field if rough else None, norm(loads) or 1.0
+        velocities = (cheaper.operator if cheaper else self.far_field)(loads * (1 / size))
+        velocities *= size
+        return velocities
 
     def solve(
         self, loads: Floats, slip: Floats | None, start: Floats | None, held: Mask | None
@@ -55,9 +82,9 @@ class Solver:
         """
         explicit = held is None and self._lubrication == "none"
         if start is None or explicit:
-            residual, size = self.far_field(loads), 0.0
+            residual, size = self.product(loads), 0.0
         else:
-            residual, size = self.far_field(loads - self.correction(start)) - start, norm(start)
+            residual, size = self.product(loads - self.correction(start)) - start, norm(start)
         if slip is not None:
             residual += slip
         size = max(size, norm(residual))
@@ -74,13 +101,19 @@ class Solver:
                 np.copyto(drag, resistance(trial - velocities), where=held)
             return velocities, drag
 
-        def operator(trial: Floats) -> Floats:
+        def operator(far_field: Operator, trial: Floats) -> Floats:
             velocities, drag = respond(trial)
-            image = self.far_field(drag)
+            image = far_field(drag)
             image += velocities
             return image
 
-        trial, residuals = gmres(operator, residual, self._tolerance * size)
+        rough = self.rough_far_field
+        trial, residuals = gmres(
+            partial(operator, self.far_field),
+            residual,
+            self._tolerance * size,
+            rough and rough._replace(operator=partial(operator, rough.operator)),
+        )
         if held is None:
             velocities, constraint_loads = inverse(trial), None
         else:
@@ -102,7 +135,7 @@ class Solver:
             factor, failed = dpotrf(self.far_field.matrix.T, lower=True)
             if not failed:  # Lanczos copes with a matrix that is singular to rounding
                 return (factor @ normals.ravel()).reshape(-1, 6)
-        return square_root_times(self.far_field, normals, self._tolerance)
+        return square_root_times(self.far_field, normals, self._tolerance, self.rough_far_field)
 
     def _preconditioner(self, held: Mask | None) -> Preconditioner:
         key = b"" if held is None else held.tobytes()
@@ -110,5 +143,5 @@ class Solver:
             self._prepared = None  # frees its memory first
             mask = np.zeros((len(self._clusters.order), 6), bool) if held is None else held
             problem = Problem(self._clusters, self.correction, mask, self._tolerance)
-            self._prepared = key, self._precondition(problem)
+            self._prepared = key, PRECONDITIONERS[self._method.preconditioner](problem)
         return self._prepared[1]

@@ -12,7 +12,8 @@ import numpy as np
 
 from .arrays import Floats
 from .jit import inlined, kernel
-from .lanes import Lanes, lane_count, load, store
+from .lanes.arithmetic import Lanes, lane_count
+from .lanes.memory import load, store
 
 Complex = tuple[Lanes, Lanes]
 Line = tuple[Floats, int, int, int]  # array, first index, stride, offset of the imaginary part

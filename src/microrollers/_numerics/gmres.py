@@ -7,13 +7,15 @@ import numpy as np
 from .._errors import SimulationError
 from .arrays import Floats
 from .jit import kernel
-from .krylov import Basis, Operator, norm
+from .krylov import Basis, Operator, Rough, cheapest, norm
 
 _RESTART = 60
 _MOST_ITERATIONS = 1200
 
 
-def gmres(operator: Operator, right_side: Floats, target: float) -> tuple[Floats, list[float]]:
+def gmres(
+    operator: Operator, right_side: Floats, target: float, rough: Rough | None = None
+) -> tuple[Floats, list[float]]:
     """Solve operator(x) = right_side until the residual's norm is at most `target`.
 
     Returns x and that norm before the first iteration and after each. The operator must return
@@ -27,7 +29,8 @@ def gmres(operator: Operator, right_side: Floats, target: float) -> tuple[Floats
         projected = np.zeros(_RESTART + 1)
         projected[0] = history[-1]
         for size in range(1, _RESTART + 1):  # noqa: B007
-            history.append(_add_column(basis.extend(operator), triangle, rotations, projected))
+            column = basis.extend(cheapest(operator, rough, target / history[-1]))
+            history.append(_add_column(column, triangle, rotations, projected))
             if history[-1] <= target:
                 break
         solution += basis.combine(_back_substitute(triangle, projected, size))

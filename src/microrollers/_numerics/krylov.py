@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,20 @@ Operator = Callable[[Floats], Floats]
 
 _BLOCK = 1024  # elements that stay in the first-level cache while every basis vector passes
 _FIRST_CAPACITY = 24
+
+
+class Rough(NamedTuple):
+    """A cheaper operator, and its relative error.
+
+    Late basis vectors get small weights in the result, so their products may be less accurate.
+    """
+
+    operator: Operator
+    error: float
+
+
+def cheapest(operator: Operator, rough: Rough | None, allowed_error: float) -> Operator:
+    return rough.operator if rough and rough.error <= allowed_error else operator
 
 
 def norm(array: Floats) -> float:

@@ -23,11 +23,11 @@ class Pairs(NamedTuple):
 def neighbour_pairs(positions: Floats, box: Periods, cutoff: float) -> Pairs:
     """The pairs whose nearest images are closer than `cutoff`, with first < second."""
     clusters = sort_into_clusters(positions, box)
-    return Pairs(*_describe(positions, box, clusters.order, close_rows(clusters, cutoff)))
+    return Pairs(*_describe(positions, box, clusters.order, close_rows(clusters, cutoff)[0]))
 
 
-def close_rows(clusters: Clusters, cutoff: float) -> Ints:
-    """The (m, 2) pairs of rows of `clusters.positions` that are closer than `cutoff`."""
+def close_rows(clusters: Clusters, cutoff: float) -> tuple[Ints, Floats]:
+    """The (m, 2) ascending pairs of sorted rows within `cutoff`, and their squared distances."""
     return _close_rows(clusters.positions, clusters.box, cutoff, *clusters.partners(cutoff))
 
 
@@ -42,18 +42,21 @@ def separation(positions: Floats, box: Periods, i: int, j: int) -> tuple[float, 
 
 
 @kernel
-def _close_rows(points: Floats, box: Periods, cutoff: float, start: Ints, partner: Ints) -> Ints:
+def _close_rows(
+    points: Floats, box: Periods, cutoff: float, start: Ints, partner: Ints
+) -> tuple[Ints, Floats]:
     # Room for every candidate: the pages that stay untouched cost no memory.
     rows = np.empty((CLUSTER**2 * len(partner) + 1, 2), np.int32)
-    found = 0
+    squares, found = np.empty(len(rows)), 0
     for i in range(len(points)):
         for entry in range(start[i // CLUSTER], start[i // CLUSTER + 1]):
             first = CLUSTER * partner[entry]
             for j in range(first, min(first + CLUSTER, i)):
                 dx, dy, dz = separation(points, box, i, j)
                 rows[found, 0], rows[found, 1] = j, i
-                found += dx * dx + dy * dy + dz * dz < cutoff * cutoff
-    return rows[:found]
+                squares[found] = square = dx * dx + dy * dy + dz * dz
+                found += square < cutoff * cutoff
+    return rows[:found], squares[:found]
 
 
 @kernel

@@ -7,28 +7,33 @@ import numpy as np
 from ..._numerics.arrays import Ints
 from ..._numerics.box import Periods
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
-from ..._numerics.krylov import Operator
+from ..._numerics.krylov import Operator, Rough
 from .direct import DirectSum, StoredSum
 from .grid.mesh import Mesh
 from .grid.product import GridSum
 from .grid.table import Tables
 from .grid.tuning import best_mesh
 from .images import EXACT, Images, images_for
-from .layout import measure_layout, rung_above
+from .layout import Layout, measure_layout, rung_above
 from .outliers import WithOutliers, candidate_cores
-from .timing import direct_seconds, stored_seconds
+from .timing import direct_seconds, grid_seconds, stored_seconds
 
 _SINGLE_PRECISION_DOWN_TO = 2e-5
 _IMAGE_SHARE = 0.3  # of the accuracy
+# A rough product's bound for any loads, its usual error, and the share of time that it must save.
+_ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _ALWAYS_STORED = 24  # particles; the matrix also gives the cheapest noise
 _MOST_STORED = 600  # particles, or 100 MB
 
 
 class Plan(NamedTuple):
+    clusters: Clusters
+    images: Images
     seconds: float
     mesh: Mesh | None = None  # None for the direct sum
-    core: Clusters | None = None  # the particles on the mesh, if not all are
+    layout: Layout | None = None  # of the particles on the mesh
+    core: Clusters | None = None  # those particles, if there are outliers
     core_rows: Ints | None = None
 
 
@@ -39,42 +44,52 @@ class FarField:
         self.box, self._shells, self._method, self._accuracy = box, shells, method, accuracy
         self.image_error = EXACT if method == "direct" else _IMAGE_SHARE * accuracy
         single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
-        self._dtype: type[np.floating] = np.float32 if single else np.float64
+        self.dtype: type[np.floating] = np.float32 if single else np.float64
         self._tables = Tables()
 
     def images(self, top: float) -> Images:
         """The images to sum for particles up to this height."""
         return images_for(self.box, self._shells, rung_above(max(top, 1), 1.2), self.image_error)
 
-    def at(self, clusters: Clusters) -> Operator:
-        """The product with M, for loads in the clusters' order."""
-        positions = clusters.positions
-        images = self.images(positions[:, 2].max())
-        _, mesh, core, core_rows = self.plan(clusters, images)
-        if mesh is None:
-            stored = _is_stored(len(positions), len(images.shifts))
-            return (StoredSum if stored else DirectSum)(positions, images)
-        mesh_images = self.images(mesh.heights[1])
-        table = self._tables.get(mesh, mesh_images)
-        grid = GridSum(core or clusters, mesh_images, mesh, table)
-        return grid if core_rows is None else WithOutliers(positions, core_rows, grid, images)
-
-    def plan(self, clusters: Clusters, images: Images) -> Plan:
+    def plan(self, clusters: Clusters) -> Plan:
         """The method "grid" also falls back on the direct sum, where no mesh is accurate enough."""
+        images = self.images(clusters.positions[:, 2].max())
         count, copies = len(clusters.positions), len(images.shifts)
         if _is_stored(count, copies):
-            direct = Plan(stored_seconds(count, copies))
+            direct = Plan(clusters, images, stored_seconds(count, copies))
         else:
-            direct = Plan(direct_seconds(count**2 / 2, copies))
+            direct = Plan(clusters, images, direct_seconds(count**2 / 2, copies))
         if self._method == "direct" or (self._method == "auto" and count <= _ALWAYS_DIRECT):
             return direct
-        best = self._grid_plan(clusters, copies)
+        best = self._grid_plan(clusters, images)
         forced = self._method == "grid" and best.mesh is not None
         return best if forced or best.seconds < direct.seconds else direct
 
-    def _grid_plan(self, clusters: Clusters, copies: int) -> Plan:
-        count, best = len(clusters.positions), Plan(*self._mesh_for(clusters))
-        each = direct_seconds(count, copies)
+    def back_end(self, plan: Plan) -> Operator:
+        """The product with M, for loads in the clusters' order."""
+        positions, mesh = plan.clusters.positions, plan.mesh
+        if mesh is None:
+            stored = _is_stored(len(positions), len(plan.images.shifts))
+            return (StoredSum if stored else DirectSum)(positions, plan.images)
+        images = self.images(mesh.heights[1])
+        grid = GridSum(plan.core or plan.clusters, images, mesh, self._tables.get(mesh, images))
+        if plan.core_rows is None:
+            return grid
+        return WithOutliers(positions, plan.core_rows, grid, plan.images)
+
+    def rough_back_end(self, plan: Plan) -> Rough | None:
+        """A product for the late iterations of a solve, where one is much cheaper."""
+        if plan.mesh is None or plan.layout is None:
+            return None
+        seconds, mesh = self._mesh_for(plan.layout, _ROUGH_ACCURACY)
+        if grid_seconds(plan.layout, plan.mesh) - seconds < _ROUGH_SAVING * plan.seconds:
+            return None
+        return Rough(self.back_end(plan._replace(mesh=mesh)), _ROUGH_ERROR)
+
+    def _grid_plan(self, clusters: Clusters, images: Images) -> Plan:
+        count, layout = len(clusters.positions), measure_layout(clusters)
+        best = Plan(clusters, images, *self._mesh_for(layout, self._accuracy), layout)
+        each = direct_seconds(count, len(images.shifts))
         for inside in candidate_cores(clusters, most=best.seconds / 2 / each):
             rows = np.flatnonzero(inside)
             rows = rows[: len(rows) - len(rows) % CLUSTER]
@@ -82,14 +97,16 @@ class FarField:
             if outside > best.seconds or not len(rows):
                 break
             core = sort_into_clusters(clusters.positions[rows], self.box)
-            seconds, mesh = self._mesh_for(core)
+            layout = measure_layout(core)
+            seconds, mesh = self._mesh_for(layout, self._accuracy)
             if seconds + outside < best.seconds:
-                best = Plan(seconds + outside, mesh, core, rows[core.order])
+                best = Plan(
+                    clusters, images, seconds + outside, mesh, layout, core, rows[core.order]
+                )
         return best
 
-    def _mesh_for(self, clusters: Clusters) -> tuple[float, Mesh | None]:
-        layout = measure_layout(clusters)
-        return best_mesh(layout, self.box, self._shells, self._accuracy, self._dtype)
+    def _mesh_for(self, layout: Layout, accuracy: float) -> tuple[float, Mesh | None]:
+        return best_mesh(layout, self.box, self._shells, accuracy, self.dtype)
 
 
 def _is_stored(count: int, copies: int) -> bool:

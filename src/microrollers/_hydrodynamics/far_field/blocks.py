@@ -4,7 +4,8 @@ import numpy as np
 
 from ..._numerics.arrays import Floats
 from ..._numerics.jit import inlined, prange, threaded
-from ..._numerics.lanes import add_multiple, filled, lane_count, lanes_of, load, store
+from ..._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lanes_of
+from ..._numerics.lanes.memory import load, store
 from ..._numerics.threads import chunks_for, share
 from .images import Images, Lattice, nearest, stride
 from .pair_sum import zero_velocity

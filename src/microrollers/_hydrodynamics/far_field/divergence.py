@@ -15,7 +15,7 @@ _STEP = 1e-4
 
 def own_divergence(heights: Floats, images: Images, error: float) -> Floats:
     """The z component (n,) of the divergence, to this relative error; the others are zero."""
-    periods = [period for period in images.lattice.periods if period]
+    periods = [period for period in (images.lattice.period_x, images.lattice.period_y) if period]
     # A particle's own images add less than this share.
     if periods and 100 * (heights.max() / min(periods)) ** 5 > error:
         geometry = np.zeros((4, 2, len(heights)))

@@ -7,17 +7,16 @@ import numpy as np
 
 from ..._numerics.arrays import Floats
 from ..._numerics.jit import inlined, prange, threaded
-from ..._numerics.lanes import (
+from ..._numerics.lanes.arithmetic import (
     Lanes,
     add_multiple,
     filled,
     inverse_sqrt,
     lane_count,
     lanes_of,
-    load,
-    store,
     where_less,
 )
+from ..._numerics.lanes.memory import load, store
 from ..._numerics.threads import chunks_for, share
 from .images import Images, Lattice, nearest, stride
 from .pair_sum import zero_velocity

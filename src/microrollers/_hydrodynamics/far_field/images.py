@@ -16,7 +16,7 @@ from ..._errors import InputError
 from ..._numerics.arrays import Floats
 from ..._numerics.box import Periods
 from ..._numerics.jit import inlined
-from ..._numerics.lanes import Lanes, inverse_sqrt, nearest_integer, where_less
+from ..._numerics.lanes.arithmetic import Lanes, inverse_sqrt, nearest_integer, where_less
 
 EXACT = 1e-8
 # With one periodic axis, a row of images seen from more periods away than this is a smooth line.
@@ -25,15 +25,18 @@ _MOST_IMAGES = 10**7
 
 
 class Lattice(NamedTuple):
-    """A box as kernels use it, with a period of zero on an open axis.
+    """A box as kernels use it, with a period and inverse of zero on an open axis.
 
-    `thinning` multiplies (dx², dy²) to give the square of the factor by which a far row of
+    The thinnings multiply dx² and dy² to give the square of the factor by which a far row of
     images is thinned out and weighted up.
     """
 
-    periods: tuple[float, float]
-    inverse_periods: tuple[float, float]
-    thinning: tuple[float, float]
+    period_x: float
+    period_y: float
+    inverse_x: float
+    inverse_y: float
+    thinning_x: float
+    thinning_y: float
 
 
 class Images(NamedTuple):
@@ -82,8 +85,8 @@ def _images(box: Periods, shells: int, boxes_per_shell: tuple[int, ...] | None) 
         shell = ((abs(cells) + boxes // 2) // boxes).max(axis=1)
         weights = _shell_weights(shells, first_power=1 if periodic.all() else 2)[shell]
         thinning[~periodic] = (_SMOOTH_BEYOND * periods.max()) ** -2
-    pairs = (tuple(map(float, pair)) for pair in (periods, 1 / np.array(box), thinning))
-    return Images(np.column_stack([cells * periods, weights]), Lattice(*pairs))  # type: ignore[arg-type]
+    lattice = Lattice(*map(float, [*periods, *(1 / np.array(box)), *thinning]))
+    return Images(np.column_stack([cells * periods, weights]), lattice)
 
 
 def _shell_weights(shells: int, first_power: int) -> Floats:
@@ -97,13 +100,13 @@ def _shell_weights(shells: int, first_power: int) -> Floats:
 @inlined
 def nearest(dx: Lanes, dy: Lanes, lattice: Lattice) -> tuple[Lanes, Lanes]:
     return (
-        dx - lattice.periods[0] * nearest_integer(dx * lattice.inverse_periods[0]),
-        dy - lattice.periods[1] * nearest_integer(dy * lattice.inverse_periods[1]),
+        dx - lattice.period_x * nearest_integer(dx * lattice.inverse_x),
+        dy - lattice.period_y * nearest_integer(dy * lattice.inverse_y),
     )
 
 
 @inlined
 def stride(dx: Lanes, dy: Lanes, lattice: Lattice) -> Lanes:
     """The factor on the shifts and weights of a pair's images: 1 unless their row is far away."""
-    square = lattice.thinning[0] * dx * dx + lattice.thinning[1] * dy * dy
+    square = lattice.thinning_x * dx * dx + lattice.thinning_y * dy * dy
     return where_less(square, 1, 1, square * inverse_sqrt(square + 1e-30))

@@ -9,16 +9,16 @@ import numpy as np
 from ..._numerics.arrays import Floats, Ints
 from ..._numerics.clusters import CLUSTER
 from ..._numerics.jit import inlined, kernel, prange, threaded
-from ..._numerics.lanes import (
+from ..._numerics.lanes.arithmetic import (
     Lanes,
     add_multiple,
-    add_to_sources,
-    add_to_targets,
     filled,
     lane_count,
-    load_sources,
-    load_targets,
+    lane_sum,
+    where_less,
 )
+from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, six_from, store_six
+from ..._numerics.lanes.tiles import add_to_sources, add_to_targets, load_sources, load_targets
 from ..._numerics.threads import share
 from .images import Images, Lattice, nearest, stride
 from .rotne_prager_blake import Six, Softening, add_velocity, exchanged, scalars, softened_scalars
@@ -73,8 +73,9 @@ def _pack_loads(chunks: int, loads: Floats, damping: Floats, packed: Floats) -> 
     for chunk in prange(chunks):
         first, last = share(chunk, chunks, len(loads))
         for i in range(first, last):
+            damped, slot = damping[i] * load_six(loads, 6 * i), packed[i // CLUSTER, :, i % CLUSTER]
             for k in range(6):
-                packed[i // CLUSTER, k, i % CLUSTER] = damping[i] * loads[i, k]
+                slot[k] = lane(damped, k)
 
 
 @threaded
@@ -83,11 +84,10 @@ def _unpack_velocities(chunks: int, packed: Floats, damping: Floats) -> Floats:
     for chunk in prange(chunks):
         first, last = share(chunk, chunks, len(damping))
         for i in range(first, last):
-            for k in range(6):
-                velocities[i, k] = damping[i] * packed[0, i // CLUSTER, k, i % CLUSTER]
-            for copy in range(1, chunks):
-                for k in range(6):
-                    velocities[i, k] += damping[i] * packed[copy, i // CLUSTER, k, i % CLUSTER]
+            total = six(ZERO)
+            for copy in range(chunks):
+                total += six_from(packed[copy, i // CLUSTER, :, i % CLUSTER])
+            store_six(velocities, 6 * i, damping[i] * total)
     return velocities
 
 
@@ -136,24 +136,22 @@ def _geometry(
     return filled(dx, like), filled(dy, like), filled(z, like), filled(h, like)
 
 
-@inlined
-def _add_forward(velocities: Floats, at: int, tile: Six) -> None:
-    add_to_targets(velocities, at, tile[0])
-    add_to_targets(velocities, at + CLUSTER, tile[1])
-    add_to_targets(velocities, at + 2 * CLUSTER, tile[2])
-    add_to_targets(velocities, at + 3 * CLUSTER, tile[3])
-    add_to_targets(velocities, at + 4 * CLUSTER, tile[4])
-    add_to_targets(velocities, at + 5 * CLUSTER, tile[5])
-
-
-@inlined
-def _add_backward(velocities: Floats, at: int, tile: Six) -> None:
-    add_to_sources(velocities, at, tile[0])
-    add_to_sources(velocities, at + CLUSTER, tile[1])
-    add_to_sources(velocities, at + 2 * CLUSTER, tile[2])
-    add_to_sources(velocities, at + 3 * CLUSTER, tile[3])
-    add_to_sources(velocities, at + 4 * CLUSTER, tile[4])
-    add_to_sources(velocities, at + 5 * CLUSTER, tile[5])
+@kernel
+def drop_far_tiles(
+    places: Floats, start: Ints, partner: Ints, lattice: Lattice, cutoff: float
+) -> None:
+    """Keep, in place, only the partners that have a pair within the cut-off."""
+    kept = entry = 0
+    for i in range(len(places)):
+        while entry < start[i + 1]:
+            close = filled(0.0, places)
+            for target in range(i * _PLACE, i * _PLACE + CLUSTER, _targets(places)):
+                dx, dy, _, _ = _geometry(places, target, partner[entry] * _PLACE, lattice, places)
+                close += where_less(dx * dx + dy * dy, cutoff**2, 1, 0)
+            partner[kept] = partner[entry]
+            kept += lane_sum(close) > 0
+            entry += 1
+        start[i + 1] = kept
 
 
 @threaded
@@ -188,8 +186,8 @@ def _sum_all(
                         reply = add_velocity(zero, exchanged(m), -x, -y, own)
                         backward = add_multiple(backward, weight, reply)
                 if j != i:  # a cluster's own tile already holds both directions
-                    _add_backward(velocities, j * _LOAD, backward)
-            _add_forward(velocities, i * _LOAD + offset, forward)
+                    add_to_sources(velocities, j * _LOAD, backward)
+            add_to_targets(velocities, i * _LOAD + offset, forward)
 
 
 @threaded
@@ -220,8 +218,8 @@ def _sum_near(
                 forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD))
                 if j != i:
                     backward = add_velocity(zero_velocity(loads), exchanged(m), -dx, -dy, own)
-                    _add_backward(velocities, j * _LOAD, backward)
-            _add_forward(velocities, i * _LOAD + offset, forward)
+                    add_to_sources(velocities, j * _LOAD, backward)
+            add_to_targets(velocities, i * _LOAD + offset, forward)
 
 
 @inlined

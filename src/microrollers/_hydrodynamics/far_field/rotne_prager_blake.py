@@ -13,7 +13,7 @@ is the transpose of the second, with the scalars of the pair exchanged (p_x, g_x
 from typing import NamedTuple
 
 from ..._numerics.jit import inlined
-from ..._numerics.lanes import Lanes, inverse_sqrt, where_less
+from ..._numerics.lanes.arithmetic import Lanes, inverse_sqrt, where_less
 
 Six = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 

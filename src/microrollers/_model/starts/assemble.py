@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._forces.state import State
-from ..._hydrodynamics.lubrication.correction import PAIR_CUTOFF
+from ..._hydrodynamics.lubrication.graph import PAIR_CUTOFF
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.box import OPEN, Periods, nearest_image
 from ..._numerics.neighbours import neighbour_pairs

@@ -7,7 +7,8 @@ import numpy as np
 from ...._numerics.arrays import Floats
 from ...._numerics.fft import transform_line, twiddles
 from ...._numerics.jit import inlined, prange, threaded
-from ...._numerics.lanes import Lanes, filled, lane_count, load, store
+from ...._numerics.lanes.arithmetic import Lanes, filled, lane_count
+from ...._numerics.lanes.memory import load, store
 from ...._numerics.threads import share
 from .mesh import Mesh
 from .table import ODD_IN_Y, PHASE

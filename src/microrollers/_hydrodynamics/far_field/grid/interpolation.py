@@ -1,13 +1,16 @@
 """Spreading loads from particles to the grid, and gathering velocities back."""
 
 import math
+from functools import cache
 
 import numpy as np
+from scipy.interpolate import BSpline, PPoly
 
 from ...._numerics.arrays import Floats, Ints
-from ...._numerics.clusters import CLUSTER
 from ...._numerics.jit import inlined, kernel, prange, threaded
-from ...._numerics.lanes import filled, lane_count, load, store
+from ...._numerics.lanes.arithmetic import filled, lane_count
+from ...._numerics.lanes.memory import load, store
+from ...._numerics.lanes.sixes import load_six, store_six
 from ...._numerics.threads import share
 from .mesh import Mesh
 
@@ -21,30 +24,25 @@ class Stencils:
         self._planar = np.empty((count, 2, mesh.order), mesh.dtype)
         self._vertical = np.empty((count, mesh.levels), mesh.dtype)
         self._arrays = self._first, self._planar, self._vertical
-        _weigh(chunks, positions, corner, mesh.spacing, mesh.shape, mesh.nodes, *self._arrays)
+        bases = _spline_pieces(mesh.order), mesh.nodes
+        _weigh(chunks, positions, corner, mesh.spacing, mesh.shape, *bases, *self._arrays)
         self._rows = _split_rows(self._first, chunks, mesh.shape[0], mesh.order)
         self.used_rows = int(self._rows[-1])
 
     def spread(self, loads: Floats, grid: Floats) -> None:
-        """Overwrite the used rows of the grid with loads that are packed by cluster."""
+        """Overwrite the used rows of the grid with the loads."""
         _spread(self._chunks, self._rows, *self._arrays, loads, grid)
 
     def gather(self, grid: Floats, velocities: Floats) -> None:
-        """Add the grid's values to velocities that are packed by cluster."""
+        """Add the grid's values to the velocities."""
         _gather(self._chunks, *self._arrays, grid, velocities)
 
 
-@inlined
-def _b_splines(fraction: float, weights: Floats) -> None:
-    """The cardinal B-splines that cover a point this far into a cell, by de Boor's recurrence."""
-    weights[0] = 1
-    for degree in range(1, len(weights)):
-        carried = 0.0
-        for k in range(degree):
-            part = weights[k] / degree
-            weights[k] = carried + (k + 1 - fraction) * part
-            carried = (fraction + degree - 1 - k) * part
-        weights[degree] = carried
+@cache
+def _spline_pieces(order: int) -> Floats:
+    """The polynomials, highest power first, of the B-splines that cover a cell: (power, spline)."""
+    pieces = PPoly.from_spline(BSpline.basis_element(np.arange(order + 1))).c
+    return np.ascontiguousarray(pieces[:, order - 1 : 2 * order - 1][:, ::-1])
 
 
 @threaded
@@ -54,6 +52,7 @@ def _weigh(
     corner: Floats,
     spacing: tuple[float, float],
     shape: tuple[int, int],
+    pieces: Floats,
     nodes: Floats,
     first: Ints,
     planar: Floats,
@@ -69,10 +68,15 @@ def _weigh(
         for i in range(start, stop):
             for axis in range(2):
                 place = (positions[i, axis] - corner[axis]) / spacing[axis]
-                first[i, axis] = math.floor(place) % shape[axis]
-                _b_splines(place - math.floor(place), planar[i, axis])
+                cell = math.floor(place)
+                first[i, axis] = _wrap(cell, shape[axis])
+                for spline in range(len(pieces)):
+                    weight = 0.0
+                    for power in range(len(pieces)):
+                        weight = weight * (place - cell) + pieces[power, spline]
+                    planar[i, axis, spline] = weight
             for level in range(len(nodes)):
-                lagrange = leading[level]
+                lagrange = leading[level] * min(positions[i, 2], 1.0)  # damped, as in `Tiles`
                 for other in range(len(nodes)):
                     if other != level:
                         lagrange *= max(positions[i, 2], 1.0) - nodes[other]
@@ -123,8 +127,7 @@ def _spread(
             if (top >= high or top + order <= low) and top + order - rows <= low:
                 continue
             for level in range(vertical.shape[1]):
-                for k in range(6):
-                    values[6 * level + k] = vertical[i, level] * loads[i // CLUSTER, k, i % CLUSTER]
+                store_six(values, 6 * level, vertical[i, level] * load_six(loads, 6 * i))
             for c in range(0, channels, 2 * width):
                 one, two = load(values, c), load(values, c + width)
                 for a in range(order):
@@ -163,8 +166,7 @@ def _gather(
                     two += planar[i, 1, b] * column_two
                 store(values, c, one)
                 store(values, c + width, two)
+            total = load_six(velocities, 6 * i)
             for level in range(vertical.shape[1]):
-                for k in range(6):
-                    velocities[i // CLUSTER, k, i % CLUSTER] += (
-                        vertical[i, level] * values[6 * level + k]
-                    )
+                total += vertical[i, level] * load_six(values, 6 * level)
+            store_six(velocities, 6 * i, total)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._numerics.arrays import Floats
-from ...._numerics.lanes import lanes_of
+from ...._numerics.lanes.arithmetic import lanes_of
 from ..rotne_prager_blake import Softening
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from ...._numerics.arrays import Floats
 from ...._numerics.clusters import Clusters
-from ...._numerics.lanes import aligned_zeros
+from ...._numerics.lanes.memory import aligned_zeros
 from ...._numerics.threads import chunks_for
 from ..images import Images
-from ..pair_sum import Tiles
+from ..pair_sum import Tiles, drop_far_tiles
 from .convolution import convolve
 from .interpolation import Stencils
 from .mesh import Mesh
@@ -19,6 +19,7 @@ class GridSum:
         self._chunks = chunks = chunks_for(len(clusters.positions))
         self._tiles = Tiles(clusters.positions, mesh.dtype, chunks)
         start, partner = clusters.partners(mesh.softening.cutoff)
+        drop_far_tiles(self._tiles.places, start, partner, self._lattice, mesh.softening.cutoff)
         rows = np.searchsorted(start, np.arange(chunks + 1) * start[-1] // chunks)
         self._close = rows, start, partner
         corner = clusters.bounds[1, :2] - clusters.bounds[1, 2:] - 1e-6
@@ -29,7 +30,8 @@ class GridSum:
         tiles, stencils = self._tiles, self._stencils
         tiles.set_loads(loads)
         tiles.sum_near(*self._close, self._lattice, self._mesh.softening)
-        stencils.spread(tiles.loads, self._grid)
+        velocities = tiles.total_velocities()
+        stencils.spread(loads, self._grid)
         convolve(self._chunks, self._grid, stencils.used_rows, self._mesh, self._table)
-        stencils.gather(self._grid, tiles.velocities[0])
-        return tiles.total_velocities()
+        stencils.gather(self._grid, velocities)
+        return velocities

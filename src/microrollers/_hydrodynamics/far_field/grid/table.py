@@ -12,7 +12,7 @@ import scipy.fft
 from scipy.interpolate import BSpline
 
 from ...._numerics.arrays import Floats
-from ...._numerics.lanes import aligned_zeros
+from ...._numerics.lanes.memory import aligned_zeros
 from ...._numerics.threads import chunks_for
 from ..blocks import pair_blocks
 from ..images import Images
@@ -26,7 +26,7 @@ _CACHE_BYTES = 100e6
 
 
 class Tables:
-    """The tables used last. Two are always kept, as a run may waver between two meshes."""
+    """The tables used last. Four are always kept: a run may waver between two pairs of meshes."""
 
     def __init__(self) -> None:
         self._tables: OrderedDict[tuple[Mesh, int], Floats] = OrderedDict()
@@ -35,7 +35,7 @@ class Tables:
         key = mesh, hash(images.shifts.tobytes())
         if key not in self._tables:
             kept = self._tables
-            while len(kept) > 1 and sum(table.nbytes for table in kept.values()) > _CACHE_BYTES:
+            while len(kept) > 3 and sum(table.nbytes for table in kept.values()) > _CACHE_BYTES:
                 kept.popitem(last=False)
             kept[key] = _build_table(mesh, images)
         self._tables.move_to_end(key)

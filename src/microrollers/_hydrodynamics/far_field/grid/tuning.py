@@ -19,7 +19,7 @@ from ..rotne_prager_blake import Softening
 from ..timing import grid_bytes, grid_seconds
 from .mesh import Mesh
 
-_PLANE_SHARE, _HEIGHT_SHARE, _SEAM_SHARE = 0.5, 0.4, 0.4
+_PLANE_SHARE, _HEIGHT_SHARE, _SEAM_SHARE = 0.5, 0.3, 0.4
 _SHORTEST_CUTOFF, _CUTOFF_RATIO = 4.49, 1.1
 _MOST_LEVELS = 48
 # Ever finer meshes must not fill the memory to save time.
@@ -93,7 +93,13 @@ def _neighbours(layout: Layout, distance: float) -> float:
 def _spacing(layout: Layout, cutoff: float, spline: _Spline, error: float) -> float:
     size = _kernel_size(layout, 0.27 * cutoff) * 0.27
     crowd = math.sqrt(1 + 0.05 * _neighbours(layout, cutoff))
-    return cutoff * min((error / (spline.constant * size * crowd)) ** (1 / spline.rate), 0.4)
+
+    def widest(factor: float) -> float:
+        return cutoff * min((error / (spline.constant * size * factor)) ** (1 / spline.rate), 0.4)
+
+    # In a suspension only a few cells wide, the errors of a cell's particles do not cancel.
+    cell = widest(crowd)
+    return widest(crowd + 0.08 * _neighbours(layout, cell) * min(cell / min(layout.widths), 1))
 
 
 def _levels(layout: Layout, cutoff: float, error: float) -> int:

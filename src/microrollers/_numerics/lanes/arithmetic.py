@@ -1,0 +1,178 @@
+"""The vector type and its arithmetic."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, codegen, config, types
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+Lanes = Any
+
+_FEATURES = config.CPU_FEATURES or codegen.get_host_cpu_features()
+VECTOR_BYTES = 64 if "+avx512f" in _FEATURES else 32
+
+# "nnan" lets products with a constant zero vanish. Inputs are checked before they get here.
+FLAGS = ("contract", "arcp", "nsz", "afn", "nnan", "ninf")
+INDEX = ir.IntType(32)
+
+
+class LanesType(types.Type):
+    def __init__(self, dtype: types.Float, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Lanes({dtype} x {count})")
+
+
+@register_model(LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+def register_of(array: Any) -> LanesType:
+    return LanesType(array.dtype, VECTOR_BYTES * 8 // array.dtype.bitwidth)
+
+
+def shuffle(builder: Any, vector: Any, picks: Any) -> Any:
+    return builder.shuffle_vector(
+        vector, vector, ir.Constant(ir.VectorType(INDEX, len(picks)), list(picks))
+    )
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
+    if isinstance(kind, LanesType):
+        return value
+    empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
+    scalar = context.cast(builder, value, kind, lanes.dtype)
+    return shuffle(builder, builder.insert_element(empty, scalar, INDEX(0)), [0] * lanes.count)
+
+
+def _common_type(kinds: Any) -> LanesType | None:
+    vectors = {kind for kind in kinds if not isinstance(kind, types.Number)}
+    only = vectors.pop() if len(vectors) == 1 else None
+    return only if isinstance(only, LanesType) else None
+
+
+def _lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
+    """A code generator that broadcasts its arguments and hands them to `build`."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        vectors = [
+            _as_lanes(context, builder, value, kind, call.return_type)
+            for value, kind in zip(values, call.args, strict=True)
+        ]
+        return build(builder, *vectors)
+
+    return generate
+
+
+def _define_operator(function: Any, instruction: str, arity: int = 2) -> None:
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, kinds: Any, _: Any) -> Any:
+            lanes = _common_type(kinds)
+            return lanes and signature(lanes, *kinds)
+
+    infer_global(function, types.Function(Typing))
+    generate = _lanewise(lambda builder, *v: getattr(builder, instruction)(*v, flags=FLAGS))
+    mixes = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
+    for kinds in mixes if arity == 2 else [(LanesType,)]:
+        lower_builtin(function, *kinds)(generate)
+
+
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define_operator(getattr(operator, _name), _instruction)
+    _define_operator(getattr(operator, "i" + _name), _instruction)
+_define_operator(operator.neg, "fneg", arity=1)
+
+
+def _call(builder: Any, name: str, vector: Any) -> Any:
+    bits = 32 if isinstance(vector.type.element, ir.FloatType) else 64
+    function = cgutils.get_or_insert_function(
+        builder.module,
+        ir.FunctionType(vector.type, [vector.type]),
+        f"llvm.{name}.v{vector.type.count}f{bits}",
+    )
+    return builder.call(function, [vector], fastmath=FLAGS)
+
+
+@intrinsic
+def inverse_sqrt(_: Any, x: Lanes) -> Any:
+    def build(builder: Any, vector: Any) -> Any:
+        ones = ir.Constant(vector.type, [1.0] * vector.type.count)
+        return builder.fdiv(ones, _call(builder, "sqrt", vector), flags=FLAGS)
+
+    return x(x), _lanewise(build)
+
+
+@intrinsic
+def nearest_integer(_: Any, x: Lanes) -> Any:
+    return x(x), _lanewise(lambda builder, vector: _call(builder, "rint", vector))
+
+
+@intrinsic
+def where_less(_: Any, a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Any:
+    """`then` in the lanes where a < b, and `otherwise` in the rest."""
+
+    def build(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+    kinds = a, b, then, otherwise
+    return signature(_common_type(kinds), *kinds), _lanewise(build)
+
+
+@intrinsic
+def lane_sum(_: Any, x: Lanes) -> Any:
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        vector = values[0]
+        while (half := vector.type.count // 2) > 0:
+            low, high = (shuffle(builder, vector, range(k, k + half)) for k in (0, half))
+            vector = builder.fadd(low, high)
+        return builder.extract_element(vector, INDEX(0))
+
+    return x.dtype(x), generate
+
+
+@intrinsic
+def add_multiple(_: Any, a: Any, weight: Lanes, b: Any) -> Any:
+    """a + weight × b, for two tuples of vectors."""
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        factor = _as_lanes(context, builder, values[1], weight, a.dtype)
+        first, second = (cgutils.unpack_tuple(builder, values[k]) for k in (0, 2))
+        sums = [
+            builder.fadd(x, builder.fmul(factor, y, flags=FLAGS), flags=FLAGS)
+            for x, y in zip(first, second, strict=True)
+        ]
+        return context.make_tuple(builder, a, sums)
+
+    return a(a, weight, b), generate
+
+
+@intrinsic
+def lane_count(_: Any, array: Any) -> Any:
+    """How many of the array's elements fill a vector. `lanes_of` gives the same outside kernels."""
+    count = register_of(array).count
+    return types.int64(array), lambda context, *_: context.get_constant(types.int64, count)
+
+
+def lanes_of(dtype: type[np.floating]) -> int:
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+@intrinsic
+def filled(_: Any, value: Any, like: Any) -> Any:
+    """A number in every lane, or a float64 vector rounded, at the precision of the array `like`."""
+    lanes = register_of(like)
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        if isinstance(value, LanesType) and value != lanes:
+            return builder.fptrunc(values[0], context.get_value_type(lanes))
+        return _as_lanes(context, builder, values[0], value, lanes)
+
+    return lanes(value, like), generate

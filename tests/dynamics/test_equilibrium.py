@@ -1,0 +1,83 @@
+"""Runs without a drive must sample the Gibbs-Boltzmann distribution, and not without their drift.
+
+Each run holds many copies of a small system, so far apart that they are independent.
+"""
+
+import numpy as np
+import pytest
+from dense_twin import VISCOSITY
+
+import microrollers as mr
+from microrollers._hydrodynamics.configuration import Configuration
+from microrollers._simulation import integrators
+
+COPIES = 250
+SITES = np.column_stack([300.0 * np.indices((10, 25)).reshape(2, -1).T, np.zeros(COPIES)])
+STRENGTH, RANGE = 6.0, 0.2
+
+
+def repulsion(gap):
+    return STRENGTH * np.where(gap < 0, 1 - gap / RANGE, np.exp(-gap / RANGE))
+
+
+def sample(values, energy):
+    weights = np.exp(energy.min() - energy) / np.exp(energy.min() - energy).sum()
+    return np.random.default_rng(0).choice(values, COPIES, p=weights), weights @ values
+
+
+def deviation(positions, observe, expected, weight=0.0, forces=(), species=()):
+    """How many standard errors the mean of an observable lies from its expected value."""
+    simulation = mr.Simulation(
+        fluid={"viscosity": VISCOSITY, "kT": 1.0},
+        particles={"radius": 1.0, "weight": weight, "positions": positions},
+        hydrodynamics={"tolerance": 1e-3, "accuracy": 1e-3},
+        forces=[{"kind": "soft_repulsion", "strength": STRENGTH, "range": RANGE}, *forces],
+        species=species,
+        run={"dt": 0.01, "seed": 1},
+    )
+    simulation.run(60)
+    history = []
+    simulation.add_callback(lambda now: history.append(observe(now.positions)))
+    simulation.run(300)
+    means = np.mean(history, axis=0)
+    return abs(means.mean() - expected) / (means.std() / np.sqrt(COPIES))
+
+
+@pytest.mark.parametrize("with_drift", [True, False])
+def test_heights(with_drift, monkeypatch):
+    if not with_drift:
+        monkeypatch.setattr(Configuration, "divergence", lambda *_: 0.0)
+    heights = np.linspace(0.9, 8, 5000)
+    start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
+    found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
+    assert (found < 3) == with_drift
+
+
+@pytest.mark.parametrize("with_drift", [True, False])
+@pytest.mark.parametrize("one_is_fixed", [False, True])
+def test_separations_of_pairs(one_is_fixed, with_drift, monkeypatch):
+    if not with_drift:  # Euler's step with the right noise, and no drift at all
+
+        def no_drift(system, state, dt, rng):
+            now = integrators.Stage(system, state)
+            velocities = now.velocities(now.configuration.random_slip(rng, np.sqrt(2 / dt)))
+            return integrators.Move(integrators._moved(state, velocities, dt), 0)
+
+        monkeypatch.setitem(integrators.INTEGRATORS, "sts", no_drift)
+
+    def tether(state):
+        apart = state.positions[COPIES:] - state.positions[:COPIES]
+        pull = 5 * apart / np.linalg.norm(apart, axis=1, keepdims=True)
+        return np.pad(np.vstack([pull, -pull]), ((0, 0), (0, 3)))
+
+    lengths = np.linspace(1.9, 8, 5000)
+    start, mean = sample(lengths, 5 * lengths + repulsion(lengths - 2) - 2 * np.log(lengths))
+    first = SITES + [0, 0, 20]
+    found = deviation(
+        np.vstack([first, first + np.outer(start, [1, 0, 0])]),
+        lambda x: np.linalg.norm(x[COPIES:] - x[:COPIES], axis=1),
+        mean,
+        forces=[tether],
+        species=[{"name": "post", "indices": list(range(COPIES)), "fixed": True}] * one_is_fixed,
+    )
+    assert (found < 3) == with_drift

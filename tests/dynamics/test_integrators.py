@@ -1,0 +1,148 @@
+"""One step's mean and covariance, taken exactly; the order at kT = 0; and retries."""
+
+import dense_twin
+import numpy as np
+import pytest
+from dense_twin import VISCOSITY
+from scipy.spatial.transform import Rotation
+from suspensions import Scripted, draws_of, relative_error
+
+import microrollers as mr
+from microrollers._model.system import build_system
+from microrollers._simulation.stage import applied_loads
+from microrollers._simulation.stepping import advance
+
+TRIO = np.array([[0, 0, 1.3], [2.2, 0.5, 1.6], [0.4, 2.4, 2.4]])
+SUNK = TRIO - [[0, 0, 0.35], [0, 0, 0], [0, 0, 0]]
+EXACT = {"method": "direct", "tolerance": 1e-11}
+
+
+def tables(positions, kT=0.0, dt=0.01, integrator="sts", weight=0.0, **more):
+    return {
+        "fluid": {"viscosity": VISCOSITY, "kT": kT},
+        "particles": {"radius": 1.0, "weight": weight, "positions": positions},
+        "hydrodynamics": EXACT,
+        "contact": {"strength": 0},
+        "run": {"dt": dt, "integrator": integrator, "seed": 0},
+    } | more
+
+
+def system_of(*arguments, **keywords):
+    return build_system(mr.Settings(**tables(*arguments, **keywords)))
+
+
+def motion(system, dt, rng):
+    state = advance(system, system.start, dt, rng).state
+    turns = Rotation.from_quat(np.roll(state.orientations, -1, axis=1)).as_rotvec()
+    return np.hstack([state.positions - system.start.positions, turns])
+
+
+@pytest.mark.parametrize("integrator", ["sts", "euler_maruyama"])
+@pytest.mark.parametrize(
+    ("positions", "box", "fixed"),
+    [
+        (TRIO, (None, None), ()),
+        (TRIO + [0, 0, 1.5], (9.5, 9), ()),
+        (SUNK, (None, None), ()),
+        (TRIO, (None, None), (1,)),
+    ],
+    ids=["open", "own images", "in the wall", "fixed"],
+)
+def test_drift_and_noise_are_those_of_the_mobility(integrator, positions, box, fixed):
+    more = {"hydrodynamics": EXACT | {"images": 1}}
+    more |= {"box": {"size": box}} if box[0] else {}
+    more |= {"species": [{"name": "post", "indices": fixed, "fixed": True}]} if fixed else {}
+    system, kT, dt = system_of(positions, 0.7, integrator=integrator, **more), 0.7, 1e-7
+    draws = draws_of(lambda rng: motion(system, dt, rng))
+    plus, minus = (
+        np.array([motion(system, dt, Scripted(k, sign)).ravel() for k in draws]) for sign in (1, -1)
+    )
+
+    def mobility(positions):
+        return dense_twin.mobility(positions, box, 1, fixed=fixed)
+
+    drift, root = (plus + minus).sum(axis=0) / (2 * dt), (plus - minus) / 2
+    assert relative_error(drift, kT * dense_twin.divergence(mobility, positions).ravel()) < 1e-4
+    assert relative_error(root.T @ root, 2 * kT * dt * mobility(positions)) < 1e-4
+
+
+@pytest.mark.parametrize(
+    "drive",
+    [
+        None,
+        {"kind": "torque", "frequency": 0.3, "axis": [0, 1, 1]},
+        {"kind": "spin", "frequency": 0.3, "axis": [1, 2, 0.5]},
+        {"kind": "spin", "frequency": 0.3, "max_torque": 1.5},
+    ],
+    ids=["none", "torque", "spin", "capped spin"],
+)
+@pytest.mark.parametrize(("integrator", "order"), [("sts", 2), ("euler_maruyama", 1)])
+def test_order_in_dt_without_noise(drive, integrator, order):
+    def end(steps):
+        simulation = mr.Simulation(**tables(TRIO, 0.0, 1 / steps, integrator, 0.8, drive=drive))
+        simulation.run(steps)
+        return simulation.positions, simulation.orientations
+
+    for coarse, middle, fine in zip(end(16), end(32), end(64), strict=True):
+        ratio = np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine)
+        assert np.log2(ratio) == pytest.approx(order, abs=0.1)
+
+
+def test_spinning_driven_passive_and_fixed_particles_share_a_solve():
+    positions = np.vstack([TRIO, [2.7, 2.9, 1.2]])
+    species = [
+        {"name": "spun", "indices": [0], "drive": {"kind": "spin", "frequency": 1 / (2 * np.pi)}},
+        {"name": "driven", "indices": [1], "drive": {"kind": "torque", "torque": 3.0}},
+        {"name": "post", "indices": [2], "fixed": True},
+    ]
+    system = system_of(positions, weight=0.5, species=species)
+    velocities = motion(system, 1e-7, None) / 1e-7
+    loads, torques = applied_loads(system, system.start)
+    assert np.allclose(velocities[0, 3:], [0, 1, 0])
+    assert not velocities[2].any()
+    assert np.allclose(torques[1:], [[0, 3, 0], [0, 0, 0], [0, 0, 0]])
+    assert np.allclose(loads[[0, 1, 3], :3], [0, 0, -0.5])
+    assert relative_error(dense_twin.mobility(positions) @ loads.ravel(), velocities.ravel()) < 1e-6
+
+
+def test_the_cap_limits_the_torque_and_keeps_its_direction():
+    free, capped = (
+        applied_loads(system := system_of(TRIO, drive=drive), system.start)[1]
+        for drive in ({"kind": "spin", "frequency": 1, "max_torque": cap} for cap in (None, 7.0))
+    )
+    sizes = np.linalg.norm(free, axis=1, keepdims=True)
+    assert sizes.min() < 7 < sizes.max()
+    assert np.allclose(capped, free * np.minimum(7 / sizes, 1))
+
+
+def pushed(force, height=1e6, until=np.inf):
+    def push(state):
+        return np.array([[*force, 0, 0, 0]]) * (state.time < until)
+
+    return mr.Simulation(**tables([[0, 0, height]], dt=1.0), forces=[push])
+
+
+def test_a_long_move_is_retried_and_time_stays_true():
+    simulation = pushed([4.5, 0, 0])  # six radii a step
+    simulation.run(2)
+    assert (simulation.retries, simulation.time) == (6, 2.0)
+    assert simulation.positions[0, 0] == pytest.approx(12, rel=1e-5)
+
+
+def test_a_move_through_the_wall_is_retried():
+    simulation = pushed([0, 0, -15.0], height=1.1, until=0.4)
+    simulation.run(1)
+    assert simulation.retries > 0
+    assert simulation.positions[0, 2] > 0
+
+
+def test_a_run_that_keeps_retrying_stops_and_suggests_a_dt_that_works():
+    with pytest.raises(mr.SimulationError, match=r"Try run.dt = 0.12"):
+        pushed([4.5, 0, 0]).run(100)
+
+
+def test_a_move_that_no_short_step_mends_stops_the_run_where_it_was():
+    simulation = pushed([1e9, 0, 0])
+    with pytest.raises(mr.SimulationError, match="particle 0 moved by more than a diameter"):
+        simulation.run(1)
+    assert simulation.time == 0

@@ -1,0 +1,135 @@
+import os
+import subprocess
+import sys
+
+import dense_twin
+import numpy as np
+import pytest
+from dense_twin import VISCOSITY
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from suspensions import jittered_layer, relative_error
+
+import microrollers as mr
+from microrollers._hydrodynamics.costs import estimate
+from microrollers._hydrodynamics.far_field.back_ends import FarField
+from microrollers._numerics.box import OPEN
+from microrollers._numerics.clusters import sort_into_clusters
+
+
+def product(positions, loads, **keywords):
+    return mr.Hydrodynamics(viscosity=VISCOSITY, **keywords).at(positions).far_field(loads)
+
+
+def random_loads(count):
+    return np.random.default_rng(count).normal(size=(count, 6))
+
+
+def plan_for(positions):
+    return FarField(OPEN, None, "auto", 5e-4, 1e-4).plan(sort_into_clusters(positions, OPEN))
+
+
+@pytest.mark.parametrize(("box", "shells"), [((None, None), 0), ((None, 13), 2), ((18.2, 13), 0)])
+def test_the_direct_sum_matches_its_dense_twin(box, shells):
+    positions, loads = jittered_layer(7, 5)[:-2], random_loads(33)
+    positions[3, 2] = 0.7
+    expected = dense_twin.far_field(positions, box, shells) @ loads.ravel()
+    found = product(positions, loads, box=box, images=shells, method="direct")
+    assert relative_error(found.ravel(), expected) < 1e-11
+
+
+@pytest.mark.parametrize("across", [3, 70, 900])
+def test_one_periodic_axis_is_the_limit_of_many_shells(across):
+    positions, loads = (
+        np.array([[0, 0, 2], [4, across, 5.0]]),
+        np.tile([1.0, 1, 1, 0, 1, 0], (2, 1)),
+    )
+    found, expected = (
+        product(positions, loads, box=(10, None), images=images, method="direct")
+        for images in (None, 200_000)
+    )
+    assert relative_error(found, expected) < 1e-8
+
+
+@pytest.mark.parametrize("top", [2, 7, 25])
+def test_a_fully_periodic_box_equals_its_copies(top):
+    positions, loads = jittered_layer(4, 4, top=top), random_loads(16) + 1
+    copies = np.concatenate([positions + [10.4 * k, 0, 0] for k in range(4)])
+    one = product(positions, loads, box=(10.4, 10.4), method="direct")
+    four = product(copies, np.tile(loads, (4, 1)), box=(41.6, 10.4), method="direct")
+    assert relative_error(four[:16], one) < 3e-8
+
+
+@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@given(
+    count=st.integers(1, 300),
+    area_fraction=st.sampled_from([0.005, 0.1, 0.4, 0.85, 1.6]),
+    aspect=st.floats(0.5, 2),
+    thickness=st.sampled_from([0, 0.3, 3, 8, 30]),
+    periodic=st.tuples(st.booleans(), st.booleans()),
+    images=st.sampled_from([None, 0, 1]),
+    accuracy=st.sampled_from([1e-2, 5e-4, 1e-5, 1e-6]),
+)
+@example(1500, 0.4, 1, 5, (True, True), 1, 5e-4)
+@example(500, 0.4, 1, 5, (True, True), None, 1e-6)
+def test_the_grid_meets_its_accuracy(
+    count, area_fraction, aspect, thickness, periodic, images, accuracy
+):
+    sides = np.maximum(np.sqrt(count * np.pi / area_fraction) * np.array([aspect, 1 / aspect]), 9)
+    positions = np.random.default_rng(count).random((count, 3)) * [*sides, thickness] + [0, 0, 0.95]
+    box = [side if closed else None for side, closed in zip(sides, periodic, strict=True)]
+    grid, direct = (
+        mr.Hydrodynamics(box=box, images=images, method=method, accuracy=accuracy).at(positions)
+        for method in ("grid", "direct")
+    )
+    for loads in (random_loads(count), np.tile([0, 0, -1, 0, 1.0, 0], (count, 1))):
+        assert relative_error(grid.far_field(loads), direct.far_field(loads)) < accuracy
+
+
+def test_stragglers_and_high_fliers_leave_the_grid_small():
+    positions, loads = jittered_layer(20, 150), random_loads(3000)
+    compact = plan_for(positions)
+    positions[5, 0], positions[77, 2], positions[200:230, 2] = -4e4, 150, 60
+    found, expected = (product(positions, loads, method=m) for m in ("auto", "direct"))
+    assert relative_error(found, expected) < 5e-4
+    assert relative_error(found[[5, 77]], expected[[5, 77]]) < 1e-10
+    assert np.prod(plan_for(positions).mesh.shape) <= 1.5 * np.prod(compact.mesh.shape)
+
+
+@pytest.mark.parametrize("method", ["auto", "grid"])
+def test_an_empty_bounding_box_costs_no_memory(method):
+    island = jittered_layer(25, 25)
+    positions, loads = np.concatenate([island, island + [1e7, 3e6, 0]]), random_loads(1250)
+    assert estimate(mr.Hydrodynamics(method=method), positions)[1] < 7e8
+    found, expected = (product(positions, loads, method=m) for m in (method, "direct"))
+    assert relative_error(found, expected) < 5e-4
+
+
+def test_auto_takes_the_grid_only_for_many_particles():
+    assert plan_for(jittered_layer(8, 10)).mesh is None
+    assert plan_for(jittered_layer(50, 50)).mesh is not None
+
+
+def test_a_result_does_not_depend_on_earlier_configurations():
+    positions, loads, used = jittered_layer(30, 30), random_loads(900), mr.Hydrodynamics()
+    used.at(positions * [1.3, 1, 4]).far_field(loads)
+    fresh = mr.Hydrodynamics().at(positions).far_field(loads)
+    assert np.array_equal(used.at(positions).far_field(loads), fresh)
+
+
+def test_any_number_of_threads_gives_the_same_velocities(tmp_path):
+    np.savez(tmp_path / "case.npz", positions=jittered_layer(30, 30), loads=random_loads(900))
+    script = """if True:
+        import numba, numpy as np, microrollers as mr
+        positions, loads = np.load("case.npz").values()
+        for method in ("direct", "grid"):
+            results = []
+            for threads in (1, 3, 7):
+                numba.set_num_threads(threads)
+                results.append(mr.Hydrodynamics(method=method).at(positions).velocities(loads))
+            print(np.ptp(results, axis=0).max() / np.abs(results).max())
+    """
+    environment = os.environ | {"NUMBA_NUM_THREADS": "7", "OMP_WAIT_POLICY": "passive"}
+    command = [sys.executable, "-c", script]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert [float(spread) < 3e-4 for spread in printed.split()] == [True, True]

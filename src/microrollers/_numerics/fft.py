@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from .arrays import Floats
-from .jit import inlined, kernel
+from .jit import inlined, subroutine
 from .lanes.arithmetic import Lanes, lane_count
 from .lanes.memory import load, store
 
@@ -78,7 +78,7 @@ def _stockham_pass(source: Line, target: Line, radix: int, done: int, roots: Flo
             _put(target, o + 3 * done, mr - nr, mi - ni, roots, 3 * p)
 
 
-@kernel
+@subroutine
 def transform_line(
     values: Floats, first: int, stride: int, roots: Floats, inverse: bool, scratch: Floats
 ) -> None:

@@ -4,10 +4,8 @@ Numba's disk cache watches only the file that defines a kernel. After editing a 
 kernels in other files call, run `make clean`.
 """
 
-import types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,42 +15,25 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Every fast-math licence but "nnan" and "ninf", so that a NaN still reaches the checks for it.
-_OPTIONS: dict[str, Any] = {
+OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
 }
 
-prange: Callable[[int], range] = numba.prange
-
 
 def kernel(function: Function) -> Function:
     """Compile a serial function on first use, and cache it on disk."""
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a part of a kernel. It cannot allocate arrays, and so counts no references."""
+    return cast(Function, register_jitable(_nrt=False, **OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
-    """Mark a part of a kernel. It cannot allocate arrays, and so counts no references."""
-    return cast(Function, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
-
-
-def threaded(function: Function) -> Function:
-    """Compile a kernel whose first argument is the number of chunks that its `prange` runs over.
-
-    One chunk runs a serial twin, so that small systems never wait for a thread.
-    """
-    twin = types.FunctionType(function.__code__, function.__globals__)
-    twin.__qualname__ = function.__qualname__ + "_threaded"  # names its cache file
-    # Only explicit loops are split: array expressions would each start threads of their own.
-    explicit_loops = numba.core.cpu.ParallelOptions(False)
-    explicit_loops.enabled = explicit_loops.prange = True
-    parallel = numba.njit(cache=True, parallel=explicit_loops, **_OPTIONS)(twin)
-    serial = kernel(function)
-
-    @wraps(function)
-    def dispatch(chunks: int, *arguments: Any) -> Any:
-        return (serial if chunks == 1 else parallel)(chunks, *arguments)
-
-    return cast(Function, dispatch)
+    """A `subroutine` that is always copied into its caller, so that vectors stay in registers."""
+    return cast(Function, register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function))
 
 
 class _FirstCompilation(event.Listener):

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._errors import SimulationError
 from .arrays import Floats
-from .jit import prange, threaded
+from .jit import inlined
+from .threaded import threaded
 from .threads import chunks_for, share
 
 Operator = Callable[[Floats], Floats]
@@ -60,7 +61,12 @@ class Basis:
             full, self._vectors = self._vectors, np.empty((2 * size, image.size))
             self._vectors[:size] = full
         self._size += 1
-        coordinates = _orthonormalise(self._chunks, self._vectors, size, image, self._passes)
+        chunks, basis, coordinates = self._chunks, self._vectors[:size], np.zeros(size + 1)
+        for _ in range(self._passes):
+            sums = np.zeros((chunks, size + 9))  # padded, so that threads share no cache line
+            _overlap(chunks, basis, image, sums)
+            _subtract(chunks, basis, image, sums)
+            _normalise(chunks, self._vectors[size], image, sums, coordinates)
         if not math.isfinite(coordinates[size]):
             norm(coordinates)
         return coordinates
@@ -69,41 +75,56 @@ class Basis:
         return (weights @ self._vectors[: len(weights)]).reshape(self._shape)
 
 
+# Classical Gram-Schmidt in three passes over the vectors, each of which needs sums from the last.
+# Row k of `sums` is chunk k's part of the overlaps with the basis, and then of the squared norm.
+
+
 @threaded
-def _orthonormalise(chunks: int, vectors: Floats, size: int, image: Floats, passes: int) -> Floats:
-    """Classical Gram-Schmidt of `image`, which is overwritten, into row `size`."""
-    coordinates, overlaps = np.zeros(size + 1), np.zeros(size + 1)
-    partial = np.empty((chunks, size + 9))  # padded, so that threads share no cache line
-    for _ in range(passes):
-        partial[:] = 0
-        for chunk in prange(chunks):
-            first, last = share(chunk, chunks, len(image))
-            for low in range(first, last, _BLOCK):
-                part = image[low : min(low + _BLOCK, last)]
-                for k in range(size):
-                    row, total = vectors[k, low:], 0.0
-                    for i in range(len(part)):
-                        total += row[i] * part[i]
-                    partial[chunk, k] += total
+def _overlap(chunk: int, chunks: int, basis: Floats, image: Floats, sums: Floats) -> None:
+    first, last = share(chunk, chunks, len(image))
+    for low in range(first, last, _BLOCK):
+        part = image[low : min(low + _BLOCK, last)]
+        for k in range(len(basis)):
+            row, total = basis[k, low:], 0.0
+            for i in range(len(part)):
+                total += row[i] * part[i]
+            sums[chunk, k] += total
+
+
+@threaded
+def _subtract(chunk: int, chunks: int, basis: Floats, image: Floats, sums: Floats) -> None:
+    first, last = share(chunk, chunks, len(image))
+    squares = 0.0
+    for low in range(first, last, _BLOCK):
+        part = image[low : min(low + _BLOCK, last)]
+        for k in range(len(basis)):
+            row, overlap = basis[k, low:], _total(sums, k)
+            for i in range(len(part)):
+                part[i] -= overlap * row[i]
+        for i in range(len(part)):
+            squares += part[i] * part[i]
+    sums[chunk, len(basis)] = squares
+
+
+@threaded
+def _normalise(
+    chunk: int, chunks: int, vector: Floats, image: Floats, sums: Floats, coordinates: Floats
+) -> None:
+    size = len(coordinates) - 1
+    length = math.sqrt(_total(sums, size))
+    first, last = share(chunk, chunks, len(image))
+    target, source, scale = vector[first:last], image[first:last], 1 / length if length else 0.0
+    for i in range(len(source)):
+        target[i] = scale * source[i]
+    if chunk == 0:
+        coordinates[size] = length
         for k in range(size):
-            overlaps[k] = partial[:, k].sum()
-            coordinates[k] += overlaps[k]
-        for chunk in prange(chunks):
-            first, last = share(chunk, chunks, len(image))
-            for low in range(first, last, _BLOCK):
-                part, squares = image[low : min(low + _BLOCK, last)], 0.0
-                for k in range(size):
-                    row, overlap = vectors[k, low:], overlaps[k]
-                    for i in range(len(part)):
-                        part[i] -= overlap * row[i]
-                for i in range(len(part)):
-                    squares += part[i] * part[i]
-                partial[chunk, size] += squares
-    coordinates[size] = math.sqrt(partial[:, size].sum())
-    scale = 1 / coordinates[size] if coordinates[size] > 0 else 0.0
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, len(image))
-        target, source = vectors[size, first:last], image[first:last]
-        for i in range(len(source)):
-            target[i] = scale * source[i]
-    return coordinates
+            coordinates[k] += _total(sums, k)
+
+
+@inlined
+def _total(sums: Floats, k: int) -> float:
+    total = 0.0
+    for chunk in range(len(sums)):
+        total += sums[chunk, k]
+    return total

@@ -23,8 +23,7 @@ def chunks_for(particles: float) -> int:
 @inlined
 def share(chunk: int, chunks: int, total: int) -> tuple[int, int]:
     """The start and stop of one chunk's part of range(total)."""
-    index = numba.int64(chunk)  # prange counts unsigned, which would make the result a float
-    return total * index // chunks, total * (index + 1) // chunks
+    return total * chunk // chunks, total * (chunk + 1) // chunks
 
 
 @cache

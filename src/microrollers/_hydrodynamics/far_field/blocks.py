@@ -3,14 +3,16 @@
 import numpy as np
 
 from ..._numerics.arrays import Floats
-from ..._numerics.jit import inlined, prange, threaded
+from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lanes_of
 from ..._numerics.lanes.memory import load, store
+from ..._numerics.threaded import threaded
 from ..._numerics.threads import chunks_for, share
 from .images import Images, Lattice, nearest, stride
 from .pair_sum import zero_velocity
 from .rotne_prager_blake import Six, Softening, add_velocity, scalars, softened_scalars
 
+_UNSOFTENED = Softening(0.0, 0.0, 0)
 _EVALUATIONS_PER_PARTICLE = 200  # as costly as a particle's share of a product
 
 
@@ -20,7 +22,9 @@ def pair_blocks(geometry: Floats, images: Images, softening: Softening | None = 
     padded = np.ones((4, count + -count % lanes_of(np.float64)))
     padded[:, :count] = geometry
     chunks = chunks_for(count * len(images.shifts) / _EVALUATIONS_PER_PARTICLE)
-    return _pair_blocks(chunks, padded, *images, *(softening or (0.0, 0.0, 0)))[:, :, :count]
+    blocks = np.empty((6, 6, padded.shape[1]))
+    _pair_blocks(chunks, padded, *images, softening or _UNSOFTENED, blocks)
+    return blocks[:, :, :count]
 
 
 @inlined
@@ -32,38 +36,35 @@ def _store_column(blocks: Floats, column: int, pair: int, values: Six) -> None:
 
 @threaded
 def _pair_blocks(
+    chunk: int,
     chunks: int,
     geometry: Floats,
     shifts: Floats,
     lattice: Lattice,
-    cutoff: float,
-    depth: float,
-    power: int,
-) -> Floats:
+    softening: Softening,
+    blocks: Floats,
+) -> None:
     count, width = geometry.shape[1], lane_count(geometry)
-    blocks = np.empty((6, 6, count))
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, count // width)
-        for pair in range(first * width, last * width, width):
-            dx, dy = nearest(load(geometry, pair), load(geometry, count + pair), lattice)
-            z, h = load(geometry, 2 * count + pair), load(geometry, 3 * count + pair)
-            factor, o, i = stride(dx, dy, lattice), filled(0.0, blocks), filled(1.0, blocks)
-            fx = fy = fz = tx = ty = tz = zero = zero_velocity(blocks)
-            for image in range(len(shifts)):
-                x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
-                if cutoff > 0:
-                    m = softened_scalars(x * x + y * y, z, h, Softening(cutoff, depth, power))
-                else:
-                    m = scalars(x * x + y * y, z, h, True)
-                # The response to each unit load; the compiler drops the products with zero.
-                weight = factor * shifts[image, 2]
-                fx = add_multiple(fx, weight, add_velocity(zero, m, x, y, (i, o, o, o, o, o)))
-                fy = add_multiple(fy, weight, add_velocity(zero, m, x, y, (o, i, o, o, o, o)))
-                fz = add_multiple(fz, weight, add_velocity(zero, m, x, y, (o, o, i, o, o, o)))
-                tx = add_multiple(tx, weight, add_velocity(zero, m, x, y, (o, o, o, i, o, o)))
-                ty = add_multiple(ty, weight, add_velocity(zero, m, x, y, (o, o, o, o, i, o)))
-                tz = add_multiple(tz, weight, add_velocity(zero, m, x, y, (o, o, o, o, o, i)))
-            columns = fx, fy, fz, tx, ty, tz
-            for column in range(6):
-                _store_column(blocks, column, pair, columns[column])
-    return blocks
+    first, last = share(chunk, chunks, count // width)
+    for pair in range(first * width, last * width, width):
+        dx, dy = nearest(load(geometry, pair), load(geometry, count + pair), lattice)
+        z, h = load(geometry, 2 * count + pair), load(geometry, 3 * count + pair)
+        factor, o, i = stride(dx, dy, lattice), filled(0.0, blocks), filled(1.0, blocks)
+        fx = fy = fz = tx = ty = tz = zero = zero_velocity(blocks)
+        for image in range(len(shifts)):
+            x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
+            if softening.cutoff > 0:
+                m = softened_scalars(x * x + y * y, z, h, softening)
+            else:
+                m = scalars(x * x + y * y, z, h, True)
+            # The response to each unit load; the compiler drops the products with zero.
+            weight = factor * shifts[image, 2]
+            fx = add_multiple(fx, weight, add_velocity(zero, m, x, y, (i, o, o, o, o, o)))
+            fy = add_multiple(fy, weight, add_velocity(zero, m, x, y, (o, i, o, o, o, o)))
+            fz = add_multiple(fz, weight, add_velocity(zero, m, x, y, (o, o, i, o, o, o)))
+            tx = add_multiple(tx, weight, add_velocity(zero, m, x, y, (o, o, o, i, o, o)))
+            ty = add_multiple(ty, weight, add_velocity(zero, m, x, y, (o, o, o, o, i, o)))
+            tz = add_multiple(tz, weight, add_velocity(zero, m, x, y, (o, o, o, o, o, i)))
+        columns = fx, fy, fz, tx, ty, tz
+        for column in range(6):
+            _store_column(blocks, column, pair, columns[column])

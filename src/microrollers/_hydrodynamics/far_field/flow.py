@@ -6,7 +6,7 @@ This is the pair kernel without Faxén's correction at the target, so it is zero
 import numpy as np
 
 from ..._numerics.arrays import Floats
-from ..._numerics.jit import inlined, prange, threaded
+from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import (
     Lanes,
     add_multiple,
@@ -17,6 +17,7 @@ from ..._numerics.lanes.arithmetic import (
     where_less,
 )
 from ..._numerics.lanes.memory import load, store
+from ..._numerics.threaded import threaded
 from ..._numerics.threads import chunks_for, share
 from .images import Images, Lattice, nearest, stride
 from .pair_sum import zero_velocity
@@ -28,7 +29,9 @@ def flow_at(points: Floats, positions: Floats, loads: Floats, images: Images) ->
     padded = np.ones((3, count + -count % lanes_of(np.float64)))
     padded[:, :count] = points.T
     chunks = chunks_for(count * len(positions) / 100)
-    return np.ascontiguousarray(_flow(chunks, padded, positions, loads, *images)[:, :count].T)
+    flow = np.empty_like(padded)
+    _flow(chunks, padded, positions, loads, *images, flow)
+    return np.ascontiguousarray(flow[:, :count].T)
 
 
 @inlined
@@ -59,31 +62,35 @@ def _point_scalars(d2: Lanes, z: Lanes, h: Lanes, zero: Lanes) -> Scalars:
 
 @threaded
 def _flow(
-    chunks: int, points: Floats, positions: Floats, loads: Floats, shifts: Floats, lattice: Lattice
-) -> Floats:
+    chunk: int,
+    chunks: int,
+    points: Floats,
+    positions: Floats,
+    loads: Floats,
+    shifts: Floats,
+    lattice: Lattice,
+    flow: Floats,
+) -> None:
     count, width = points.shape[1], lane_count(points)
-    flow = np.empty((3, count))
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, count // width)
-        for at in range(first * width, last * width, width):
-            px, py, z = load(points, at), load(points, count + at), load(points, 2 * count + at)
-            total = zero = zero_velocity(points)
-            for j in range(len(positions)):
-                dx, dy = nearest(px - positions[j, 0], py - positions[j, 1], lattice)
-                factor, h = stride(dx, dy, lattice), filled(max(positions[j, 2], 1.0), points)
-                source = (
-                    loads[j, 0],
-                    loads[j, 1],
-                    loads[j, 2],
-                    loads[j, 3],
-                    loads[j, 4],
-                    loads[j, 5],
-                )
-                for image in range(len(shifts)):
-                    x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
-                    m = _point_scalars(x * x + y * y, z, h, zero[0])
-                    weight = factor * (shifts[image, 2] * min(positions[j, 2], 1.0))
-                    total = add_multiple(total, weight, add_velocity(zero, m, x, y, source))
-            for k in range(3):
-                store(flow, k * count + at, total[k])
-    return flow
+    first, last = share(chunk, chunks, count // width)
+    for at in range(first * width, last * width, width):
+        px, py, z = load(points, at), load(points, count + at), load(points, 2 * count + at)
+        total = zero = zero_velocity(points)
+        for j in range(len(positions)):
+            dx, dy = nearest(px - positions[j, 0], py - positions[j, 1], lattice)
+            factor, h = stride(dx, dy, lattice), filled(max(positions[j, 2], 1.0), points)
+            source = (
+                loads[j, 0],
+                loads[j, 1],
+                loads[j, 2],
+                loads[j, 3],
+                loads[j, 4],
+                loads[j, 5],
+            )
+            for image in range(len(shifts)):
+                x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
+                m = _point_scalars(x * x + y * y, z, h, zero[0])
+                weight = factor * (shifts[image, 2] * min(positions[j, 2], 1.0))
+                total = add_multiple(total, weight, add_velocity(zero, m, x, y, source))
+        for k in range(3):
+            store(flow, k * count + at, total[k])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._numerics.arrays import Floats, Ints
 from ..._numerics.clusters import CLUSTER
-from ..._numerics.jit import inlined, kernel, prange, threaded
+from ..._numerics.jit import inlined, kernel
 from ..._numerics.lanes.arithmetic import (
     Lanes,
     add_multiple,
@@ -17,8 +17,10 @@ from ..._numerics.lanes.arithmetic import (
     lane_sum,
     where_less,
 )
+from ..._numerics.lanes.memory import clear
 from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, six_from, store_six
 from ..._numerics.lanes.tiles import add_to_sources, add_to_targets, load_sources, load_targets
+from ..._numerics.threaded import threaded
 from ..._numerics.threads import share
 from .images import Images, Lattice, nearest, stride
 from .rotne_prager_blake import Six, Softening, add_velocity, exchanged, scalars, softened_scalars
@@ -32,14 +34,17 @@ class Tiles:
     def __init__(self, positions: Floats, dtype: type[np.floating], chunks: int) -> None:
         self.places, self.damping = _pack_places(positions)
         self._chunks = chunks
-        self.loads = np.zeros((len(self.places), 6, CLUSTER), dtype)
+        clusters = len(self.places) + len(self.places) % 2  # which fill whole vectors
+        self.loads = np.zeros((clusters, 6, CLUSTER), dtype)
         self.velocities = np.empty((chunks, *self.loads.shape), dtype)  # one copy for each thread
 
     def set_loads(self, loads: Floats) -> None:
         _pack_loads(self._chunks, loads, self.damping, self.loads)
 
     def total_velocities(self) -> Floats:
-        return _unpack_velocities(self._chunks, self.velocities, self.damping)
+        total = np.empty((len(self.damping), 6))
+        _unpack_velocities(self._chunks, self.velocities, self.damping, total)
+        return total
 
     def sum_all(self, rows: Ints, images: Images) -> None:
         """Set the velocities from all pairs whose later cluster is in a thread's `rows`."""
@@ -50,7 +55,7 @@ class Tiles:
     ) -> None:
         """Set the velocities from what softening takes from the kernel, over listed partners."""
         arrays = self.places, self.loads, self.velocities
-        _sum_near(self._chunks, rows, *arrays, start, partner, lattice, *softening)
+        _sum_near(self._chunks, rows, *arrays, start, partner, lattice, softening)
 
 
 @kernel
@@ -69,26 +74,24 @@ def _pack_places(positions: Floats) -> tuple[Floats, Floats]:
 
 
 @threaded
-def _pack_loads(chunks: int, loads: Floats, damping: Floats, packed: Floats) -> None:
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, len(loads))
-        for i in range(first, last):
-            damped, slot = damping[i] * load_six(loads, 6 * i), packed[i // CLUSTER, :, i % CLUSTER]
-            for k in range(6):
-                slot[k] = lane(damped, k)
+def _pack_loads(chunk: int, chunks: int, loads: Floats, damping: Floats, packed: Floats) -> None:
+    first, last = share(chunk, chunks, len(loads))
+    for i in range(first, last):
+        damped, slot = damping[i] * load_six(loads, 6 * i), packed[i // CLUSTER, :, i % CLUSTER]
+        for k in range(6):
+            slot[k] = lane(damped, k)
 
 
 @threaded
-def _unpack_velocities(chunks: int, packed: Floats, damping: Floats) -> Floats:
-    velocities = np.empty((len(damping), 6))
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, len(damping))
-        for i in range(first, last):
-            total = six(ZERO)
-            for copy in range(chunks):
-                total += six_from(packed[copy, i // CLUSTER, :, i % CLUSTER])
-            store_six(velocities, 6 * i, damping[i] * total)
-    return velocities
+def _unpack_velocities(
+    chunk: int, chunks: int, packed: Floats, damping: Floats, velocities: Floats
+) -> None:
+    first, last = share(chunk, chunks, len(damping))
+    for i in range(first, last):
+        total = six(ZERO)
+        for copy in range(chunks):
+            total += six_from(packed[copy, i // CLUSTER, :, i % CLUSTER])
+        store_six(velocities, 6 * i, damping[i] * total)
 
 
 @inlined
@@ -156,6 +159,7 @@ def drop_far_tiles(
 
 @threaded
 def _sum_all(
+    chunk: int,
     chunks: int,
     rows: Ints,
     places: Floats,
@@ -164,34 +168,34 @@ def _sum_all(
     shifts: Floats,
     lattice: Lattice,
 ) -> None:
-    for chunk in prange(chunks):
-        velocities = copies[chunk]
-        velocities[:] = 0
-        for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
-            i, offset = slot // CLUSTER, slot % CLUSTER
-            forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
-            for j in range(i + 1):
-                dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, lattice, loads)
-                backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD)
-                if len(shifts) == 1:
-                    m = scalars(dx * dx + dy * dy, z, h, True)
-                    forward = add_velocity(forward, m, dx, dy, other)
-                    backward = add_velocity(backward, exchanged(m), -dx, -dy, own)
-                else:
-                    factor, zero = stride(dx, dy, lattice), zero_velocity(loads)
-                    for image in range(len(shifts)):
-                        x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
-                        m, weight = scalars(x * x + y * y, z, h, True), factor * shifts[image, 2]
-                        forward = add_multiple(forward, weight, add_velocity(zero, m, x, y, other))
-                        reply = add_velocity(zero, exchanged(m), -x, -y, own)
-                        backward = add_multiple(backward, weight, reply)
-                if j != i:  # a cluster's own tile already holds both directions
-                    add_to_sources(velocities, j * _LOAD, backward)
-            add_to_targets(velocities, i * _LOAD + offset, forward)
+    velocities = copies[chunk]
+    clear(velocities, 0, velocities.size)
+    for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
+        i, offset = slot // CLUSTER, slot % CLUSTER
+        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
+        for j in range(i + 1):
+            dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, lattice, loads)
+            backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD)
+            if len(shifts) == 1:
+                m = scalars(dx * dx + dy * dy, z, h, True)
+                forward = add_velocity(forward, m, dx, dy, other)
+                backward = add_velocity(backward, exchanged(m), -dx, -dy, own)
+            else:
+                factor, zero = stride(dx, dy, lattice), zero_velocity(loads)
+                for image in range(len(shifts)):
+                    x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
+                    m, weight = scalars(x * x + y * y, z, h, True), factor * shifts[image, 2]
+                    forward = add_multiple(forward, weight, add_velocity(zero, m, x, y, other))
+                    reply = add_velocity(zero, exchanged(m), -x, -y, own)
+                    backward = add_multiple(backward, weight, reply)
+            if j != i:  # a cluster's own tile already holds both directions
+                add_to_sources(velocities, j * _LOAD, backward)
+        add_to_targets(velocities, i * _LOAD + offset, forward)
 
 
 @threaded
 def _sum_near(
+    chunk: int,
     chunks: int,
     rows: Ints,
     places: Floats,
@@ -200,26 +204,23 @@ def _sum_near(
     start: Ints,
     partner: Ints,
     lattice: Lattice,
-    cutoff: float,
-    depth: float,
-    power: int,
+    softening: Softening,
 ) -> None:
-    for chunk in prange(chunks):
-        velocities, softening = copies[chunk], Softening(cutoff, depth, power)
-        velocities[:] = 0
-        for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
-            i, offset = slot // CLUSTER, slot % CLUSTER
-            forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
-            for entry in range(start[i], start[i + 1]):
-                j = partner[entry]
-                dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, lattice, loads)
-                d2 = dx * dx + dy * dy
-                m = add_multiple(scalars(d2, z, h, True), -1, softened_scalars(d2, z, h, softening))
-                forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD))
-                if j != i:
-                    backward = add_velocity(zero_velocity(loads), exchanged(m), -dx, -dy, own)
-                    add_to_sources(velocities, j * _LOAD, backward)
-            add_to_targets(velocities, i * _LOAD + offset, forward)
+    velocities = copies[chunk]
+    clear(velocities, 0, velocities.size)
+    for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
+        i, offset = slot // CLUSTER, slot % CLUSTER
+        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
+        for entry in range(start[i], start[i + 1]):
+            j = partner[entry]
+            dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, lattice, loads)
+            d2 = dx * dx + dy * dy
+            m = add_multiple(scalars(d2, z, h, True), -1, softened_scalars(d2, z, h, softening))
+            forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD))
+            if j != i:
+                backward = add_velocity(zero_velocity(loads), exchanged(m), -dx, -dy, own)
+                add_to_sources(velocities, j * _LOAD, backward)
+        add_to_targets(velocities, i * _LOAD + offset, forward)
 
 
 @inlined

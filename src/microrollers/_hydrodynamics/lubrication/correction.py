@@ -8,10 +8,11 @@ import scipy.sparse
 from ..._numerics.arrays import Floats, Ints
 from ..._numerics.box import Periods
 from ..._numerics.clusters import Clusters
-from ..._numerics.jit import inlined, kernel, prange, threaded
+from ..._numerics.jit import inlined, kernel
 from ..._numerics.lanes.arithmetic import Lanes, add_multiple
 from ..._numerics.lanes.sixes import block_times, load_six, six, store_six
 from ..._numerics.neighbours import separation
+from ..._numerics.threaded import threaded
 from ..._numerics.threads import share
 from ..._numerics.vectors import Vector, vector_at
 from .blocks import UP, Block, columns_of, root_times, store_columns
@@ -34,7 +35,9 @@ class Resistance:
         _evaluate(self._chunks, *self._geometry, *self._arrays)
 
     def __call__(self, velocities: Floats) -> Floats:
-        return _multiply(self._chunks, *self._arrays, velocities)
+        loads = np.empty(velocities.shape)
+        _multiply(self._chunks, *self._arrays, velocities, loads)
+        return loads
 
     def random_loads(self, rng: np.random.Generator) -> Floats:
         """Gaussian loads whose covariance is this matrix, drawn wall by wall and pair by pair."""
@@ -71,6 +74,7 @@ def _combined(a: Block, sign: float, b: Block) -> Block:
 
 @threaded
 def _evaluate(
+    chunk: int,
     chunks: int,
     positions: Floats,
     box: Periods,
@@ -81,18 +85,17 @@ def _evaluate(
     diagonal: Floats,
     coupling: Floats,
 ) -> None:
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, len(positions))
-        for i in range(first, last):
-            own = columns_of(look_up(wall, table_place(positions[i, 2] - 1), 0), UP)
-            for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
-                axis, place = _axis_and_place(positions, box, i, column[entry])
-                even, odd = look_up(pair, place, 0), look_up(pair, place, 1)
-                own = add_multiple(own, 0.5, columns_of(_combined(even, 1.0, odd), axis))
-                # In the even mode the neighbour moves the same way, but spins the other way.
-                mutual = columns_of(_combined(even, -1.0, odd), axis)
-                store_columns(coupling, entry, mutual, 0.5, -0.5)
-            store_columns(diagonal, i, own, 1.0, 1.0)
+    first, last = share(chunk, chunks, len(positions))
+    for i in range(first, last):
+        own = columns_of(look_up(wall, table_place(positions[i, 2] - 1), 0), UP)
+        for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
+            axis, place = _axis_and_place(positions, box, i, column[entry])
+            even, odd = look_up(pair, place, 0), look_up(pair, place, 1)
+            own = add_multiple(own, 0.5, columns_of(_combined(even, 1.0, odd), axis))
+            # In the even mode the neighbour moves the same way, but spins the other way.
+            mutual = columns_of(_combined(even, -1.0, odd), axis)
+            store_columns(coupling, entry, mutual, 0.5, -0.5)
+        store_columns(diagonal, i, own, 1.0, 1.0)
 
 
 @inlined
@@ -107,16 +110,20 @@ def add_neighbours(
 
 @threaded
 def _multiply(
-    chunks: int, start: Ints, column: Ints, diagonal: Floats, coupling: Floats, velocities: Floats
-) -> Floats:
-    loads = np.empty_like(velocities)
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, len(velocities))
-        for i in range(first, last):
-            own = block_times(diagonal, i, load_six(velocities, 6 * i))
-            low, high = start[PARTS * i], start[PARTS * (i + 1)]
-            store_six(loads, 6 * i, add_neighbours(own, low, high, column, coupling, velocities))
-    return loads
+    chunk: int,
+    chunks: int,
+    start: Ints,
+    column: Ints,
+    diagonal: Floats,
+    coupling: Floats,
+    velocities: Floats,
+    loads: Floats,
+) -> None:
+    first, last = share(chunk, chunks, len(velocities))
+    for i in range(first, last):
+        own = block_times(diagonal, i, load_six(velocities, 6 * i))
+        low, high = start[PARTS * i], start[PARTS * (i + 1)]
+        store_six(loads, 6 * i, add_neighbours(own, low, high, column, coupling, velocities))
 
 
 @inlined
@@ -126,6 +133,7 @@ def _random_load(block: Block, axis: Vector, normals: Floats, row: int) -> Lanes
 
 @threaded
 def _colour(
+    chunk: int,
     chunks: int,
     positions: Floats,
     box: Periods,
@@ -136,19 +144,18 @@ def _colour(
 ) -> None:
     """Turn rows of normals into loads: first the wall's, then two for each pair, one a particle."""
     count, half = len(positions), math.sqrt(0.5)
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, count)
-        for i in range(first, last):
-            block = look_up(wall, table_place(positions[i, 2] - 1), 0)
-            store_six(normals, 6 * i, _random_load(block, UP, normals, i))
-        first, last = share(chunk, chunks, len(pairs))
-        for k in range(first, last):
-            axis, place = _axis_and_place(positions, box, pairs[k, 0], pairs[k, 1])
-            row, mirror = count + 2 * k, six((half, half, half, -half, -half, -half))
-            even = _random_load(look_up(pair, place, 0), axis, normals, row)
-            odd = _random_load(look_up(pair, place, 1), axis, normals, row + 1)
-            store_six(normals, 6 * row, half * (even + odd))
-            store_six(normals, 6 * row + 6, mirror * (even - odd))
+    first, last = share(chunk, chunks, count)
+    for i in range(first, last):
+        block = look_up(wall, table_place(positions[i, 2] - 1), 0)
+        store_six(normals, 6 * i, _random_load(block, UP, normals, i))
+    first, last = share(chunk, chunks, len(pairs))
+    for k in range(first, last):
+        axis, place = _axis_and_place(positions, box, pairs[k, 0], pairs[k, 1])
+        row, mirror = count + 2 * k, six((half, half, half, -half, -half, -half))
+        even = _random_load(look_up(pair, place, 0), axis, normals, row)
+        odd = _random_load(look_up(pair, place, 1), axis, normals, row + 1)
+        store_six(normals, 6 * row, half * (even + odd))
+        store_six(normals, 6 * row + 6, mirror * (even - odd))
 
 
 @kernel

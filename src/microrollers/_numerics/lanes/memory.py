@@ -9,7 +9,9 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from .arithmetic import VECTOR_BYTES, Lanes, register_of, shuffle
+from ..arrays import Floats
+from ..jit import inlined
+from .arithmetic import VECTOR_BYTES, Lanes, filled, lane_count, register_of, shuffle
 
 
 def pointer_to(
@@ -54,3 +56,10 @@ def aligned_zeros(shape: tuple[int, ...], dtype: type[np.floating]) -> Any:
     raw = np.zeros(size + VECTOR_BYTES, np.uint8)
     start = -raw.ctypes.data % VECTOR_BYTES
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+@inlined
+def clear(array: Floats, start: int, stop: int) -> None:
+    """Zero a range that is a whole number of vectors long."""
+    for index in range(start, stop, lane_count(array)):
+        store(array, index, filled(0.0, array))

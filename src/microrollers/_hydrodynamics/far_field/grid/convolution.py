@@ -6,20 +6,31 @@ import numpy as np
 
 from ...._numerics.arrays import Floats
 from ...._numerics.fft import transform_line, twiddles
-from ...._numerics.jit import inlined, prange, threaded
-from ...._numerics.lanes.arithmetic import Lanes, filled, lane_count
-from ...._numerics.lanes.memory import load, store
+from ...._numerics.jit import inlined
+from ...._numerics.lanes.arithmetic import Lanes, filled, lane_count, lanes_of
+from ...._numerics.lanes.memory import aligned_zeros, clear, load, store
+from ...._numerics.threaded import threaded
 from ...._numerics.threads import share
 from .mesh import Mesh
 from .table import ODD_IN_Y, PHASE
 
 
-def convolve(chunks: int, grid: Floats, used_rows: int, mesh: Mesh, table: Floats) -> None:
-    """Turn loads into velocities, in place. Only the first `used_rows` are read or valid after."""
-    roots_x, roots_y = (twiddles(length, mesh.dtype) for length in mesh.shape)
-    _transform_rows(chunks, grid, used_rows, roots_y, False)
-    _filter_columns(chunks, grid, used_rows, roots_x, table, _phases(mesh.channels, mesh.dtype))
-    _transform_rows(chunks, grid, used_rows, roots_y, True)
+class Convolution:
+    def __init__(self, chunks: int, mesh: Mesh, table: Floats, used_rows: int) -> None:
+        """The grid holds only the mesh's first `used_rows`; the others are padding."""
+        (rows, columns), channels, dtype = mesh.shape, mesh.channels, mesh.dtype
+        self.grid = aligned_zeros((used_rows, columns, channels), dtype)
+        line = aligned_zeros((chunks, 4 * lanes_of(dtype) * max(rows, columns)), dtype)
+        pair = aligned_zeros((chunks, (2 * rows + 8) * channels), dtype)
+        self._along_y = chunks, self.grid.reshape(used_rows, -1), twiddles(columns, dtype), line
+        self._along_x = chunks, self.grid, twiddles(rows, dtype), line, pair
+        self._kernel = table, _phases(channels, dtype)
+
+    def __call__(self) -> None:
+        """Turn the loads on the grid into velocities."""
+        _transform_rows(*self._along_y, False)
+        _filter_columns(*self._along_x, *self._kernel)
+        _transform_rows(*self._along_y, True)
 
 
 @cache
@@ -30,47 +41,47 @@ def _phases(channels: int, dtype: type[np.floating]) -> Floats:
 
 
 @threaded
-def _transform_rows(chunks: int, grid: Floats, rows: int, roots: Floats, inverse: bool) -> None:
-    _, columns, channels = grid.shape
-    flat, element = grid.reshape(-1), 2 * lane_count(grid)
-    scratch = np.empty((chunks, 2 * element * columns), grid.dtype)
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, rows)
-        for row in range(first, last):
-            for channel in range(0, channels, element):
-                start = row * columns * channels + channel
-                transform_line(flat, start, channels, roots, inverse, scratch[chunk])
+def _transform_rows(
+    chunk: int, chunks: int, rows: Floats, roots: Floats, lines: Floats, inverse: bool
+) -> None:
+    first, last = share(chunk, chunks, len(rows))
+    channels = rows.shape[1] // len(roots)
+    for row in range(first, last):
+        for channel in range(0, channels, 2 * lane_count(rows)):
+            transform_line(rows[row], channel, channels, roots, inverse, lines[chunk])
 
 
 @threaded
 def _filter_columns(
-    chunks: int, grid: Floats, used_rows: int, roots: Floats, table: Floats, phases: Floats
+    chunk: int,
+    chunks: int,
+    grid: Floats,
+    roots: Floats,
+    lines: Floats,
+    pairs: Floats,
+    table: Floats,
+    phases: Floats,
 ) -> None:
     """Transform along x, multiply and transform back, the columns ±ky together while in cache."""
-    rows, columns, channels = grid.shape
-    element = 2 * lane_count(grid)
-    scratch = np.empty((chunks, 2 * element * rows), grid.dtype)
-    pairs = np.empty((chunks, 2 * rows * channels), grid.dtype)
-    spectra = np.empty((chunks, 8 * channels), grid.dtype)
-    for chunk in prange(chunks):
-        first, last = share(chunk, chunks, columns // 2 + 1)
-        pair, length = pairs[chunk], rows * channels
-        for ky in range(first, last):
-            for side in range(2):
-                column = (columns - ky) % columns if side else ky
-                _copy(grid, column * channels, columns, pair, side * length, 1, used_rows, channels)
-                pair[side * length + used_rows * channels : (side + 1) * length] = 0
-                for start in range(side * length, side * length + channels, element):
-                    transform_line(pair, start, channels, roots, False, scratch[chunk])
-            for kx in range(rows // 2 + 1):
-                here, opposite = kx * channels, (rows - kx) % rows * channels
-                modes = (here, length + opposite), (length + here, opposite)
-                _multiply(pair, modes, table[ky, kx], phases, spectra[chunk])
-            for side in range(2):
-                for start in range(side * length, side * length + channels, element):
-                    transform_line(pair, start, channels, roots, True, scratch[chunk])
-                column = (columns - ky) % columns if side else ky
-                _copy(pair, side * length, 1, grid, column * channels, columns, used_rows, channels)
+    rows, (used_rows, columns, channels) = len(roots), grid.shape
+    pair, length, element = pairs[chunk], rows * channels, 2 * lane_count(grid)
+    first, last = share(chunk, chunks, columns // 2 + 1)
+    for ky in range(first, last):
+        for side in range(2):
+            column = (columns - ky) % columns if side else ky
+            _copy(grid, column * channels, columns, pair, side * length, 1, used_rows, channels)
+            clear(pair, side * length + used_rows * channels, (side + 1) * length)
+            for start in range(side * length, side * length + channels, element):
+                transform_line(pair, start, channels, roots, False, lines[chunk])
+        for kx in range(rows // 2 + 1):
+            here, opposite = kx * channels, (rows - kx) % rows * channels
+            modes = (here, length + opposite), (length + here, opposite)
+            _multiply(pair, modes, table[ky, kx], phases, pair[2 * length :])
+        for side in range(2):
+            for start in range(side * length, side * length + channels, element):
+                transform_line(pair, start, channels, roots, True, lines[chunk])
+            column = (columns - ky) % columns if side else ky
+            _copy(pair, side * length, 1, grid, column * channels, columns, used_rows, channels)
 
 
 @inlined

@@ -1,16 +1,17 @@
 """Spreading loads from particles to the grid, and gathering velocities back."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline, PPoly
 
 from ...._numerics.arrays import Floats, Ints
-from ...._numerics.jit import inlined, kernel, prange, threaded
+from ...._numerics.jit import inlined, kernel
 from ...._numerics.lanes.arithmetic import filled, lane_count
-from ...._numerics.lanes.memory import load, store
+from ...._numerics.lanes.memory import clear, load, store
 from ...._numerics.lanes.sixes import load_six, store_six
+from ...._numerics.threaded import threaded
 from ...._numerics.threads import share
 from .mesh import Mesh
 
@@ -24,18 +25,19 @@ class Stencils:
         self._planar = np.empty((count, 2, mesh.order), mesh.dtype)
         self._vertical = np.empty((count, mesh.levels), mesh.dtype)
         self._arrays = self._first, self._planar, self._vertical
-        bases = _spline_pieces(mesh.order), mesh.nodes
+        bases = _spline_pieces(mesh.order), *_lagrange_basis(mesh)
         _weigh(chunks, positions, corner, mesh.spacing, mesh.shape, *bases, *self._arrays)
         self._rows = _split_rows(self._first, chunks, mesh.shape[0], mesh.order)
+        self._scratch = np.zeros((chunks, mesh.channels + 64), mesh.dtype)  # a cache line apart
         self.used_rows = int(self._rows[-1])
 
     def spread(self, loads: Floats, grid: Floats) -> None:
-        """Overwrite the used rows of the grid with the loads."""
-        _spread(self._chunks, self._rows, *self._arrays, loads, grid)
+        """Overwrite the grid, which has the `used_rows` of the mesh, with the loads."""
+        _spread(self._chunks, self._rows, *self._arrays, loads, grid, self._scratch)
 
     def gather(self, grid: Floats, velocities: Floats) -> None:
         """Add the grid's values to the velocities."""
-        _gather(self._chunks, *self._arrays, grid, velocities)
+        _gather(self._chunks, *self._arrays, grid, velocities, self._scratch)
 
 
 @cache
@@ -45,8 +47,16 @@ def _spline_pieces(order: int) -> Floats:
     return np.ascontiguousarray(pieces[:, order - 1 : 2 * order - 1][:, ::-1])
 
 
+@lru_cache(maxsize=64)
+def _lagrange_basis(mesh: Mesh) -> tuple[Floats, Floats]:
+    """The nodes, and the leading coefficients of their Lagrange polynomials."""
+    nodes = mesh.nodes
+    return nodes, 1 / np.prod(nodes[:, None] - nodes + np.eye(mesh.levels), axis=1)
+
+
 @threaded
 def _weigh(
+    chunk: int,
     chunks: int,
     positions: Floats,
     corner: Floats,
@@ -54,33 +64,28 @@ def _weigh(
     shape: tuple[int, int],
     pieces: Floats,
     nodes: Floats,
+    leading: Floats,
     first: Ints,
     planar: Floats,
     vertical: Floats,
 ) -> None:
-    leading = np.ones(len(nodes))
-    for level in range(len(nodes)):
-        for other in range(len(nodes)):
-            if other != level:
-                leading[level] /= nodes[level] - nodes[other]
-    for chunk in prange(chunks):
-        start, stop = share(chunk, chunks, len(positions))
-        for i in range(start, stop):
-            for axis in range(2):
-                place = (positions[i, axis] - corner[axis]) / spacing[axis]
-                cell = math.floor(place)
-                first[i, axis] = _wrap(cell, shape[axis])
-                for spline in range(len(pieces)):
-                    weight = 0.0
-                    for power in range(len(pieces)):
-                        weight = weight * (place - cell) + pieces[power, spline]
-                    planar[i, axis, spline] = weight
-            for level in range(len(nodes)):
-                lagrange = leading[level] * min(positions[i, 2], 1.0)  # damped, as in `Tiles`
-                for other in range(len(nodes)):
-                    if other != level:
-                        lagrange *= max(positions[i, 2], 1.0) - nodes[other]
-                vertical[i, level] = lagrange
+    start, stop = share(chunk, chunks, len(positions))
+    for i in range(start, stop):
+        for axis in range(2):
+            place = (positions[i, axis] - corner[axis]) / spacing[axis]
+            cell = math.floor(place)
+            first[i, axis] = _wrap(cell, shape[axis])
+            for spline in range(len(pieces)):
+                weight = 0.0
+                for power in range(len(pieces)):
+                    weight = weight * (place - cell) + pieces[power, spline]
+                planar[i, axis, spline] = weight
+        for level in range(len(nodes)):
+            lagrange = leading[level] * min(positions[i, 2], 1.0)  # damped, as in `Tiles`
+            for other in range(len(nodes)):
+                if other != level:
+                    lagrange *= max(positions[i, 2], 1.0) - nodes[other]
+            vertical[i, level] = lagrange
 
 
 @kernel
@@ -106,6 +111,7 @@ def _wrap(index: int, length: int) -> int:
 
 @threaded
 def _spread(
+    chunk: int,
     chunks: int,
     bounds: Ints,
     first: Ints,
@@ -113,60 +119,64 @@ def _spread(
     vertical: Floats,
     loads: Floats,
     grid: Floats,
+    scratch: Floats,
 ) -> None:
     """Each thread owns some rows, and adds what every particle puts on those."""
     rows, columns, channels = grid.shape
     order, width = planar.shape[2], lane_count(grid)
-    scratch = np.zeros((chunks, channels + 4 * width), grid.dtype)
-    for chunk in prange(chunks):
-        low, high, values = bounds[chunk], bounds[chunk + 1], scratch[chunk]
-        for at in range(low * columns * channels, high * columns * channels, width):
-            store(grid, at, filled(0.0, grid))
-        for i in range(len(first)):
-            top = first[i, 0]
-            if (top >= high or top + order <= low) and top + order - rows <= low:
-                continue
-            for level in range(vertical.shape[1]):
-                store_six(values, 6 * level, vertical[i, level] * load_six(loads, 6 * i))
-            for c in range(0, channels, 2 * width):
-                one, two = load(values, c), load(values, c + width)
-                for a in range(order):
-                    row = _wrap(top + a, rows)
-                    if not low <= row < high:
-                        continue
-                    row_one, row_two = one * planar[i, 0, a], two * planar[i, 0, a]
-                    for b in range(order):
-                        at = (row * columns + _wrap(first[i, 1] + b, columns)) * channels + c
-                        weight = planar[i, 1, b]
-                        store(grid, at, load(grid, at) + weight * row_one)
-                        store(grid, at + width, load(grid, at + width) + weight * row_two)
+    low, high, values = bounds[chunk], bounds[chunk + 1], scratch[chunk]
+    clear(grid, low * columns * channels, high * columns * channels)
+    clear(values, 0, channels)
+    for i in range(len(first)):
+        top = first[i, 0]
+        if (top >= high or top + order <= low) and top + order - rows <= low:
+            continue
+        for level in range(vertical.shape[1]):
+            store_six(values, 6 * level, vertical[i, level] * load_six(loads, 6 * i))
+        for c in range(0, channels, 2 * width):
+            one, two = load(values, c), load(values, c + width)
+            for a in range(order):
+                row = _wrap(top + a, rows)
+                if not low <= row < high:
+                    continue
+                row_one, row_two = one * planar[i, 0, a], two * planar[i, 0, a]
+                for b in range(order):
+                    at = (row * columns + _wrap(first[i, 1] + b, columns)) * channels + c
+                    weight = planar[i, 1, b]
+                    store(grid, at, load(grid, at) + weight * row_one)
+                    store(grid, at + width, load(grid, at + width) + weight * row_two)
 
 
 @threaded
 def _gather(
-    chunks: int, first: Ints, planar: Floats, vertical: Floats, grid: Floats, velocities: Floats
+    chunk: int,
+    chunks: int,
+    first: Ints,
+    planar: Floats,
+    vertical: Floats,
+    grid: Floats,
+    velocities: Floats,
+    scratch: Floats,
 ) -> None:
     rows, columns, channels = grid.shape
     order, width = planar.shape[2], lane_count(grid)
-    scratch = np.empty((chunks, channels + 4 * width), grid.dtype)
-    for chunk in prange(chunks):
-        start, stop = share(chunk, chunks, len(first))
-        values = scratch[chunk]
-        for i in range(start, stop):
-            for c in range(0, channels, 2 * width):
-                one = two = filled(0.0, grid)
-                for b in range(order):
-                    column = _wrap(first[i, 1] + b, columns)
-                    column_one = column_two = filled(0.0, grid)
-                    for a in range(order):
-                        at = (_wrap(first[i, 0] + a, rows) * columns + column) * channels + c
-                        column_one += planar[i, 0, a] * load(grid, at)
-                        column_two += planar[i, 0, a] * load(grid, at + width)
-                    one += planar[i, 1, b] * column_one
-                    two += planar[i, 1, b] * column_two
-                store(values, c, one)
-                store(values, c + width, two)
-            total = load_six(velocities, 6 * i)
-            for level in range(vertical.shape[1]):
-                total += vertical[i, level] * load_six(values, 6 * level)
-            store_six(velocities, 6 * i, total)
+    start, stop = share(chunk, chunks, len(first))
+    values = scratch[chunk]
+    for i in range(start, stop):
+        for c in range(0, channels, 2 * width):
+            one = two = filled(0.0, grid)
+            for b in range(order):
+                column = _wrap(first[i, 1] + b, columns)
+                column_one = column_two = filled(0.0, grid)
+                for a in range(order):
+                    at = (_wrap(first[i, 0] + a, rows) * columns + column) * channels + c
+                    column_one += planar[i, 0, a] * load(grid, at)
+                    column_two += planar[i, 0, a] * load(grid, at + width)
+                one += planar[i, 1, b] * column_one
+                two += planar[i, 1, b] * column_two
+            store(values, c, one)
+            store(values, c + width, two)
+        total = load_six(velocities, 6 * i)
+        for level in range(vertical.shape[1]):
+            total += vertical[i, level] * load_six(values, 6 * level)
+        store_six(velocities, 6 * i, total)

@@ -4,19 +4,18 @@ import numpy as np
 
 from ...._numerics.arrays import Floats
 from ...._numerics.clusters import Clusters
-from ...._numerics.lanes.memory import aligned_zeros
 from ...._numerics.threads import chunks_for
 from ..images import Images
 from ..pair_sum import Tiles, drop_far_tiles
-from .convolution import convolve
+from .convolution import Convolution
 from .interpolation import Stencils
 from .mesh import Mesh
 
 
 class GridSum:
     def __init__(self, clusters: Clusters, images: Images, mesh: Mesh, table: Floats) -> None:
-        self._mesh, self._table, self._lattice = mesh, table, images.lattice
-        self._chunks = chunks = chunks_for(len(clusters.positions))
+        self._softening, self._lattice = mesh.softening, images.lattice
+        chunks = chunks_for(len(clusters.positions))
         self._tiles = Tiles(clusters.positions, mesh.dtype, chunks)
         start, partner = clusters.partners(mesh.softening.cutoff)
         drop_far_tiles(self._tiles.places, start, partner, self._lattice, mesh.softening.cutoff)
@@ -24,14 +23,14 @@ class GridSum:
         self._close = rows, start, partner
         corner = clusters.bounds[1, :2] - clusters.bounds[1, 2:] - 1e-6
         self._stencils = Stencils(chunks, clusters.positions, corner, mesh)
-        self._grid = aligned_zeros((*mesh.shape, mesh.channels), mesh.dtype)
+        self._convolution = Convolution(chunks, mesh, table, self._stencils.used_rows)
 
     def __call__(self, loads: Floats) -> Floats:
         tiles, stencils = self._tiles, self._stencils
         tiles.set_loads(loads)
-        tiles.sum_near(*self._close, self._lattice, self._mesh.softening)
+        tiles.sum_near(*self._close, self._lattice, self._softening)
         velocities = tiles.total_velocities()
-        stencils.spread(loads, self._grid)
-        convolve(self._chunks, self._grid, stencils.used_rows, self._mesh, self._table)
-        stencils.gather(self._grid, velocities)
+        stencils.spread(loads, self._convolution.grid)
+        self._convolution()
+        stencils.gather(self._convolution.grid, velocities)
         return velocities

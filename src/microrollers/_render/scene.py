@@ -118,7 +118,7 @@ class Scene:
         centres = (places - window[:, 0]) @ view.camera.T * scale
         # Spheres that are wholly behind the plane of the flow go under its streamlines.
         behind = ((places - through) @ view.camera[2] < -self._run.radius) & self._look.flow
-        left, right, bottom, top = window[list(view.axes)].flat
+        left, right, bottom, top = map(float, window[list(view.axes)].flat)
         for layer, part in (1, behind), (2.4, ~behind):
             if part.any():
                 spheres = centres[part], colours[owners[part]], spots[part]

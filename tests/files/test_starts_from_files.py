@@ -82,6 +82,11 @@ def test_mistakes_are_named(tmp_path, name, text, message):
     assert name in str(error.value)
 
 
+def test_a_stray_byte_spoils_no_other_letters(tmp_path):
+    (tmp_path / "a.csv").write_bytes(b"22 \xb0C\n" + "x (µm),y,z,type\n1,2,3,é\n".encode())
+    assert read_start(tmp_path / "a.csv").species == ["é"]
+
+
 def test_clones_quaternions_are_normalised_and_comments_skipped(tmp_path):
     start = read(tmp_path, "a.clones", "# made by hand\n\n2 0.7 # count\n" + CLONES[2:])
     np.testing.assert_allclose(start.orientations, [[1, 0, 0, 0], [0, 0, 0.6, 0.8]])

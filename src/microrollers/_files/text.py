@@ -24,6 +24,8 @@ _CONTAINERS = {
     b"\x1f\x8b": "compressed. Unpack it with gunzip",
     b"{\\rtf": "rich text. Save it as plain text",
 }
+# For bytes that are not UTF-8. Code pages agree on digits and keys, and Western ones on µ and °.
+_CODE_PAGE = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " "}
 
 
@@ -41,8 +43,7 @@ def read_text(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> str:
     except UnicodeError:
         if encoding != "utf-8-sig":
             raise InputError(f"{path} is damaged {encoding} text. Save it as UTF-8.") from None
-        # Code pages agree on digits and keys, and the Western ones on µ and °.
-        return visible(Path(path).read_text("cp1252", errors="replace"))
+        return visible(Path(path).read_text(encoding, "surrogateescape").translate(_CODE_PAGE))
 
 
 def open_text(path: PathLike) -> TextIO:

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 import scipy.linalg
@@ -30,6 +31,9 @@ def test_neighbours_match_scipy(count, box):
     assert np.all(pairs.distance < 4.5)
 
 
+compiled_transform = numba.njit(lambda *arguments: transform_line(*arguments))
+
+
 @pytest.mark.parametrize("length", [8, 12, 18, 32, 54, 96, 486])
 @pytest.mark.parametrize("inverse", [False, True])
 def test_fft_matches_numpy(length, inverse):
@@ -38,7 +42,7 @@ def test_fft_matches_numpy(length, inverse):
     numbers = values[:, 0] + 1j * values[:, 1]
     expected = np.fft.ifft(numbers, axis=0) * length if inverse else np.fft.fft(numbers, axis=0)
     roots, scratch = twiddles(length, np.float64), np.empty(2 * values.size)
-    transform_line(values.reshape(-1), 0, values[0].size, roots, inverse, scratch)
+    compiled_transform(values.reshape(-1), 0, values[0].size, roots, inverse, scratch)
     assert relative_error(values[:, 0] + 1j * values[:, 1], expected) < 1e-14
 
 

@@ -4,7 +4,7 @@ import math
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline, PPoly
+from scipy.interpolate import BSpline
 
 from ...._numerics.arrays import Floats, Ints
 from ...._numerics.jit import inlined, kernel
@@ -43,8 +43,8 @@ class Stencils:
 @cache
 def _spline_pieces(order: int) -> Floats:
     """The polynomials, highest power first, of the B-splines that cover a cell: (power, spline)."""
-    pieces = PPoly.from_spline(BSpline.basis_element(np.arange(order + 1))).c
-    return np.ascontiguousarray(pieces[:, order - 1 : 2 * order - 1][:, ::-1])
+    spline, knots = BSpline.basis_element(np.arange(order + 1)), np.arange(order)[::-1]
+    return np.array([spline(knots, nu=power) / math.factorial(power) for power in knots])
 
 
 @lru_cache(maxsize=64)

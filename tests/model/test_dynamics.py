@@ -125,3 +125,5 @@ def test_the_gallery_runs(path):
     start = run.positions.copy()
     run.run(3)
     assert 0 < np.abs(run.positions - start).max() < 6
+    assert run.warnings() == []
+    assert f"images/{path.stem}.png" in (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")

@@ -71,6 +71,12 @@ def frames_in(folder):
     return len(mr.load(folder)) if (folder / "checkpoint.npz").exists() else 0
 
 
+def rows_logged(folder):
+    """Safe to poll at the moment when a resumed run drops its last frames."""
+    log = folder / "log.csv"
+    return log.read_text().count("\n") - 1 if log.exists() else 0
+
+
 def record_of(folder):
     """The bytes that a resumed run must reproduce."""
     return [(folder / name).read_bytes() for name in ("trajectory.gsd", "log.csv")]

@@ -8,7 +8,7 @@ import sys
 
 import gsd.hoomd
 import pytest
-from run_cases import finish, frames_in, launch, record_of, wait_until
+from run_cases import finish, frames_in, launch, record_of, rows_logged, wait_until
 
 import microrollers as mr
 from microrollers._cli.main import main
@@ -24,9 +24,9 @@ def start(run_file, out):
     processes = []
 
     def started(*options, more_frames=3):
-        frames = frames_in(out) + more_frames
+        frames = rows_logged(out) + more_frames
         processes.append(launch("run", run_file, "-o", out, *ENDLESS, *options))
-        wait_until(lambda: frames_in(out) >= frames, processes[-1])
+        wait_until(lambda: rows_logged(out) >= frames, processes[-1])
         return processes[-1]
 
     yield started

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from run_cases import finish, frames_in, launch, record_of, wait_until, write_run_file
+from run_cases import finish, launch, record_of, rows_logged, wait_until, write_run_file
 
 import microrollers as mr
 from microrollers._cli.main import main
@@ -46,9 +46,9 @@ def workers(address):
 
 def writer_among(workers, folder):
     """The worker whose run is writing a folder."""
-    log = str((folder / "log.csv").resolve())
+    trajectory = str((folder / "trajectory.gsd").resolve())
     for worker in workers:
-        if any(file.path == log for run in worker.children() for file in run.open_files()):
+        if any(file.path == trajectory for run in worker.children() for file in run.open_files()):
             return worker
     return None
 
@@ -57,13 +57,13 @@ def test_a_killed_worker_and_a_failed_point_cost_no_other_run(tmp_path, address,
     run_file, out = write_run_file(tmp_path), tmp_path / "out"
     sweep = launch(
         *("sweep", run_file, "-o", out, "--scheduler", address, "--replicas", 2, "--json"),
-        *("--vary", "box.area_fraction=0.1,-1", "--set", "run.steps=300"),
+        *("--vary", "box.area_fraction=0.1,-1", "--set=run.steps=2000", "--set=run.save_every=20"),
     )
     victim = out / "box.area_fraction=0.1/replica-0"
     try:
-        wait_until(lambda: frames_in(victim) > 1, sweep)
+        wait_until(lambda: rows_logged(victim) > 1, sweep)
         writer_among(workers, victim).kill()
-        assert frames_in(victim) < 101
+        assert rows_logged(victim) < 101
         status, output, messages = finish(sweep)
     finally:
         sweep.kill()
@@ -77,7 +77,7 @@ def test_a_killed_worker_and_a_failed_point_cost_no_other_run(tmp_path, address,
     assert record_of(victim) == record_of(tmp_path / "whole")
     runs = [mr.load(victim.with_name(f"replica-{replica}")) for replica in range(2)]
     direction = np.array([1, -0.3, 0]) / np.hypot(1, 0.3)
-    speeds = [(run.positions[-1] - run.positions[0]).mean(axis=0) @ direction / 0.9 for run in runs]
+    speeds = [(run.positions[-1] - run.positions[0]).mean(axis=0) @ direction / 6 for run in runs]
     assert good["mean_velocity"] == pytest.approx(np.mean(speeds))
     assert good["mean_velocity_error"] == pytest.approx(abs(speeds[0] - speeds[1]) / 2)
     assert good["mean_velocity_error"] > 0

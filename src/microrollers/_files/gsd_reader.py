@@ -76,6 +76,7 @@ def _opened(path: Path) -> Iterator[gsd.fl.GSDFile]:
     except (RuntimeError, KeyError, OSError, UnicodeError) as error:
         raise InputError(
             f"Cannot read {path} as a GSD trajectory ({error}). "
+            "If its run has just been resumed or replaced, open it again. "
             "If it is a copy, check that the copy is complete."
         ) from None
 

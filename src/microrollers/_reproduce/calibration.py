@@ -45,7 +45,7 @@ def calibration(study: Study) -> Result:
 
 def frequency(study: Study) -> Result:
     frequencies = np.array((4, 8, 12, 20) if study.quick else _FREQUENCIES, dtype=float)
-    count, duration = (16, 1.5) if study.quick else (64, 10.0)
+    count, duration = (16, 1.5) if study.quick else (64, 6.0)
     speeds, errors = np.transpose([_speed(study, f, count, duration) for f in frequencies.tolist()])
     averages = isolated_roller(read_settings(PAPER_RUN)).averages()
     critical = _MOMENT * _FIELD / averages.critical_torque(1.0)

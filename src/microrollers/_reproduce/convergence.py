@@ -22,7 +22,7 @@ _TOLERANCE = 1e-6
 
 
 def gmres(study: Study) -> Result:
-    counts, settling = ((50, 100), 0.1) if study.quick else ((200, 800, 3200), 2.0)
+    counts, settling = ((50, 100), 0.1) if study.quick else ((200, 800, 3200), 1.0)
     figure, panels = new_figure(3)
     rows = []
     for k, (fraction, axes) in enumerate(zip(_FRACTIONS, panels, strict=True)):

@@ -34,7 +34,7 @@ _UNIT_SPHERES = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
 def multiblob(study: Study) -> Result:
     figure, (left, right) = new_figure(2)
     *coarse, finest = RESOLUTIONS[:3] if study.quick else RESOLUTIONS
-    configurations = 1 if study.quick else 5
+    configurations = 1 if study.quick else 3
     rows = _tetrahedron(study, left, coarse, finest)
     more, count = _suspension(study, right, configurations)
     notes = [

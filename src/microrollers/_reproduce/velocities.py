@@ -55,7 +55,14 @@ def velocities(study: Study) -> Result:
         Row("Most probable torque (pN·µm)", f"about {constant:.2f}", _mode(needed.whole)),
         Row("Share of torques beyond mB that are below 2a", "most", *_low_share(runs["spin"], cap)),
     ]
-    return Result(figure, rows, [describe_dense(runs["spin"])])
+    return Result(
+        figure,
+        rows,
+        [
+            f"{label.capitalize()}: {describe_dense(runs[drive])}"
+            for drive, (label, *_) in _DRIVES.items()
+        ],
+    )
 
 
 def _peaks(report: Report, label: str, slow: str, fast: str) -> list[Row]:

@@ -61,7 +61,8 @@ def test_drift_and_noise_are_those_of_the_mobility(integrator, positions, box, f
     def mobility(positions):
         return dense_twin.mobility(positions, box, 1, fixed=fixed)
 
-    drift, root = (plus + minus).sum(axis=0) / (2 * dt), (plus - minus) / 2
+    calm = motion(system, dt, Scripted()).ravel()
+    drift, root = (calm + ((plus + minus) / 2 - calm).sum(axis=0)) / dt, (plus - minus) / 2
     assert relative_error(drift, kT * dense_twin.divergence(mobility, positions).ravel()) < 1e-4
     assert relative_error(root.T @ root, 2 * kT * dt * mobility(positions)) < 1e-4
 
@@ -84,8 +85,9 @@ def test_order_in_dt_without_noise(drive, integrator, order):
         return simulation.positions, simulation.orientations
 
     for coarse, middle, fine in zip(end(16), end(32), end(64), strict=True):
-        ratio = np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine)
-        assert np.log2(ratio) == pytest.approx(order, abs=0.1)
+        first, second = np.linalg.norm(coarse - middle), np.linalg.norm(middle - fine)
+        # A steady spin turns a sphere exactly.
+        assert first < 1e-13 or np.log2(first / second) == pytest.approx(order, abs=0.1)
 
 
 def test_spinning_driven_passive_and_fixed_particles_share_a_solve():

@@ -17,6 +17,8 @@ def square_root_times(
 ) -> Floats:
     """Iterates until the product changes by less than `tolerance` times its size."""
     length = norm(vector)
+    if length == 0:
+        return np.zeros(vector.shape)
     basis = Basis(vector, length, passes=1 if tolerance > 1e-6 else 2)
     diagonal, beside = np.empty(_MOST_ITERATIONS), np.empty(_MOST_ITERATIONS)
     change, error = np.zeros(_MOST_ITERATIONS), 1.0

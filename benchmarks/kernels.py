@@ -1,0 +1,125 @@
+"""Where a step of the paper's run goes, and how near its kernels are to the machine's limits.
+
+Everything runs on one thread. A kernel's limit is the longer of two times: that of its arithmetic
+at the measured peak rate, and that of its bytes at the measured rate of reading.
+"""
+
+import argparse
+import cProfile
+import pstats
+from collections import Counter
+
+import numba
+import numpy as np
+from common import add_start_option, hydrodynamics_of, seconds, steady_rollers
+
+from microrollers._numerics.jit import kernel
+from microrollers._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lane_sum
+from microrollers._numerics.lanes.memory import aligned_zeros, load
+
+PARTS = {
+    "close pairs of the far field": ("_sum_near", "_pack_loads", "_unpack_velocities"),
+    "grid: transforms and table": ("_transform_rows", "_filter_columns"),
+    "grid: spreading and gathering": ("_spread", "_gather"),
+    "lubrication products": ("_multiply",),
+    "preconditioner": ("_forward", "_backward", "_blockwise"),
+    "orthogonalisation": ("_overlap", "_subtract", "_normalise"),
+    "set-up and neighbours": (
+        *("_build_tree", "_partners", "_close_rows", "_describe", "_arrange", "_evaluate"),
+        *("_factorise", "_weigh", "drop_far_tiles", "_own_resistance"),
+    ),
+    "noise of the pairs": ("random_loads", "_colour", "_collect"),
+}
+# Vector instructions for a tile of pairs, counted in the compiled loops.
+NEAR_OPERATIONS, DIRECT_OPERATIONS = 410, 290
+
+
+@kernel
+def multiply_adds(like, rounds):
+    x = filled(1e-3, like)
+    sums = (x, 2 * x, 3 * x, 4 * x, 5 * x, 6 * x, 7 * x, 8 * x, 9 * x, 10 * x)
+    for _ in range(rounds):
+        sums = add_multiple(sums, -x * x * x, sums)
+    total = x
+    for k in range(10):
+        total += sums[k]
+    return lane_sum(total)
+
+
+@kernel
+def read(values):
+    total = filled(0.0, values)
+    for at in range(0, len(values), 2 * lane_count(values)):
+        total += load(values, at) + load(values, at + lane_count(values))
+    return lane_sum(total)
+
+
+def print_profile(simulation, steps=20):
+    with cProfile.Profile() as profile:
+        simulation.run(steps)
+    own, calls = Counter(), Counter()
+    for (_, _, name), (count, _, time, *_) in pstats.Stats(profile).stats.items():
+        own[name] += time
+        calls[name] += count
+    shares = {part: sum(own[n] for n in names) / own.total() for part, names in PARTS.items()}
+    for part, share in (shares | {"Python, forces and the rest": 1 - sum(shares.values())}).items():
+        print(f"{part:32}{share:5.0%}")
+    print(f"far-field products a step: {calls['_sum_near'] / steps:.1f}")
+
+
+def print_limits(simulation):
+    values = aligned_zeros((4_000_000,), np.float32)
+    values += 1
+    operation = seconds(lambda: multiply_adds(values, 10**6)) / 1e7
+    byte = seconds(lambda: read(values)) / values.nbytes
+    print(
+        f"peak: {1e-9 / operation:.1f} G vector operations/s; reading 16 MB: {1e-9 / byte:.1f} GB/s"
+    )
+
+    loads, positions = np.ones((2048, 6)), simulation.positions
+    solver = hydrodynamics_of(simulation).at(positions)._configuration._solver
+    direct = hydrodynamics_of(simulation, box=(None, None), method="direct").at(positions)
+    grid, correction, mesh = solver.far_field, solver.correction, solver._plan.mesh
+    stencils, convolution, inverse = (
+        grid._stencils,
+        grid._convolution,
+        solver._preconditioner(None)[0],
+    )
+    lanes = numba.njit(lambda array: lane_count(array))(values)
+    strong = np.diff(correction.graph.start).reshape(-1, 3)[:, :2].sum()
+    stencil = 2048 * mesh.order**2 * mesh.channels / lanes
+
+    def near():
+        grid._tiles.sum_near(*grid._close, grid._lattice, mesh.softening)
+
+    def convolve():
+        convolution.grid[:] = 1
+        convolution()
+
+    field = convolution.grid
+    for name, function, operations, size in (
+        ("direct sum", lambda: direct.far_field(loads), DIRECT_OPERATIONS * 2048**2 / lanes, 0),
+        ("close pairs", near, NEAR_OPERATIONS * 16 * grid._close[1][-1] / lanes, 0),
+        ("spreading", lambda: stencils.spread(loads, field), stencil, field.nbytes),
+        ("gathering", lambda: stencils.gather(field, loads.copy()), stencil, field.nbytes),
+        ("convolution", convolve, 0, convolution._kernel[0].nbytes + 2 * field.nbytes),
+        ("lubrication", lambda: correction(loads), 0, 144 * (2048 + len(correction.coupling))),
+        ("preconditioner", lambda: inverse(loads), 0, 144 * (3 * 2048 + strong)),
+    ):
+        limit, bound = max((operations * operation, "arithmetic"), (size * byte, "memory"))
+        time = seconds(function, 21)
+        print(f"{name:16}{1e3 * time:7.2f} ms {limit / time:5.0%} of the {bound} limit")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_start_option(parser)
+    simulation = steady_rollers(parser.parse_args().start)
+    numba.set_num_threads(1)
+    simulation.run(10)
+    print_profile(simulation)
+    print_limits(simulation)
+
+
+if __name__ == "__main__":
+    main()

@@ -48,6 +48,7 @@ def motion(system, dt, rng):
     ],
     ids=["open", "own images", "in the wall", "fixed"],
 )
+@pytest.mark.usefixtures("either_solver")
 def test_drift_and_noise_are_those_of_the_mobility(integrator, positions, box, fixed):
     more = {"hydrodynamics": EXACT | {"images": 1}}
     more |= {"box": {"size": box}} if box[0] else {}
@@ -78,6 +79,7 @@ def test_drift_and_noise_are_those_of_the_mobility(integrator, positions, box, f
     ids=["none", "torque", "spin", "capped spin"],
 )
 @pytest.mark.parametrize(("integrator", "order"), [("sts", 2), ("euler_maruyama", 1)])
+@pytest.mark.usefixtures("either_solver")
 def test_order_in_dt_without_noise(drive, integrator, order):
     def end(steps):
         simulation = mr.Simulation(**tables(TRIO, 0.0, 1 / steps, integrator, 0.8, drive=drive))
@@ -90,6 +92,7 @@ def test_order_in_dt_without_noise(drive, integrator, order):
         assert first < 1e-13 or np.log2(first / second) == pytest.approx(order, abs=0.1)
 
 
+@pytest.mark.usefixtures("either_solver")
 def test_spinning_driven_passive_and_fixed_particles_share_a_solve():
     positions = np.vstack([TRIO, [2.7, 2.9, 1.2]])
     species = [

@@ -129,7 +129,7 @@ def test_any_number_of_threads_gives_the_same_velocities(tmp_path):
                 results.append(mr.Hydrodynamics(method=method).at(positions).velocities(loads))
             print(np.ptp(results, axis=0).max() / np.abs(results).max())
     """
-    environment = os.environ | {"NUMBA_NUM_THREADS": "7", "OMP_WAIT_POLICY": "passive"}
+    environment = os.environ | {"NUMBA_NUM_THREADS": "7"}
     command = [sys.executable, "-c", script]
     printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert [float(spread) < 3e-4 for spread in printed.split()] == [True, True]

@@ -32,6 +32,7 @@ def exact(**keywords):
         ({}, 5e-4),
     ],
 )
+@pytest.mark.usefixtures("either_solver")
 def test_reference_values(case, method, bound):
     keywords = {key: case[key] for key in ("radius", "viscosity", "box", "images")}
     mobility = mr.Hydrodynamics(**keywords, **method).at(case["positions"])
@@ -40,6 +41,7 @@ def test_reference_values(case, method, bound):
 
 
 @pytest.mark.parametrize("lubrication", ["full", "wall", "none"])
+@pytest.mark.usefixtures("either_solver")
 def test_symmetric_and_positive_definite_at_contact(lubrication):
     matrix = matrix_of(exact(lubrication=lubrication).at(CONTACT).velocities, len(CONTACT))
     assert relative_error(matrix, matrix.T) < 1e-9
@@ -89,6 +91,7 @@ def test_wrapping_and_numbering_change_nothing():
 
 @pytest.mark.parametrize("preconditioner", ["dilu", "none", "p1", "p2"])
 @pytest.mark.parametrize("lubrication", ["full", "none"])
+@pytest.mark.usefixtures("either_solver")
 def test_spin_is_the_inverse_of_the_mobility(preconditioner, lubrication):
     loads = np.random.default_rng(0).normal(size=(6, 6))
     motion = (dense_twin.mobility(CONTACT, lubrication=lubrication) @ loads.ravel()).reshape(6, 6)
@@ -119,6 +122,7 @@ def test_default_solves_of_a_large_layer_are_as_good_as_promised():
 
 @pytest.mark.parametrize("method", ["direct", "grid"])
 @pytest.mark.parametrize("lubrication", ["full", "wall", "none"])
+@pytest.mark.usefixtures("either_solver")
 def test_noise_has_exactly_the_mobility_as_its_covariance(method, lubrication):
     positions = CONTACT[:5]
     hydro = mr.Hydrodynamics(0.5, 3.0, lubrication=lubrication, method=method, tolerance=1e-10)

@@ -10,9 +10,10 @@ import numpy as np
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.jit import kernel
+from .dense_solver import solver_for
 from .far_field.divergence import own_divergence
 from .far_field.flow import flow_at
-from .solver import Method, Solution, Solver
+from .solver import Method, Solution
 
 # The random finite difference's step, in radii: below the smallest gap, and far above rounding.
 PROBE = 1e-3
@@ -25,7 +26,7 @@ class Configuration:
         self.method, self.positions = method, positions
         radius = method.radius
         self._clusters = sort_into_clusters(positions / radius, method.far_field.box)
-        self._solver = Solver(self._clusters, method)
+        self._solver = solver_for(self._clusters, method)
         self._drag = 8 * math.pi * method.viscosity * radius
         self._load_unit = 1.0, radius
         self._velocity_unit = 1 / self._drag, 1 / (self._drag * radius)
@@ -67,14 +68,16 @@ class Configuration:
         probed = heights < 1 if fixed is None else ~fixed
         slip = np.zeros((len(heights), 6))
         if fixed is None:
-            own = own_divergence(heights, far_field.images(heights.max()), far_field.image_error)
-            slip[:, 2] = np.where(probed, 0, own / (self._drag * radius))
-        if probed.any():
+            slip[:, 2] = own_divergence(heights, far_field) / (self._drag * radius)
+        if np.count_nonzero(probed):
+            slip[probed] = 0
             loads = np.zeros_like(slip)
             loads[probed, :3] = rng.standard_normal((np.count_nonzero(probed), 3))
             displaced = self.positions + PROBE * radius * loads[:, :3]
             if fixed is not None:
-                loads += self.solve(loads, held=held_still(fixed)).constraint_loads
+                holding = self.solve(loads, held=held_still(fixed)).constraint_loads
+                assert holding is not None
+                loads += holding
             # One-sided is enough: the leading error is odd in the random numbers.
             # An overlap's term is short-ranged, and a rough product is exact at short range.
             after = Configuration(self.method, displaced).far_field(loads, rough=fixed is None)

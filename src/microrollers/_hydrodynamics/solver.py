@@ -4,7 +4,6 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
 
 from .._numerics.arrays import Floats, Mask
 from .._numerics.clusters import Clusters
@@ -12,13 +11,10 @@ from .._numerics.gmres import gmres
 from .._numerics.krylov import Operator, Rough, norm
 from .._numerics.lanczos import square_root_times
 from .far_field.back_ends import FarField
-from .far_field.direct import StoredSum
 from .lubrication.correction import Resistance
 from .lubrication.graph import close_graph
 from .lubrication.resistance import PAIR, WALL
 from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
-
-_MOST_FOR_CHOLESKY = 64  # particles; with more, Lanczos is faster
 
 
 class Solution(NamedTuple):
@@ -43,7 +39,6 @@ class Solver:
 
     def __init__(self, clusters: Clusters, method: Method) -> None:
         self._clusters, self._method = clusters, method
-        self._lubrication, self._tolerance = method.lubrication, method.tolerance
         self._plan = method.far_field.plan(clusters)
         self._prepared: tuple[bytes, Preconditioner] | None = None
 
@@ -59,8 +54,8 @@ class Solver:
     @cached_property
     def correction(self) -> Resistance:
         """ΔR."""
-        wall, with_pairs = WALL.correction_table, self._lubrication == "full"
-        if self._lubrication == "none":
+        wall, with_pairs = WALL.correction_table, self._method.lubrication == "full"
+        if self._method.lubrication == "none":
             wall = np.zeros_like(wall)
         pair = PAIR.correction_table if with_pairs else wall
         graph = close_graph(self._clusters, with_pairs)
@@ -80,7 +75,7 @@ class Solver:
 
         The iteration begins at `start`, or at rest; `held` components keep their values from it.
         """
-        explicit = held is None and self._lubrication == "none"
+        explicit = held is None and self._method.lubrication == "none"
         if start is None or explicit:
             residual, size = self.product(loads), 0.0
         else:
@@ -111,7 +106,7 @@ class Solver:
         trial, residuals = gmres(
             partial(operator, self.far_field),
             residual,
-            self._tolerance * size,
+            self._method.tolerance * size,
             rough and rough._replace(operator=partial(operator, rough.operator)),
         )
         if held is None:
@@ -126,22 +121,20 @@ class Solver:
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """M ΔR^½ W₁ + M^½ W₂: as a slip, it gives velocities whose covariance is the mobility."""
         slip = self._far_field_root(rng.standard_normal((len(self._clusters.order), 6)))
-        if self._lubrication != "none":
+        if self._method.lubrication != "none":
             slip += self.far_field(self.correction.random_loads(rng))
         return slip
 
     def _far_field_root(self, normals: Floats) -> Floats:
-        if isinstance(self.far_field, StoredSum) and len(normals) <= _MOST_FOR_CHOLESKY:
-            factor, failed = dpotrf(self.far_field.matrix.T, lower=True)
-            if not failed:  # Lanczos copes with a matrix that is singular to rounding
-                return (factor @ normals.ravel()).reshape(-1, 6)
-        return square_root_times(self.far_field, normals, self._tolerance, self.rough_far_field)
+        return square_root_times(
+            self.far_field, normals, self._method.tolerance, self.rough_far_field
+        )
 
     def _preconditioner(self, held: Mask | None) -> Preconditioner:
         key = b"" if held is None else held.tobytes()
         if self._prepared is None or self._prepared[0] != key:
             self._prepared = None  # frees its memory first
             mask = np.zeros((len(self._clusters.order), 6), bool) if held is None else held
-            problem = Problem(self._clusters, self.correction, mask, self._tolerance)
+            problem = Problem(self._clusters, self.correction, mask, self._method.tolerance)
             self._prepared = key, PRECONDITIONERS[self._method.preconditioner](problem)
         return self._prepared[1]

@@ -10,6 +10,7 @@ from .._errors import InputError
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Precision = Any  # np.float32 or np.float64
 
 
 def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | None) -> Floats:

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Precision
 from .jit import inlined, subroutine
 from .lanes.arithmetic import Lanes, lane_count
 from .lanes.memory import load, store
@@ -28,7 +28,7 @@ def fast_length(least: float) -> int:
 
 
 @cache
-def twiddles(length: int, dtype: type[np.floating]) -> Floats:
+def twiddles(length: int, dtype: Precision) -> Floats:
     """exp(−2πik/length), as (length, 2)."""
     angle = -2 * np.pi * np.arange(length) / length
     return np.stack([np.cos(angle), np.sin(angle)], axis=1).astype(dtype)

@@ -15,7 +15,7 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Every fast-math licence but "nnan" and "ninf", so that a NaN still reaches the checks for it.
-OPTIONS: dict[str, Any] = {
+_OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
 }
@@ -23,17 +23,22 @@ OPTIONS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """Compile a serial function on first use, and cache it on disk."""
-    return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+def bare_kernel(function: Function) -> Function:
+    """A `kernel` that cannot allocate arrays, and that releases the interpreter's lock."""
+    return cast(Function, numba.njit(cache=True, nogil=True, _nrt=False, **_OPTIONS)(function))
 
 
 def subroutine(function: Function) -> Function:
     """Mark a part of a kernel. It cannot allocate arrays, and so counts no references."""
-    return cast(Function, register_jitable(_nrt=False, **OPTIONS)(function))
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A `subroutine` that is always copied into its caller, so that vectors stay in registers."""
-    return cast(Function, register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
 class _FirstCompilation(event.Listener):

@@ -1,8 +1,7 @@
-"""Kernels whose work is shared between Numba's threads.
+"""Kernels whose work is shared between threads.
 
-A `prange` in each kernel would compile it three times over, and then once more for small systems,
-which must not wait for threads. So each kernel is compiled once, for one chunk of its work, and a
-single `prange` calls any of them through a pointer.
+Each is compiled once, for one chunk of its work, and the team calls it through a pointer. A
+`prange` would compile it three times over, and small systems would have to wait for threads.
 """
 
 from collections.abc import Callable
@@ -17,11 +16,12 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from .arrays import Ints
-from .jit import OPTIONS
+from .jit import bare_kernel
+from .team import ENTRY, WORD, Team
 
 _PACKET_WORDS = 256
-_WORD = ir.IntType(64)
-_ENTRY = ir.FunctionType(ir.VoidType(), [_WORD, _WORD])  # the packet's address, and the chunk
+_TEAM = Team()
+_PACKET = np.empty(_PACKET_WORDS, np.int64)
 
 
 def threaded(function: Callable[..., None]) -> Callable[..., None]:
@@ -29,7 +29,7 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
 
     The function writes into its arguments. It cannot allocate arrays, return a value or raise.
     """
-    compiled = numba.njit(cache=True, _nrt=False, **OPTIONS)(function)
+    compiled: Any = bare_kernel(function)
     addresses: dict[bytes, int] = {}
 
     @wraps(function)
@@ -43,8 +43,8 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
             compiled.compile(signature)
             result = compiled.overloads[signature]
             addresses[kinds] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-        packet = np.empty(_PACKET_WORDS, np.int64)
-        _run_chunks(_pack(packet, (addresses[kinds], chunks, arguments)), packet, chunks)
+        with _TEAM.lock:
+            _TEAM.run(_pack(_PACKET, (addresses[kinds], chunks, arguments)), _PACKET, chunks)
 
     return run
 
@@ -58,7 +58,7 @@ def _write_packet(_: Any, address: Any, call: Any) -> Any:
         assert context.get_abi_sizeof(stored) <= 8 * _PACKET_WORDS
         builder.store(values[1], builder.inttoptr(values[0], stored.as_pointer()), align=8)
 
-        entry = ir.Function(builder.module, _ENTRY, builder.function.name + ".entry")
+        entry = ir.Function(builder.module, ENTRY, builder.function.name + ".entry")
         inside, (packet, chunk) = ir.IRBuilder(entry.append_basic_block()), entry.args
         loaded = inside.load(inside.inttoptr(packet, stored.as_pointer()), align=8)
         function, chunks, arguments = cgutils.unpack_tuple(inside, loaded, 3)
@@ -69,26 +69,11 @@ def _write_packet(_: Any, address: Any, call: Any) -> Any:
         callee.args = callee.function_type.args  # the calling convention expects a declaration
         context.call_conv.call_function(inside, callee, types.none, kinds, passed)
         inside.ret_void()
-        return builder.ptrtoint(entry, _WORD)
+        return builder.ptrtoint(entry, WORD)
 
     return types.int64(types.uintp, call), generate
 
 
-@intrinsic
-def _enter(_: Any, entry: Any, packet: Any, chunk: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.call(builder.inttoptr(values[0], _ENTRY.as_pointer()), values[1:])
-
-    return types.void(types.int64, types.uintp, types.int64), generate
-
-
-@numba.njit(cache=True, _nrt=False)
+@bare_kernel
 def _pack(packet: Ints, call: tuple[int, int, tuple[Any, ...]]) -> int:
     return _write_packet(packet.ctypes.data, call)
-
-
-@numba.njit(cache=True, parallel=True)
-def _run_chunks(entry: int, packet: Ints, chunks: int) -> None:
-    address = packet.ctypes.data
-    for chunk in numba.prange(chunks):
-        _enter(entry, address, chunk)

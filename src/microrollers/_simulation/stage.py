@@ -1,5 +1,7 @@
 """One stage of a time step: the loads in a state, and the velocities that they cause."""
 
+import math
+
 import numpy as np
 
 from .._forces.state import State
@@ -9,15 +11,19 @@ from .._hydrodynamics.solver import Solution
 from .._model.drives import Driving
 from .._model.system import System
 from .._numerics.arrays import Floats, Mask
+from .._numerics.jit import kernel
 from .._numerics.threads import single_threaded_blas
+from .._numerics.vectors import dot, vector_at
 
 
 class Stage:
-    """Attributes:
-    loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
-    spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
-    drive_torques: (n, 3) from all drives.
-    iterations: Of GMRES, so far.
+    """The forces, drives and hydrodynamics of one state.
+
+    Attributes:
+        loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
+        spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
+        drive_torques: (n, 3) from all drives.
+        iterations: Of GMRES, so far.
     """
 
     def __init__(
@@ -51,20 +57,39 @@ class Stage:
 
     def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
         held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
-        held[:, 3:] |= spinning[:, None]
-        start = np.zeros_like(self.loads) if self._guess is None else self._guess.copy()
-        np.copyto(start[:, 3:], driving.angular_velocities, where=spinning[:, None])
+        start = np.zeros(self.loads.shape) if self._guess is None else self._guess.copy()
+        _hold_spins(spinning, driving.angular_velocities, held, start)
         self._guess, constraint_loads, _ = self._solve(None, start, held)
         assert constraint_loads is not None
-        torques = constraint_loads[:, 3:] * spinning[:, None]
-        excess = np.sqrt(np.einsum("ij,ij->i", torques, torques)) / driving.max_torque
-        self._guess_is_answer = excess.max() <= 1
-        return torques if self._guess_is_answer else torques / np.maximum(excess, 1)[:, None]
+        torques = np.zeros((len(spinning), 3))
+        self._guess_is_answer = not _cap(spinning, constraint_loads, driving.max_torque, torques)
+        return torques
 
     def _solve(self, slip: Floats | None, start: Floats | None, held: Mask | None) -> Solution:
         solution = self.configuration.solve(self.loads, slip, start, held)
         self.iterations += len(solution.residuals) - 1
         return solution
+
+
+@kernel
+def _hold_spins(spinning: Mask, angular_velocities: Floats, held: Mask, start: Floats) -> None:
+    for i in range(len(spinning)):
+        for k in range(3 * spinning[i]):
+            held[i, 3 + k], start[i, 3 + k] = True, angular_velocities[i, k]
+
+
+@kernel
+def _cap(spinning: Mask, loads: Floats, max_torque: Floats, torques: Floats) -> bool:
+    """Write the spinning particles' torques, shortened to the cap; True if one had to be."""
+    capped = False
+    for i in range(len(spinning)):
+        if spinning[i]:
+            needed = vector_at(loads, i, 3)
+            size = math.sqrt(dot(needed, needed))
+            capped |= size > max_torque[i]
+            for k in range(3):
+                torques[i, k] = needed[k] * (max_torque[i] / size if size > max_torque[i] else 1)
+    return capped
 
 
 def applied_loads(system: System, state: State) -> tuple[Floats, Floats]:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numerics.arrays import Ints
-from ..._numerics.box import Periods
+from ..._numerics.arrays import Floats, Ints, Precision
+from ..._numerics.box import OPEN, Periods
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
 from ..._numerics.krylov import Operator, Rough
-from .direct import DirectSum, StoredSum
+from .direct import DirectSum, StoredSum, assemble
 from .grid.mesh import Mesh
 from .grid.product import GridSum
 from .grid.table import Tables
@@ -23,7 +23,6 @@ _IMAGE_SHARE = 0.3  # of the accuracy
 # A rough product's bound for any loads, its usual error, and the share of time that it must save.
 _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
-_ALWAYS_STORED = 24  # particles; the matrix also gives the cheapest noise
 _MOST_STORED = 600  # particles, or 100 MB
 
 
@@ -41,10 +40,13 @@ class FarField:
     def __init__(
         self, box: Periods, shells: int | None, method: str, accuracy: float, tolerance: float
     ) -> None:
-        self.box, self._shells, self._method, self._accuracy = box, shells, method, accuracy
+        self.box, self._shells, self.method, self._accuracy = box, shells, method, accuracy
         self.image_error = EXACT if method == "direct" else _IMAGE_SHARE * accuracy
         single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
-        self.dtype: type[np.floating] = np.float32 if single else np.float64
+        self.dtype: Precision = np.float32 if single else np.float64
+        # An extrapolated sum over images is approximate already, and most of a small step's cost.
+        extrapolated = shells is None and box != OPEN and method != "direct"
+        self._block_dtype = self.dtype if extrapolated else np.float64
         self._tables = Tables()
 
     def images(self, top: float) -> Images:
@@ -59,23 +61,29 @@ class FarField:
             direct = Plan(clusters, images, stored_seconds(count, copies))
         else:
             direct = Plan(clusters, images, direct_seconds(count**2 / 2, copies))
-        if self._method == "direct" or (self._method == "auto" and count <= _ALWAYS_DIRECT):
+        if self.method == "direct" or (self.method == "auto" and count <= _ALWAYS_DIRECT):
             return direct
         best = self._grid_plan(clusters, images)
-        forced = self._method == "grid" and best.mesh is not None
+        forced = self.method == "grid" and best.mesh is not None
         return best if forced or best.seconds < direct.seconds else direct
 
     def back_end(self, plan: Plan) -> Operator:
         """The product with M, for loads in the clusters' order."""
         positions, mesh = plan.clusters.positions, plan.mesh
         if mesh is None:
-            stored = _is_stored(len(positions), len(plan.images.shifts))
-            return (StoredSum if stored else DirectSum)(positions, plan.images)
+            if _is_stored(len(positions), len(plan.images.shifts)):
+                return StoredSum(positions, plan.images, self._block_dtype)
+            return DirectSum(positions, plan.images)
         images = self.images(mesh.heights[1])
         grid = GridSum(plan.core or plan.clusters, images, mesh, self._tables.get(mesh, images))
         if plan.core_rows is None:
             return grid
         return WithOutliers(positions, plan.core_rows, grid, plan.images)
+
+    def matrix(self, positions: Floats) -> Floats:
+        """M itself."""
+        images = self.images(positions[:, 2].max())
+        return assemble(positions, images, self._block_dtype, mirrored=True)
 
     def rough_back_end(self, plan: Plan) -> Rough | None:
         """A product for the late iterations of a solve, where one is much cheaper."""
@@ -111,4 +119,4 @@ class FarField:
 
 def _is_stored(count: int, copies: int) -> bool:
     faster = stored_seconds(count, copies) < direct_seconds(count**2 / 2, copies)
-    return count <= _ALWAYS_STORED or (faster and count <= _MOST_STORED)
+    return faster and count <= _MOST_STORED

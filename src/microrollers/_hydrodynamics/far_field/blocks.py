@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numerics.arrays import Floats
+from ..._numerics.arrays import Floats, Precision
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lanes_of
 from ..._numerics.lanes.memory import load, store
@@ -19,12 +19,24 @@ _EVALUATIONS_PER_PARTICLE = 200  # as costly as a particle's share of a product
 def pair_blocks(geometry: Floats, images: Images, softening: Softening | None = None) -> Floats:
     """The blocks (6, 6, m) of the pairs whose dx, dy, z and h are the rows of (4, m) `geometry`."""
     count = geometry.shape[1]
-    padded = np.ones((4, count + -count % lanes_of(np.float64)))
+    padded = blank_geometry(count, np.float64)
     padded[:, :count] = geometry
-    chunks = chunks_for(count * len(images.shifts) / _EVALUATIONS_PER_PARTICLE)
-    blocks = np.empty((6, 6, padded.shape[1]))
-    _pair_blocks(chunks, padded, *images, softening or _UNSOFTENED, blocks)
-    return blocks[:, :, :count]
+    return padded_blocks(padded, images, softening)[:, :, :count]
+
+
+def blank_geometry(count: int, dtype: Precision) -> Floats:
+    """Room for pairs, in whole vectors."""
+    geometry = np.empty((4, count + -count % lanes_of(dtype)), dtype)
+    geometry.fill(1)
+    return geometry
+
+
+def padded_blocks(geometry: Floats, images: Images, softening: Softening | None = None) -> Floats:
+    """As `pair_blocks`, for a filled-in `blank_geometry`, and at its precision."""
+    chunks = chunks_for(geometry.shape[1] * len(images.shifts) / _EVALUATIONS_PER_PARTICLE)
+    blocks = np.empty((6, 6, geometry.shape[1]), geometry.dtype)
+    _pair_blocks(chunks, geometry, *images, softening or _UNSOFTENED, blocks)
+    return blocks
 
 
 @inlined

@@ -7,20 +7,38 @@ derivative of its zz entry with height. That holds for particles at or above z =
 import numpy as np
 
 from ..._numerics.arrays import Floats
-from .blocks import pair_blocks
-from .images import Images
+from ..._numerics.jit import kernel
+from ..._numerics.lanes.arithmetic import filled, lane_count
+from ..._numerics.lanes.memory import load, store
+from .back_ends import FarField
+from .rotne_prager_blake import scalars
 
 _STEP = 1e-4
 
 
-def own_divergence(heights: Floats, images: Images, error: float) -> Floats:
-    """The z component (n,) of the divergence, to this relative error; the others are zero."""
-    periods = [period for period in (images.lattice.period_x, images.lattice.period_y) if period]
+def own_divergence(heights: Floats, far_field: FarField) -> Floats:
+    """The z component (n,) of the divergence; the others are zero."""
+    top = heights.max()
     # A particle's own images add less than this share.
-    if periods and 100 * (heights.max() / min(periods)) ** 5 > error:
-        geometry = np.zeros((4, 2, len(heights)))
-        geometry[2:, 0], geometry[2:, 1] = heights + _STEP, heights - _STEP
-        above, below = pair_blocks(geometry.reshape(4, -1), images)[2, 2].reshape(2, -1)
-        return (above - below) / (2 * _STEP)
-    x2 = heights**-2.0
-    return x2 * (3 / 2 - x2 * (2 - 5 / 6 * x2))
+    matter = 100 * (top / min(far_field.box)) ** 5 > far_field.image_error
+    return _derivatives(heights, far_field.images(top).shifts if matter else np.empty((0, 3)))
+
+
+@kernel
+def _derivatives(heights: Floats, shifts: Floats) -> Floats:
+    count, width = len(heights), lane_count(heights)
+    values = np.ones(count + -count % width)
+    for i in range(count):
+        values[i] = heights[i]
+    for at in range(0, count, width):
+        z = load(values, at)
+        x2, up, down = 1 / (z * z), z + _STEP, z - _STEP
+        total = x2 * (3 / 2 - x2 * (2 - 5 / 6 * x2))
+        for image in range(len(shifts)):
+            square = shifts[image, 0] ** 2 + shifts[image, 1] ** 2
+            if square > 0:
+                d2 = filled(square, values)
+                change = scalars(d2, up, up, True).e - scalars(d2, down, down, True).e
+                total += shifts[image, 2] / (2 * _STEP) * change
+        store(values, at, total)
+    return values[:count]

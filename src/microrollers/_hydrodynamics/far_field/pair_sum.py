@@ -6,7 +6,7 @@ takes no longer than reading them from memory would.
 
 import numpy as np
 
-from ..._numerics.arrays import Floats, Ints
+from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.clusters import CLUSTER
 from ..._numerics.jit import inlined, kernel
 from ..._numerics.lanes.arithmetic import (
@@ -31,7 +31,7 @@ _PLACE, _LOAD = 3 * CLUSTER, 6 * CLUSTER  # a cluster's length in the packed arr
 class Tiles:
     """Particles packed by cluster. One below z = 1 sits at z = 1, and is damped by its height."""
 
-    def __init__(self, positions: Floats, dtype: type[np.floating], chunks: int) -> None:
+    def __init__(self, positions: Floats, dtype: Precision, chunks: int) -> None:
         self.places, self.damping = _pack_places(positions)
         self._chunks = chunks
         clusters = len(self.places) + len(self.places) % 2  # which fill whole vectors

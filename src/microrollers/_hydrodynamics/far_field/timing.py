@@ -23,7 +23,7 @@ _PRODUCTS_PER_CONFIGURATION = 15
 
 
 def direct_seconds(pairs: float, images: int) -> float:
-    return _CALL + _PAIR * pairs * images
+    return 3 * _CALL + _PAIR * pairs * images
 
 
 def stored_seconds(particles: int, images: int) -> float:
@@ -51,4 +51,4 @@ def grid_bytes(mesh: Mesh) -> float:
 
 
 def _table_entries(mesh: Mesh) -> int:
-    return (mesh.shape[0] // 2 + 1) * (mesh.shape[1] // 2 + 1) * 6 * mesh.levels * mesh.channels
+    return (mesh.shape[0] // 2 + 1) * (mesh.shape[1] // 2 + 1) * 6 * mesh.levels * mesh.table_width

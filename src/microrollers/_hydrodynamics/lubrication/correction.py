@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy.sparse
 
-from ..._numerics.arrays import Floats, Ints
+from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import Periods
 from ..._numerics.clusters import Clusters
 from ..._numerics.jit import inlined, kernel
@@ -24,7 +24,7 @@ class Resistance:
     """A dense block for each particle, `diagonal`, and for each entry of the graph, `coupling`."""
 
     def __init__(
-        self, clusters: Clusters, graph: Graph, wall: Floats, pair: Floats, dtype: type[np.floating]
+        self, clusters: Clusters, graph: Graph, wall: Floats, pair: Floats, dtype: Precision
     ) -> None:
         """`wall` and `pair` are tables of scalars."""
         self.graph, self._geometry = graph, (clusters.positions, clusters.box, wall, pair)

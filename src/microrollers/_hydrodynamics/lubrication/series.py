@@ -84,7 +84,7 @@ class _Bispherical:
                 d -= self.decay * self._difference(sigma * w)
             force = 4 / 3 * s * np.sum(t * d)
             moment = 2 / 3 * s**2 * np.sum((2 * n + 1) * t * d - 2 * n * (n + 1) * tau * w)
-            loads.append((force, moment - self.height * force))
+            loads.append((float(force), float(moment - self.height * force)))
         return loads[0][0], loads[0][1], loads[1][1]
 
     def _stencil(self, height: float, t: Floats) -> Floats:

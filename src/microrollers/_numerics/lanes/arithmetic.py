@@ -10,6 +10,8 @@ from numba.core import cgutils, codegen, config, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
+from ..arrays import Precision
+
 Lanes = Any
 
 _FEATURES = config.CPU_FEATURES or codegen.get_host_cpu_features()
@@ -161,7 +163,7 @@ def lane_count(_: Any, array: Any) -> Any:
     return types.int64(array), lambda context, *_: context.get_constant(types.int64, count)
 
 
-def lanes_of(dtype: type[np.floating]) -> int:
+def lanes_of(dtype: Precision) -> int:
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 

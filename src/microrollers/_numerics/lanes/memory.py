@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from ..arrays import Floats
+from ..arrays import Floats, Precision
 from ..jit import inlined
 from .arithmetic import VECTOR_BYTES, Lanes, filled, lane_count, register_of, shuffle
 
@@ -50,7 +50,7 @@ def store(_: Any, array: Any, index: Any, vector: Lanes) -> Any:
     return types.void(array, index, register_of(array)), generate
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: type[np.floating]) -> Any:
+def aligned_zeros(shape: tuple[int, ...], dtype: Precision) -> Any:
     """An array whose vectors never straddle two cache lines."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + VECTOR_BYTES, np.uint8)

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ...._numerics.arrays import Floats
+from ...._numerics.arrays import Floats, Precision
 from ...._numerics.fft import transform_line, twiddles
 from ...._numerics.jit import inlined
 from ...._numerics.lanes.arithmetic import Lanes, filled, lane_count, lanes_of
@@ -34,7 +34,7 @@ class Convolution:
 
 
 @cache
-def _phases(channels: int, dtype: type[np.floating]) -> Floats:
+def _phases(channels: int, dtype: Precision) -> Floats:
     """Factors that make the table apply at (kx, ky) and at (kx, −ky): (2, re and im, channels)."""
     phases = [np.resize(PHASE * sign, channels) for sign in (1, np.where(ODD_IN_Y, -1, 1))]
     return np.array([(phase.real, phase.imag) for phase in phases], dtype)
@@ -127,7 +127,7 @@ def _multiply(
     A complex element holds two real channels, which its values at k and −k tell apart.
     `spectra` is room for four real rows of channels going in, and four coming out.
     """
-    width, channels = lane_count(values), matrix.shape[1]
+    width, channels = lane_count(values), phases.shape[2]
     for mode in range(2):
         plus, minus = modes[mode]
         for c in range(0, channels, 2 * width):
@@ -136,10 +136,10 @@ def _multiply(
             _turn(spectra, phases, 2 * mode * channels + c, ar + br, ai - bi)
             _turn(spectra, phases, 2 * mode * channels + c + width, ai + bi, br - ar)
 
-    for c in range(0, channels, width):
+    for c in range(0, matrix.shape[1], width):
         s0 = s1 = s2 = s3 = filled(0.0, values)
         for source in range(len(matrix)):
-            column = load(matrix, source * channels + c)
+            column = load(matrix, source * matrix.shape[1] + c)
             s0 += column * spectra[source]
             s1 += column * spectra[source + channels]
             s2 += column * spectra[source + 2 * channels]

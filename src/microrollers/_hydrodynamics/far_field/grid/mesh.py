@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._numerics.arrays import Floats
+from ...._numerics.arrays import Floats, Precision
 from ...._numerics.lanes.arithmetic import lanes_of
 from ..rotne_prager_blake import Softening
 
@@ -18,12 +18,20 @@ class Mesh(NamedTuple):
     heights: tuple[float, float]  # the range that the Chebyshev nodes span
     levels: int  # the number of Chebyshev nodes
     softening: Softening
-    dtype: type[np.floating]
+    dtype: Precision
 
     @property
     def channels(self) -> int:
-        """Values at a grid point: load k at level l is channel 6l + k."""
-        return padded_channels(self.levels, self.dtype)
+        """Values at a grid point: load k at level l is channel 6l + k.
+
+        They fill whole pairs of vectors, which are transformed as complex numbers.
+        """
+        return 6 * self.levels + -6 * self.levels % (2 * lanes_of(self.dtype))
+
+    @property
+    def table_width(self) -> int:
+        """The channels in use, rounded up to whole vectors."""
+        return 6 * self.levels + -6 * self.levels % lanes_of(self.dtype)
 
     @property
     def nodes(self) -> Floats:
@@ -31,8 +39,3 @@ class Mesh(NamedTuple):
         low, high = self.heights
         angles = np.pi * (np.arange(self.levels) + 0.5) / self.levels
         return low + (high - low) * (1 - np.cos(angles)) / 2
-
-
-def padded_channels(levels: int, dtype: type[np.floating]) -> int:
-    """Channels fill whole pairs of vectors, which are transformed as complex numbers."""
-    return 6 * levels + -6 * levels % (2 * lanes_of(dtype))

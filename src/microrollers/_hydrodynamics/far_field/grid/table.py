@@ -51,7 +51,7 @@ def _build_table(mesh: Mesh, images: Images) -> Floats:
     symbol_x, symbol_y = (_spline_symbol(mesh.order, length) for length in mesh.shape)
     scale = 1 / (np.outer(symbol_x, symbol_y) ** 2 * np.prod(mesh.shape))
 
-    table = aligned_zeros((*quadrant[::-1], 6 * mesh.levels, mesh.channels), mesh.dtype)
+    table = aligned_zeros((*quadrant[::-1], 6 * mesh.levels, mesh.table_width), mesh.dtype)
     for target, z in enumerate(mesh.nodes):
         for source, h in enumerate(mesh.nodes[: target + 1]):
             geometry[2], geometry[3] = z, h

@@ -10,8 +10,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
+from ...._numerics.arrays import Precision
 from ...._numerics.box import Periods
 from ...._numerics.fft import fast_length
 from ..layout import Layout
@@ -51,7 +50,7 @@ _SPLINES = (
 
 @lru_cache(maxsize=1024)
 def best_mesh(
-    layout: Layout, box: Periods, shells: int | None, accuracy: float, dtype: type[np.floating]
+    layout: Layout, box: Periods, shells: int | None, accuracy: float, dtype: Precision
 ) -> tuple[float, Mesh | None]:
     """A product's seconds and its mesh; inf and None if no mesh is accurate and small enough."""
     longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + _SHORTEST_CUTOFF)

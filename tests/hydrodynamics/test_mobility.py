@@ -58,6 +58,7 @@ def test_the_grid_is_symmetric_and_positive_definite():
 
 
 @pytest.mark.parametrize("gap", [0.01, 0.3, 5])
+@pytest.mark.usefixtures("either_solver")
 def test_one_sphere_has_the_exact_resistance(gap):
     matrix = np.linalg.inv(matrix_of(exact().at([[0, 0, 1 + gap]]).velocities, 1)) / 0.75
     found = matrix[2, 2], matrix[0, 0], matrix[0, 4], matrix[5, 5], matrix[4, 4]

@@ -3,10 +3,9 @@
 from .._numerics.arrays import Floats
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.threads import chunks_for
-from .far_field.timing import grid_bytes
 from .hydrodynamics import Hydrodynamics, method_of
 
-_PRODUCTS = 36
+_PRODUCTS = 32  # counting the rough ones at their cost
 _SECONDS_PER_STEP, _SECONDS_PER_PARTICLE = 1e-3, 25e-6  # all but the far field, on one core
 _THREAD_EFFICIENCY = 0.7
 _BYTES_OF_LIBRARIES, _BYTES_PER_PARTICLE = 300e6, 3500
@@ -19,7 +18,7 @@ def estimate(hydrodynamics: Hydrodynamics, positions: Floats) -> tuple[float, fl
     plan = method.far_field.plan(clusters)
     speed_up = 1 + _THREAD_EFFICIENCY * (chunks_for(count) - 1)
     work = _PRODUCTS * plan.seconds + _SECONDS_PER_PARTICLE * count
-    tables = 2 * grid_bytes(plan.mesh) if plan.mesh else 0
+    tables = 2 * plan.mesh.table_bytes if plan.mesh else 0
     return (
         _SECONDS_PER_STEP + work / speed_up,
         _BYTES_OF_LIBRARIES + _BYTES_PER_PARTICLE * count + tables,

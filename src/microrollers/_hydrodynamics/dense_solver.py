@@ -35,7 +35,7 @@ class DenseSolver(Solver):
     def product(self, loads: Floats, rough: bool = False) -> Floats:
         return np.dot(self._matrix, loads.ravel()).reshape(-1, 6)
 
-    far_field = product  # type: ignore[assignment]
+    far_field = product
 
     def solve(
         self, loads: Floats, slip: Floats | None, start: Floats | None, held: Mask | None

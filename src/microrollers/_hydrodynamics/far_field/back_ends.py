@@ -75,7 +75,8 @@ class FarField:
                 return StoredSum(positions, plan.images, self._block_dtype)
             return DirectSum(positions, plan.images)
         images = self.images(mesh.heights[1])
-        grid = GridSum(plan.core or plan.clusters, images, mesh, self._tables.get(mesh, images))
+        table = self._tables.get(mesh, images, len(positions))
+        grid = GridSum(plan.core or plan.clusters, images, mesh, table)
         if plan.core_rows is None:
             return grid
         return WithOutliers(positions, plan.core_rows, grid, plan.images)

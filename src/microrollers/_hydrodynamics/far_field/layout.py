@@ -7,9 +7,7 @@ The choice depends on nothing but the positions, so a resumed run makes the same
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._numerics.arrays import Floats
+from ..._numerics.arrays import Floats, Ints
 from ..._numerics.clusters import CLUSTER, Clusters
 from ..._numerics.jit import kernel
 
@@ -39,14 +37,14 @@ def measure_layout(clusters: Clusters) -> Layout:
     step = 2.0 ** math.floor(math.log2(max(high - low, 0.5) / 4))
     heights = (
         _OFFSET + step * math.floor((low - _OFFSET) / step),
-        _OFFSET + step * math.ceil((high - _OFFSET) / step),
+        _OFFSET + step * math.floor((high - _OFFSET) / step + 1),
     )
     count = len(clusters.positions)
     return Layout(count, (x, y), heights, rung_above(typical, 1.2), rung_above(density, 1.3))
 
 
 @kernel
-def _survey(positions: Floats, bounds: Floats, spans: np.ndarray) -> tuple[float, ...]:
+def _survey(positions: Floats, bounds: Floats, spans: Ints) -> tuple[float, ...]:
     low, high, squares = math.inf, 1.0, 0.0
     for i in range(len(positions)):
         z = max(positions[i, 2], 1.0)

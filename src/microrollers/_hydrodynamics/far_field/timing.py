@@ -7,15 +7,16 @@ import math
 
 import numpy as np
 
+from ..._numerics.arrays import Precision
 from ..._numerics.clusters import CLUSTER
 from .grid.mesh import Mesh
 from .layout import Layout
 
-_PAIR = 12e-9  # both directions, in float64
-_NEAR_TILE = 150e-9  # this and the rest are for float32
+_PAIR = 15e-9  # both directions, in float64
+_NEAR_TILE = 170e-9  # this and the rest are for float32
 _STENCIL_VALUE = 0.35e-9
 _GRID_VALUE = 5e-9
-_TABLE_ENTRY = 0.5e-9
+_TABLE_BYTE = 0.13e-9
 _PARTICLE = 150e-9
 _CALL = 10e-6
 _BLOCK, _MATRIX_ENTRY = 15e-9, 0.5e-9
@@ -32,23 +33,19 @@ def stored_seconds(particles: int, images: int) -> float:
     return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries
 
 
-def grid_seconds(layout: Layout, mesh: Mesh) -> float:
+def near_seconds(layout: Layout, cutoff: float, dtype: Precision) -> float:
     clusters = layout.particles / CLUSTER
-    reach = mesh.softening.cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
+    reach = cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
     partners = min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
-    width = np.dtype(mesh.dtype).itemsize / 4
-    return 5 * _CALL + width * (
-        _NEAR_TILE * clusters * partners
-        + layout.particles * (_PARTICLE + _STENCIL_VALUE * mesh.order**2 * mesh.channels)
-        + _GRID_VALUE * math.prod(mesh.shape) * mesh.channels
-        + _TABLE_ENTRY * _table_entries(mesh)
+    return np.dtype(dtype).itemsize / 4 * _NEAR_TILE * clusters * partners
+
+
+def grid_seconds(layout: Layout, mesh: Mesh) -> float:
+    stencils = layout.particles * (_PARTICLE + _STENCIL_VALUE * mesh.order**2 * mesh.channels)
+    transforms = _GRID_VALUE * math.prod(mesh.shape) * mesh.channels
+    return (
+        5 * _CALL
+        + near_seconds(layout, mesh.softening.cutoff, mesh.dtype)
+        + np.dtype(mesh.dtype).itemsize / 4 * (stencils + transforms)
+        + _TABLE_BYTE * mesh.table_bytes
     )
-
-
-def grid_bytes(mesh: Mesh) -> float:
-    values = _table_entries(mesh) + math.prod(mesh.shape) * mesh.channels
-    return values * np.dtype(mesh.dtype).itemsize
-
-
-def _table_entries(mesh: Mesh) -> int:
-    return (mesh.shape[0] // 2 + 1) * (mesh.shape[1] // 2 + 1) * 6 * mesh.levels * mesh.table_width

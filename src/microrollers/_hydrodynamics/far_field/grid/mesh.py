@@ -34,6 +34,11 @@ class Mesh(NamedTuple):
         return 6 * self.levels + -6 * self.levels % lanes_of(self.dtype)
 
     @property
+    def table_bytes(self) -> int:
+        modes = (self.shape[0] // 2 + 1) * (self.shape[1] // 2 + 1)
+        return modes * 6 * self.levels * self.table_width * np.dtype(self.dtype).itemsize
+
+    @property
     def nodes(self) -> Floats:
         """The heights of the levels."""
         low, high = self.heights

@@ -22,24 +22,25 @@ ODD_IN_X = np.array([1, 0, 0, 0, 1, 1], bool)
 ODD_IN_Y = np.array([0, 1, 0, 1, 0, 1], bool)
 PHASE = np.where(ODD_IN_X ^ ODD_IN_Y, 1j, 1)
 
-_CACHE_BYTES = 100e6
+_CACHE_BYTES, _CACHE_BYTES_PER_PARTICLE = 80e6, 4500
 
 
 class Tables:
-    """The tables used last. Four are always kept: a run may waver between two pairs of meshes."""
+    """The tables used last, as a run wavers between a few meshes."""
 
     def __init__(self) -> None:
-        self._tables: OrderedDict[tuple[Mesh, int], Floats] = OrderedDict()
+        self._tables: OrderedDict[tuple[Mesh, bytes], Floats] = OrderedDict()
 
-    def get(self, mesh: Mesh, images: Images) -> Floats:
-        key = mesh, hash(images.shifts.tobytes())
-        if key not in self._tables:
-            kept = self._tables
-            while len(kept) > 3 and sum(table.nbytes for table in kept.values()) > _CACHE_BYTES:
+    def get(self, mesh: Mesh, images: Images, particles: int) -> Floats:
+        key, kept = (mesh, images.shifts.tobytes()), self._tables
+        if key not in kept:
+            room = _CACHE_BYTES + _CACHE_BYTES_PER_PARTICLE * particles - mesh.table_bytes
+            # The last one stays, as solves use a fine and a rough mesh in turn.
+            while len(kept) > 1 and sum(table.nbytes for table in kept.values()) > room:
                 kept.popitem(last=False)
             kept[key] = _build_table(mesh, images)
-        self._tables.move_to_end(key)
-        return self._tables[key]
+        kept.move_to_end(key)
+        return kept[key]
 
 
 def _build_table(mesh: Mesh, images: Images) -> Floats:

@@ -15,12 +15,13 @@ from ...._numerics.box import Periods
 from ...._numerics.fft import fast_length
 from ..layout import Layout
 from ..rotne_prager_blake import Softening
-from ..timing import grid_bytes, grid_seconds
+from ..timing import grid_seconds, near_seconds
 from .mesh import Mesh
 
 _PLANE_SHARE, _HEIGHT_SHARE, _SEAM_SHARE = 0.5, 0.3, 0.4
 _SHORTEST_CUTOFF, _CUTOFF_RATIO = 4.49, 1.1
 _MOST_LEVELS = 48
+_FINEST_ACCURACY = 1e-6  # for which the errors were measured
 # Ever finer meshes must not fill the memory to save time.
 _BYTES_PER_PARTICLE, _BYTES_TO_SPARE = 2500, 150e6
 
@@ -53,11 +54,15 @@ def best_mesh(
     layout: Layout, box: Periods, shells: int | None, accuracy: float, dtype: Precision
 ) -> tuple[float, Mesh | None]:
     """A product's seconds and its mesh; inf and None if no mesh is accurate and small enough."""
+    if accuracy < _FINEST_ACCURACY:
+        return math.inf, None
     longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + _SHORTEST_CUTOFF)
     rungs = math.floor(math.log(longest / _SHORTEST_CUTOFF, _CUTOFF_RATIO))
     cutoffs = [_SHORTEST_CUTOFF * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
     best: tuple[float, Mesh | None] = math.inf, None
     for cutoff in cutoffs:
+        if near_seconds(layout, cutoff, dtype) > best[0]:
+            break
         levels = _levels(layout, cutoff, _HEIGHT_SHARE * accuracy)
         if levels > _MOST_LEVELS:
             continue
@@ -72,7 +77,7 @@ def best_mesh(
             seconds = grid_seconds(layout, mesh)
             if (
                 seconds < best[0]
-                and grid_bytes(mesh) < _BYTES_TO_SPARE + _BYTES_PER_PARTICLE * layout.particles
+                and mesh.table_bytes < _BYTES_TO_SPARE + _BYTES_PER_PARTICLE * layout.particles
                 and _shell_error(layout, box, shells, mesh) <= _SEAM_SHARE * accuracy
             ):
                 best = seconds, mesh

@@ -28,7 +28,7 @@ def solver_for(clusters: Clusters, method: Method) -> Solver:
 
 class DenseSolver(Solver):
     def __init__(self, clusters: Clusters, method: Method) -> None:
-        self._clusters, self._method = clusters, method
+        super().__init__(clusters, method)
         self._matrix = method.far_field.matrix(clusters.positions)
         self.rough_far_field = None
 

@@ -10,7 +10,7 @@ from .._numerics.clusters import Clusters
 from .._numerics.gmres import gmres
 from .._numerics.krylov import Operator, Rough, norm
 from .._numerics.lanczos import square_root_times
-from .far_field.back_ends import FarField
+from .far_field.back_ends import FarField, Plan
 from .lubrication.correction import Resistance
 from .lubrication.graph import close_graph
 from .lubrication.resistance import PAIR, WALL
@@ -39,8 +39,11 @@ class Solver:
 
     def __init__(self, clusters: Clusters, method: Method) -> None:
         self._clusters, self._method = clusters, method
-        self._plan = method.far_field.plan(clusters)
         self._prepared: tuple[bytes, Preconditioner] | None = None
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return self._method.far_field.plan(self._clusters)
 
     @cached_property
     def far_field(self) -> Operator:

@@ -53,7 +53,7 @@ def frequency(study: Study) -> Result:
     figure, (axes,) = new_figure()
     fine = np.linspace(0, frequencies[-1], 801)
     theory = averages.rolling_slope * _mean_rotation(fine, critical)
-    axes.plot(fine, theory, color=BLUE, label="theory without noise, mean mobility")
+    axes.plot(fine, theory, color=BLUE, label="theory, moment in the field's plane")
     locked = np.array([0, _SLIP_FREQUENCY])
     axes.plot(locked, _SLOPE * locked, "--", color=MEASURED, label="measured slope")
     axes.axvline(_SLIP_FREQUENCY, color=MEASURED, linestyle=":", label="measured slip frequency")

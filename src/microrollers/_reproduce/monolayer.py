@@ -32,7 +32,7 @@ _LAG = 1.0
 
 def monolayer(study: Study) -> Result:
     fractions = (0.2, 0.5, 0.8) if study.quick else _FRACTIONS
-    count, duration, skip = (48, 1.2, 0.2) if study.quick else (1024, 2.5, 0.5)
+    count, duration, skip = (48, 1.2, 0.2) if study.quick else (1024, 1.5, 0.5)
     figure, (means, spreads) = new_figure(2)
     rows = []
     for drive, lubrication, paper in _CURVES:

@@ -20,6 +20,7 @@ from .._files.trajectory import Trajectory, load
 from .._model.settings import Settings
 from .._numerics.arrays import Floats
 from .._render.figures import save_figure
+from .._simulation.folder import FolderBusy
 from .._simulation.notices import log
 from .._simulation.simulation import Simulation
 from .._version import __version__
@@ -59,6 +60,8 @@ class Study:
         output = self.folder / "runs" / name
         try:
             simulation = Simulation.from_settings(settings, output, resume=True)
+        except FolderBusy:
+            raise
         except InputError as error:
             raise InputError(f"{error}\nTo make this run anew, delete {output}.") from None
         if simulation.step < settings.run.steps:

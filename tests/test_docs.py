@@ -15,7 +15,14 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Synopses, and commands that take minutes or need a server; those have tests of their own.
 NOT_RUN = re.compile(r"\[-|--scheduler|microrollers (demo|reproduce (?!--list))")
-SHORTENED = {"rollers.toml": "particles.count=12", "gallery/": "run.steps=2"}
+# What is added to a command that matches, to make it take seconds.
+SHORTENED = {
+    r" run rollers\.toml": ["--set=particles.count=12"],
+    r" run gallery/": ["--set=particles.count=12", "--set=run.steps=20"],
+    r" render .*\.gif": ["--last=1"],
+    r" render ": ["--width=300"],
+    r" sweep ": ["--replicas=1"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -38,9 +45,12 @@ def commands_in(block):
 
 def follow(command):
     words = shlex.split(command, comments=True)[1:]
+    if words[0] == "sweep":  # only the last value of each key
+        words = [re.sub(r"=.*,", "=", word) for word in words]
     if words[0] in ("run", "sweep") and "--resume" not in words:
         shutil.rmtree(words[words.index("-o") + 1], ignore_errors=True)
-        words += [f"--set={change}" for name, change in SHORTENED.items() if name in command]
+    for pattern, options in SHORTENED.items():
+        words += options if re.search(pattern, command) else []
     assert main(words) == 0, command
 
 

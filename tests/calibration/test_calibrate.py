@@ -8,6 +8,7 @@ from synthetic import command_json, refusal
 
 from microrollers._calibration.fit import fit_repulsion
 from microrollers._calibration.roller import isolated_roller
+from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
 from microrollers._model.run_file import read_settings, settings_from
 
@@ -43,6 +44,12 @@ def test_far_from_the_wall_faxens_series_hold(radius):
     assert found.rolling_slope / radius == pytest.approx(2 * math.pi * push * hindrance, rel=0.005)
     torque = 16 * math.pi * radius**3 * 2 * math.pi * (1 + 5 * x**3 / 16)
     assert found.critical_torque(1.0) / torque == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("kT, labelled", [(0.004, True), (0.01, False)])
+def test_only_the_default_units_are_named(capsys, kT, labelled):
+    assert main(["calibrate", str(PAPER_RUN), f"--set=fluid.kT={kT}"]) == 0
+    assert ("µm" in capsys.readouterr().out) == labelled
 
 
 def test_a_light_sphere_floats_a_gravitational_height_up():

@@ -6,7 +6,7 @@ import pytest
 
 from microrollers import InputError
 from microrollers._files.starts import Start, read_start, start_suffix, write_start
-from microrollers._files.tables import read_table
+from microrollers._files.tables import table_rows
 
 POSITIONS = np.array([[0.5, -1.25, 1.5], [3.125, 0.0, 2.0]])
 CSV = "x,y,z\n0.5,-1.25,1.5\n3.125,0,2\n"
@@ -144,5 +144,5 @@ def test_a_saved_start_keeps_every_bit(tmp_path, species):
 
 def test_a_column_that_is_also_the_index(tmp_path):
     (tmp_path / "a.csv").write_text("frame,x,frame\n0,1.5,0\n1,2.5,1\n")
-    table = read_table(tmp_path / "a.csv", ["frame", "x"], ["z"])
-    np.testing.assert_equal(table, {"frame": [0, 1], "x": [1.5, 2.5]})
+    rows = table_rows(tmp_path / "a.csv", ["frame", "x"], ["z"])
+    np.testing.assert_equal(rows.numbers(["frame", "x"]), [[0, 1.5], [1, 2.5]])

@@ -34,3 +34,18 @@ def test_a_slip_is_a_warning_and_a_mistake_an_error(capsys):
     assert "centipoise" in printed.err
     assert main(["check", *SMALL, "--set", "fluid.viscosity=0.96 um"]) == 2
     assert "wrong dimension" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "changes, labelled",
+    [
+        ([], True),
+        (["fluid.kT=0"], True),
+        (["fluid.kT=1", "fluid.viscosity=1"], False),
+        (["fluid.kT=0", "fluid.viscosity=1"], False),
+    ],
+)
+def test_a_run_in_its_own_units_is_not_labelled_in_micrometres(capsys, changes, labelled):
+    assert main(["check", *SMALL, *(f"--set={change}" for change in changes)]) == 0
+    printed = capsys.readouterr().out
+    assert ("µm" in printed, "0.6 s in 60 steps" in printed) == (labelled, labelled)

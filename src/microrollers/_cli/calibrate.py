@@ -9,6 +9,7 @@ from .._calibration.fit import Fit, fit_repulsion, plot_error_map
 from .._calibration.roller import Averages, isolated_roller
 from .._errors import InputError
 from .._files.atomic import check_destination
+from .._model.diagnostics import has_own_units
 from .._model.run_file import read_settings, read_tables
 from .._model.settings import Settings, units
 from .._model.settings.values import number
@@ -68,7 +69,8 @@ def execute(arguments: Namespace) -> None:
     if arguments.json:
         print_json(results | {"fit": fitted, "run_file_lines": lines})
     else:
-        print(_table(results, fitted) + (f"\n\nFor the run file:\n\n{lines}" if lines else ""))
+        table = _table(results, fitted, labelled=not has_own_units(settings))
+        print(table + (f"\n\nFor the run file:\n\n{lines}" if lines else ""))
 
 
 def _check(arguments: Namespace) -> None:
@@ -110,13 +112,13 @@ def _show_map(fit: Fit, path: Path) -> None:
         )
 
 
-def _table(results: dict[str, float], fitted: dict[str, float] | None) -> str:
+def _table(results: dict[str, float], fitted: dict[str, float] | None, labelled: bool) -> str:
     columns = [results, fitted] if fitted else [results]
     rows = [f"{'':26}{'run file':>11}{'fitted':>11}"] if fitted else []
     for key, (name, unit) in _LINES.items():
         if key in results:
             cells = "".join(format(c[key], ">11.4g" if unit else ">11.1%") for c in columns)
-            rows.append(f"{name:26}{cells} {unit}".rstrip())
+            rows.append(f"{name:26}{cells} {unit if labelled else ''}".rstrip())
     return "\n".join(rows)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from rich.filesize import decimal
 
 from .._hydrodynamics.costs import estimate
-from .._model.diagnostics import warnings_for
+from .._model.diagnostics import has_own_units, warnings_for
 from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
 from .._model.system import System, build_system
@@ -67,23 +67,26 @@ def _figures(system: System) -> dict[str, Any]:
 
 def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     radius, run = system.start.radius, system.settings.run
+    own_units = has_own_units(system.settings)
+    um, s, energy = ("", "", "") if own_units else (" µm", " s", " pN·µm")
     species = ", ".join(f"{count:,} {name}" for name, count in figures["species"].items())
-    box = " by ".join("open" if math.isinf(side) else f"{side:.4g} µm" for side in figures["box"])
+    box = " by ".join("open" if math.isinf(side) else f"{side:.4g}{um}" for side in figures["box"])
     if figures["area_fraction"]:
         box += f", area fraction {figures['area_fraction']:.3g}"
     height, relaxation = figures["gravitational_height"], figures["relaxation_time"]
     lines = {
-        "Particles": f"{species}, of radius {radius:g} µm",
+        "Units": "those of the run file" if own_units else "µm, s, pN",
+        "Particles": f"{species}, of radius {radius:g}{um}",
         "Box": box,
-        "kT": f"{system.kT:.4g} pN·µm",
-        "Contact strength": f"{figures['contact_strength']:.4g} pN·µm",
-        "Gravitational height": height and f"{height:.3g} µm = {height / radius:.3g} radii",
-        "Diffusion time": figures["diffusion_time"] and f"{figures['diffusion_time']:.3g} s",
+        "kT": f"{system.kT:.4g}{energy}",
+        "Contact strength": f"{figures['contact_strength']:.4g}{energy}",
+        "Gravitational height": height and f"{height:.3g}{um} = {height / radius:.3g} radii",
+        "Diffusion time": figures["diffusion_time"] and f"{figures['diffusion_time']:.3g}{s}",
         "Péclet number": figures["peclet_number"] and f"{figures['peclet_number']:.4g}",
         "Stiffest force": relaxation
-        and f"{figures['stiffest_force']}, relaxing in {relaxation:.2g} s; "
+        and f"{figures['stiffest_force']}, relaxing in {relaxation:.2g}{s}; "
         f"dt is {run.dt / relaxation:.2g} of that (keep it below 2)",
-        "Simulated time": f"{figures['simulated_time']:g} s in {run.steps:,} steps",
+        "Simulated time": f"{figures['simulated_time']:g}{s} in {run.steps:,} steps",
         "Expected time": f"about {_duration(figures['expected_seconds'])}",
         "Memory": f"about {decimal(figures['memory_bytes'])}",
         "Disk": f"about {decimal(figures['disk_bytes'])} for {figures['frames']:,} frames",

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 
 from .._errors import InputError
-from .._numerics.arrays import Floats
 from .rows import Line, Rows, content_lines, delimiter_of, split, to_number
 from .text import PathLike, read_text
 
@@ -13,18 +12,6 @@ MICROMETRES = ("um", "µm", "μm", "micron", "microns")
 _DELIMITERS = ("\t", ";", ",", "|", None)
 _LONGEST_PREAMBLE = 200
 _NAME_AND_UNIT = re.compile(r"(\w+) ?(?:\((.*)\)|\[(.*)\]|/(.*))")
-
-
-def read_table(
-    path: PathLike,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    units: Collection[str] = MICROMETRES,
-) -> dict[str, Floats]:
-    """The named columns of numbers. Other columns may hold anything."""
-    rows = table_rows(path, required, optional, units)
-    present = [name for name in (*required, *optional) if name in rows.names]
-    return dict(zip(present, rows.numbers(present).T.copy(), strict=True))
 
 
 def table_rows(

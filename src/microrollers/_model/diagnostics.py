@@ -15,6 +15,8 @@ from .starts.heights import Heights
 from .system import System
 
 _MANY_FOR_ALL_PAIRS = 20_000
+_MOST_VISCOSITY = 0.25  # Pa·s
+_RADII = (1e-3, 100)  # µm
 
 
 def warnings_for(system: System) -> list[str]:
@@ -29,27 +31,34 @@ def warnings_for(system: System) -> list[str]:
     ]
 
 
+def has_own_units(settings: Settings) -> bool:
+    """Whether the plain numbers cannot well be in µm, s and pN, judging by kT if there is one."""
+    if settings.kT:
+        return not 1 <= settings.kT / BOLTZMANN < 500
+    plausible_radius = _RADII[0] < settings.particles.radius < _RADII[1]
+    return settings.fluid.viscosity > _MOST_VISCOSITY or not plausible_radius
+
+
 def _base_units(settings: Settings) -> Iterator[str]:
     kT, viscosity, radius = settings.kT, settings.fluid.viscosity, settings.particles.radius
     if 0 < kT < 1e-15 and radius > 1e-3:
         yield f'kT = {kT:g} looks like joules, but plain energies are in pN·µm. Write "{kT:g} J".'
     if 3.5 < kT < 5 and viscosity < 0.01:
         yield f'kT = {kT:g} looks like pN·nm, not pN·µm. If it is, write "{kT:g} pN*nm".'
-    # With any other kT the run is in units of the user's own, in which anything goes.
-    temperature = kT / BOLTZMANN
-    if not 1 <= temperature < 500:
+    if not kT or has_own_units(settings):
         return
+    temperature = kT / BOLTZMANN
     if temperature < 120:
         yield (
             f"The temperature is {temperature:.4g} K. "
             f'If that is in Celsius, write temperature = "{temperature:.4g} degC".'
         )
-    if viscosity > 0.25:
+    if viscosity > _MOST_VISCOSITY:
         yield (
             f"The viscosity is {viscosity:g} Pa·s, {viscosity / 1e-3:.0f} times that of water. "
             f'If it is in centipoise, write "{viscosity:g} cP".'
         )
-    if not 1e-3 < radius < 100:
+    if not _RADII[0] < radius < _RADII[1]:
         unit = "m" if radius < 1 else "nm"
         yield f'The radius is {radius:g} µm. If it is in {unit}, write "{radius:g} {unit}".'
 

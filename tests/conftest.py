@@ -1,6 +1,7 @@
 import pytest
 
 from microrollers._hydrodynamics import dense_solver
+from microrollers.analysis import _output
 
 
 @pytest.fixture(params=["dense", "iterative"])
@@ -8,3 +9,9 @@ def either_solver(request, monkeypatch):
     """Small cases would otherwise never meet the solver that large ones use."""
     if request.param == "iterative":
         monkeypatch.setattr(dense_solver, "_MOST_PARTICLES", 0)
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Plot a report's figures, but save empty files: laying them out takes seconds."""
+    monkeypatch.setattr(_output, "save_figure", lambda _, path: path.touch())

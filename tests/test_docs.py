@@ -19,6 +19,7 @@ NOT_RUN = re.compile(r"\[-|--scheduler|microrollers (demo|reproduce (?!--list))"
 SHORTENED = {
     r" run rollers\.toml": ["--set=particles.count=12"],
     r" run gallery/": ["--set=particles.count=12", "--set=run.steps=20"],
+    r"run\.steps=5000": ["--set=run.steps=710"],
     r" render .*\.gif": ["--last=1"],
     r" render ": ["--width=300"],
     r" sweep ": ["--replicas=1"],
@@ -55,7 +56,7 @@ def follow(command):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, examples, tmp_path, monkeypatch):
+def test_examples_run(page, examples, tmp_path, monkeypatch, blank_figures):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "page"))
     names = {}
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):

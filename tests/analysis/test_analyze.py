@@ -123,6 +123,20 @@ def test_a_transient_is_noticed_and_can_be_skipped(tmp_path):
     assert not any("not steady" in note for note in steady.notes)
 
 
+@pytest.mark.parametrize("kT, noted", [(0.004, False), (4e-21, True)])
+def test_a_run_in_its_own_units_is_pointed_out(tmp_path, kT, noted):
+    run = write_run(tmp_path, steady_motion(2, [[3.0, 0.0]]), fluid={"viscosity": 1e-3, "kT": kT})
+    assert any("units of its own" in note for note in analysis.analyze(run).notes) == noted
+
+
+@pytest.mark.parametrize(
+    "estimate, text",
+    [((32.373, 0.012), "32.373 ± 0.012"), ((1.034e-13, 3.2e-14), "(1.03 ± 0.32)e-13")],
+)
+def test_an_estimate_shows_two_digits_of_its_error(estimate, text):
+    assert str(analysis.Estimate(*estimate)) == text
+
+
 def test_unevenly_saved_frames(tmp_path):
     kept = [0, 2, 4, 6, 10, 12, 13]
     run = write_run(tmp_path, steady_motion(14, [[3.0, 0.0]])[kept], times=0.1 * np.array(kept))
@@ -131,7 +145,7 @@ def test_unevenly_saved_frames(tmp_path):
     assert report.displacements.total == pytest.approx((3 * report.displacements.times) ** 2)
 
 
-def test_species_follow_their_own_drives(tmp_path, capsys):
+def test_species_follow_their_own_drives(tmp_path, capsys, blank_figures):
     species = [{"name": "left", "indices": [0], "drive": SPIN | {"frequency": -9}}]
     positions = steady_motion(3, [[-2.0, 0], [6.0, 0], [8.0, 0]])
     run = write_run(tmp_path, positions, kinds=["left", "a/b", "a/b"], drive=SPIN, species=species)
@@ -141,7 +155,7 @@ def test_species_follow_their_own_drives(tmp_path, capsys):
     assert "left" in refusal(capsys, "analyze", run, "--species", "lefty")
 
 
-def test_a_config_file_gives_the_same_numbers(tmp_path, capsys):
+def test_a_config_file_gives_the_same_numbers(tmp_path, capsys, blank_figures):
     run = write_run(tmp_path, steady_motion(5, [[3.0, 0.1]] * 30, height=2.5))
     assert main(["export", str(run), "-o", str(tmp_path / "run.config")]) == 0
     options = "--frame-interval", 0.1, "--radius", 1.3

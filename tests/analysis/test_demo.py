@@ -3,7 +3,7 @@
 from microrollers._cli.main import main
 
 
-def test_a_second_demo_plots_the_first_and_a_longer_one_goes_on(tmp_path, capsys):
+def test_a_second_demo_plots_the_first_and_a_longer_one_goes_on(tmp_path, capsys, blank_figures):
     small = ["demo", "-o", str(tmp_path), "--set=particles.count=16", "--set=run.steps=40"]
     assert main(small) == 0
     first = capsys.readouterr().out

@@ -27,6 +27,11 @@ def report_error(message: str) -> None:
     console.print(Text.assemble(("Error: ", "bold red"), message))
 
 
+def counted(number: int, singular: str, plural: str = "") -> str:
+    """As in "1 frame" and "2,501 frames"."""
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
 def print_json(result: dict[str, Any]) -> None:
     """Print one strict JSON object, with null for numbers that are not finite."""
     text = json.dumps(result, default=lambda array: array.tolist())

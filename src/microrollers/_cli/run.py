@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._errors import Interrupted
 from .._simulation.simulation import Simulation
-from .console import say, warn
+from .console import counted, say, warn
 from .options import add_restart_options, add_set_option
 from .progress import run_with_progress
 
@@ -34,14 +34,14 @@ def execute(arguments: Namespace) -> None:
         warn(warning)
     run, first_step, began = simulation.settings.run, simulation.step, time.monotonic()
     beginning = f"resuming at step {first_step:,}" if first_step else "from the start"
-    say(f"{len(simulation.state.positions):,} particles, seed {run.seed}, {beginning}.")
+    say(f"{counted(len(simulation.state.positions), 'particle')}, seed {run.seed}, {beginning}.")
     try:
         run_with_progress(simulation)
     except Interrupted as stop:
         command = ["microrollers", "run", str(output / "run.toml"), "-o", str(output), "--resume"]
         raise Interrupted(f"{stop} To go on:\n  {shlex.join(command)}", stop.signal) from None
     say(
-        f"Did {simulation.step - first_step:,} steps in {time.monotonic() - began:,.1f} s, to time "
-        f"{simulation.time:g}, with {simulation.retries:,} retries. {output} holds "
-        f"{simulation.step // run.save_every + 1:,} frames."
+        f"Did {counted(simulation.step - first_step, 'step')} in {time.monotonic() - began:,.1f} "
+        f"s, to time {simulation.time:g}, with {counted(simulation.retries, 'retry', 'retries')}. "
+        f"{output} holds {counted(simulation.step // run.save_every + 1, 'frame')}."
     )

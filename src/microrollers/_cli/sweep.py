@@ -16,7 +16,7 @@ from .._sweep import cluster, results
 from .._sweep.folder import PLOT, RECORD, TABLE, prepare, sweep_seed
 from .._sweep.plan import Job, Point, grid_of, jobs_of, points_of
 from ..analysis import Estimate
-from .console import print_json, say, warn
+from .console import counted, print_json, say, warn
 from .options import add_restart_options, add_set_option
 from .progress import showing_progress
 
@@ -84,10 +84,11 @@ def _run(jobs: Sequence[Job], seed: int, arguments: Namespace) -> Outcomes:
         cores = cluster.available_cores()
         shares = cluster.share_cores(cores, len(valid), arguments.workers, arguments.threads)
         connection, threads = cluster.local_client(shares.workers), shares.threads
-        place = f"{shares.workers} local worker(s)"
+        place = counted(shares.workers, "local worker")
     with connection as client, locked(arguments.output):
         prepare(arguments.output, seed, jobs, arguments.resume, arguments.overwrite)
-        say(f"{len(jobs)} runs on {place}, {threads} thread(s) each, seed {seed}.")
+        each = counted(threads, "thread")
+        say(f"{counted(len(jobs), 'run')} on {place}, {each} each, seed {seed}.")
         if not client.nthreads():
             warn("The scheduler has no workers yet. The runs wait until some join.")
         told: set[str] = set()

@@ -20,8 +20,11 @@ class Estimate(NamedTuple):
     error: float
 
     def __str__(self) -> str:
-        if not self.error > 1e-9 * abs(self.value):
+        if not 1e-9 * abs(self.value) < self.error < math.inf:
             return f"{self.value:.4g}"
+        power = math.floor(math.log10(max(abs(self.value), self.error)))
+        if power < -5:
+            return f"({Estimate(self.value / 10**power, self.error / 10**power)})e{power}"
         decimals = max(0, 1 - math.floor(math.log10(self.error)))
         return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}"
 

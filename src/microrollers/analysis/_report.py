@@ -207,6 +207,8 @@ def _notes(
     survey: Survey, asked: float, lag: float, switching: Switching | None
 ) -> tuple[str, ...]:
     notes = []
+    if survey.own_units:
+        notes.append("The run is in units of its own. Read the labels µm, s and pN as those.")
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):

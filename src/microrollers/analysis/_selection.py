@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._files.trajectory import Trajectory
+from .._model.diagnostics import has_own_units
 from .._model.roster import Roster
 from .._model.run_file import settings_from
 from .._model.settings import Drive, MagneticField
@@ -28,11 +29,13 @@ class Selection:
         caps: (m,) the cap on each one's torque, inf if there is none.
         heading: The in-plane unit vector along which they roll at a time, or None if the file
             does not record its drive.
+        own_units: Whether the run's numbers are not in µm, s and pN.
     """
 
     members: Ints
     caps: Floats
     heading: Callable[[float], Floats] | None
+    own_units: bool
 
 
 def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
@@ -45,7 +48,7 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
     if not chosen.any():
         raise InputError(f"The run has no particles of {', '.join(names)}. Choose another species.")
     caps = np.full(len(chosen), math.inf)
-    heading = None
+    heading, own_units = None, False
     if run.settings:
         roster = Roster(settings_from(run.settings), [], run.species, run.species_names)
         # The chosen particles' own drive comes first; passive ones follow that of the others.
@@ -53,7 +56,8 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
         for members, drive in drives:
             caps[members] = drive.max_torque or math.inf
         heading = _heading(roster, [drive for _, drive in drives])
-    return Selection(np.flatnonzero(chosen), caps[chosen], heading)
+        own_units = has_own_units(roster.settings)
+    return Selection(np.flatnonzero(chosen), caps[chosen], heading, own_units)
 
 
 def drift_direction(steps: Floats) -> Floats:

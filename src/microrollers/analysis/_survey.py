@@ -59,6 +59,7 @@ class Survey(Means):
     radius: float | None = None
     caps: tuple[float, ...] = ()
     pairs: PairCorrelation | None = None
+    own_units: bool = False
 
 
 def survey_run(
@@ -109,6 +110,7 @@ def survey_run(
         radius=run.radius,
         caps=tuple(np.unique(selection.caps[np.isfinite(selection.caps)]).tolist()),
         pairs=counter.result(),
+        own_units=selection.own_units,
     )
 
 

@@ -61,6 +61,7 @@ def test_given_lanes_replace_the_fit(lanes_run):
 def test_memory_is_bounded_and_means_stay_exact(tmp_path, monkeypatch):
     velocities = np.random.default_rng(0).normal(5, 1, (2000, 2))
     positions = steady_motion(300, velocities)
+    positions[..., :2] += 9 * positions[0, :, :2]  # spread out: few pairs to count
     run = write_run(tmp_path, positions, drive=SPIN)
     monkeypatch.setattr(_survey, "MOST_SAMPLES", 10_000)
     analysis.analyze(run, until=0.3)  # loads the libraries

@@ -49,3 +49,20 @@ def test_a_run_in_its_own_units_is_not_labelled_in_micrometres(capsys, changes, 
     assert main(["check", *SMALL, *(f"--set={change}" for change in changes)]) == 0
     printed = capsys.readouterr().out
     assert ("µm" in printed, "0.6 s in 60 steps" in printed) == (labelled, labelled)
+
+
+@pytest.mark.parametrize(
+    "changes, hint",
+    [
+        (["particles.radius=1e-6"], '"1e-06 m"'),
+        (["particles.radius=1000", "box.size=[99,99]"], '"1000 nm"'),
+    ],
+)
+def test_a_refusal_names_the_slip_that_may_have_caused_it(capsys, changes, hint):
+    assert main(["check", *SMALL, *(f"--set={change}" for change in changes)]) == 2
+    assert hint in capsys.readouterr().err
+
+
+def test_a_run_that_would_save_only_its_start_is_warned_of(capsys):
+    assert main(["check", *SMALL, "--set=run.save_every=61"]) == 0
+    assert "only the start" in capsys.readouterr().err

@@ -105,11 +105,12 @@ def test_weight_from_a_mass_or_a_density():
     assert weight(density_difference="0.7 g/cm^3") == pytest.approx(newtons * 1e12)
 
 
-def test_pint_is_not_loaded_for_plain_numbers(tmp_path):
+def test_plain_numbers_load_neither_pint_nor_other_slow_libraries(tmp_path):
     (tmp_path / "run.toml").write_text(SMALL)
     script = (
         "import sys; from microrollers._model.run_file import read_settings;"
-        "read_settings(sys.argv[1]); print('pint' in sys.modules)"
+        "read_settings(sys.argv[1]); "
+        "print(bool({'pint', 'matplotlib', 'sklearn', 'dask'} & set(sys.modules)))"
     )
     output = subprocess.check_output([sys.executable, "-c", script, tmp_path / "run.toml"])
     assert output.strip() == b"False"

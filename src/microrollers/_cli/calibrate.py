@@ -9,7 +9,7 @@ from .._calibration.fit import Fit, fit_repulsion, plot_error_map
 from .._calibration.roller import Averages, isolated_roller
 from .._errors import InputError
 from .._files.atomic import check_destination
-from .._model.diagnostics import has_own_units
+from .._model.base_units import has_own_units
 from .._model.run_file import read_settings, read_tables
 from .._model.settings import Settings, units
 from .._model.settings.values import number

@@ -9,7 +9,8 @@ import numpy as np
 from rich.filesize import decimal
 
 from .._hydrodynamics.costs import estimate
-from .._model.diagnostics import has_own_units, warnings_for
+from .._model.base_units import has_own_units
+from .._model.diagnostics import warnings_for
 from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
 from .._model.system import System, build_system

@@ -5,62 +5,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .base_units import unit_slips
 from .drives import rotational_drag
 from .potentials import dipole_contact_force, repulsions, stokes_drag
 from .scales import scales_of
-from .settings import Settings, SoftRepulsion
+from .settings import SoftRepulsion
 from .settings.schedule import largest
-from .settings.units import BOLTZMANN
 from .starts.heights import Heights
 from .system import System
 
 _MANY_FOR_ALL_PAIRS = 20_000
-_MOST_VISCOSITY = 0.25  # Pa·s
-_RADII = (1e-3, 100)  # µm
 
 
 def warnings_for(system: System) -> list[str]:
     """Likely slips of units, and other things to look at before a long run."""
     return [
-        *_base_units(system.settings),
+        *unit_slips(system.settings),
         *_force_units(system),
         *_drive_units(system),
         *_magnetism(system),
         *_start(system),
         *_time_step(system),
+        *_frames(system),
     ]
-
-
-def has_own_units(settings: Settings) -> bool:
-    """Whether the plain numbers cannot well be in µm, s and pN, judging by kT if there is one."""
-    if settings.kT:
-        return not 1 <= settings.kT / BOLTZMANN < 500
-    plausible_radius = _RADII[0] < settings.particles.radius < _RADII[1]
-    return settings.fluid.viscosity > _MOST_VISCOSITY or not plausible_radius
-
-
-def _base_units(settings: Settings) -> Iterator[str]:
-    kT, viscosity, radius = settings.kT, settings.fluid.viscosity, settings.particles.radius
-    if 0 < kT < 1e-15 and radius > 1e-3:
-        yield f'kT = {kT:g} looks like joules, but plain energies are in pN·µm. Write "{kT:g} J".'
-    if 3.5 < kT < 5 and viscosity < 0.01:
-        yield f'kT = {kT:g} looks like pN·nm, not pN·µm. If it is, write "{kT:g} pN*nm".'
-    if not kT or has_own_units(settings):
-        return
-    temperature = kT / BOLTZMANN
-    if temperature < 120:
-        yield (
-            f"The temperature is {temperature:.4g} K. "
-            f'If that is in Celsius, write temperature = "{temperature:.4g} degC".'
-        )
-    if viscosity > _MOST_VISCOSITY:
-        yield (
-            f"The viscosity is {viscosity:g} Pa·s, {viscosity / 1e-3:.0f} times that of water. "
-            f'If it is in centipoise, write "{viscosity:g} cP".'
-        )
-    if not _RADII[0] < radius < _RADII[1]:
-        unit = "m" if radius < 1 else "nm"
-        yield f'The radius is {radius:g} µm. If it is in {unit}, write "{radius:g} {unit}".'
 
 
 def _force_units(system: System) -> Iterator[str]:
@@ -185,4 +152,13 @@ def _time_step(system: System) -> Iterator[str]:
             f"The forces at the start would push particle {reach.argmax()} by "
             f"{reach.max() / system.start.radius:.3g} radii in one step. Check that it starts "
             "near its trap, inside its confinement and at its bonds' length, or lower dt."
+        )
+
+
+def _frames(system: System) -> Iterator[str]:
+    run = system.settings.run
+    if 0 < run.steps < run.save_every:
+        yield (
+            f"save_every = {run.save_every} is more than the {run.steps} steps, so the trajectory "
+            "will hold only the start. Lower it."
         )

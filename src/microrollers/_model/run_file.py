@@ -11,6 +11,7 @@ from typing import Any
 from .._errors import InputError
 from .._files.text import read_text
 from .._files.toml import toml_text
+from .base_units import unit_slips
 from .limits import MAX_NESTING, MAX_RUN_FILE_BYTES
 from .overrides import apply_override
 from .settings import Settings
@@ -36,20 +37,26 @@ def read_settings(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
 
 @contextmanager
 def opened_run_file(path: str | os.PathLike[str], overrides: Sequence[str]) -> Iterator[Settings]:
-    """The same, and any key that is refused inside the block is given its file and line."""
+    """The same, and a refusal inside the block is given its file, line and likely cause."""
     path = Path(path)
     text = _read(path)
     tables = _parse(text, path)
     overridden = {apply_override(tables, override): override for override in overrides}
     _check_nesting(tables, path)
+    slips: list[str] = []
     try:
-        yield settings_from(tables, path.parent)
+        settings = settings_from(tables, path.parent)
+        slips += unit_slips(settings)
+        yield settings
     except SettingsError as error:
         lines = (
             f"{_origin(problem.key, path, text, overridden)}: {problem}"
             for problem in error.problems
         )
-        raise InputError("\n".join(lines)) from None
+        raise InputError("\n".join([*lines, *slips])) from None
+    except InputError as error:
+        error.args = ("\n".join([str(error), *slips]),)
+        raise
 
 
 def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:

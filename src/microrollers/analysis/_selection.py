@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._files.trajectory import Trajectory
-from .._model.diagnostics import has_own_units
+from .._model.base_units import has_own_units
 from .._model.roster import Roster
 from .._model.run_file import settings_from
 from .._model.settings import Drive, MagneticField

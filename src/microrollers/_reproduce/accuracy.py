@@ -22,8 +22,8 @@ _STEP_COUNTS = np.array([16, 32, 64, 128])
 
 
 def accuracy(study: Study) -> Result:
-    steps = (0.04, 0.08) if study.quick else (0.01, 0.02, 0.04, 0.08)
-    count, duration = (64, 16.0) if study.quick else (256, 80.0)
+    steps = (0.04, 0.08) if study.quick else (0.02, 0.04, 0.08, 0.16)
+    count, duration = (64, 16.0) if study.quick else (256, 64.0)
     roller = isolated_roller(read_settings(PAPER_RUN))
     exact = roller.averages().mean_height - roller.radius
     converged = study.remember("rolling_converged", _rolled, "sts", 8 * _STEP_COUNTS[-1])

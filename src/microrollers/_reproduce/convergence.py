@@ -9,7 +9,8 @@ from .._render.figures import BLUE, FAST, INK, SLOW, new_figure
 from .setups import layer, paper_kT, run_table
 from .study import Result, Row, Study
 
-_FRACTIONS = (0.4, 0.8, 1.6)
+# The area fractions, and the time in s for which each settles. Steps in packed layers are costly.
+_SETTLING = {0.4: 1.0, 0.8: 1.0, 1.6: 0.1}
 # The label, the colour, and what the paper finds at each area fraction.
 _PRECONDITIONERS = {
     "none": ("none", INK, ("", "as at 0.4", "as at 0.4")),
@@ -22,11 +23,12 @@ _TOLERANCE = 1e-6
 
 
 def gmres(study: Study) -> Result:
-    counts, settling = ((50, 100), 0.1) if study.quick else ((200, 800, 3200), 1.0)
+    counts = (50, 100) if study.quick else (200, 800, 3200)
+    settling = dict.fromkeys(_SETTLING, 0.05) if study.quick else _SETTLING
     figure, panels = new_figure(3)
     rows = []
-    for k, (fraction, axes) in enumerate(zip(_FRACTIONS, panels, strict=True)):
-        runs = [_settled(study, fraction, count, settling) for count in counts]
+    for k, (fraction, axes) in enumerate(zip(settling, panels, strict=True)):
+        runs = [_settled(study, fraction, count, settling[fraction]) for count in counts]
         for name, (label, colour, paper) in _PRECONDITIONERS.items():
             for count, run, style in zip(counts[::-1], runs[::-1], ("-", "--", ":"), strict=False):
                 history = study.remember(f"gmres_{fraction}_{count}_{name}", _history, run, name)
@@ -41,7 +43,7 @@ def gmres(study: Study) -> Result:
         axes.set(title=f"$φ$ = {fraction}", xlim=(0, None), ylim=(_TOLERANCE, 1))
     note = (
         f"Iterations to a residual of {_TOLERANCE:g}, for random loads on {counts[-1]:,} particles "
-        f"that have settled for {settling:g} s. The paper shows 3,200."
+        f"that have settled for {', '.join(map(str, settling.values()))} s in turn. The paper shows 3,200."
     )
     return Result(figure, rows, [note])
 

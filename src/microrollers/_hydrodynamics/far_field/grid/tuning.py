@@ -135,9 +135,9 @@ def _shell_error(layout: Layout, box: Periods, shells: int | None, mesh: Mesh) -
     if shells is None:
         return 0.0
     return sum(
-        0.3
+        0.4
         * _kernel_size(layout, (shells + 0.5) * period)
-        * math.sqrt(_neighbours(layout, period / 1.7) / points)
+        * math.sqrt(1 + _neighbours(layout, period / 1.7) / points)
         for period, points in zip(box, mesh.shape, strict=True)
         if math.isfinite(period)
     )

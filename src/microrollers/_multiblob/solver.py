@@ -25,7 +25,7 @@ class Multiblob:
         radius, self._shell = hydrodynamics.radius, shell_of(blobs)
         self._blobs = (centres[:, None] + radius * self._shell.offsets).reshape(-1, 3)
         self._fluid = replace(
-            hydrodynamics, radius=radius * self._shell.blob_radius, lubrication="none"
+            hydrodynamics, radius=float(radius * self._shell.blob_radius), lubrication="none"
         )
         self._far_field = self._fluid.at(self._blobs).far_field
         self._count = len(centres)

@@ -22,7 +22,7 @@ _STEP_COUNTS = np.array([16, 32, 64, 128])
 
 
 def accuracy(study: Study) -> Result:
-    steps = (0.04, 0.08) if study.quick else (0.02, 0.04, 0.08, 0.16)
+    steps = (0.04, 0.08) if study.quick else (0.04, 0.08, 0.16)
     count, duration = (64, 16.0) if study.quick else (256, 64.0)
     roller = isolated_roller(read_settings(PAPER_RUN))
     exact = roller.averages().mean_height - roller.radius
@@ -47,8 +47,12 @@ def accuracy(study: Study) -> Result:
         rows.append(Row(f"Order at kT = 0, {label}", order, float(slope)))
     weak.axhline(0, color="grey", linewidth=0.8)
     weak.set(xlabel="time step (s)", ylabel="error of the mean gap (%)", xlim=(0, None))
+    weak.legend(frameon=False, fontsize="small", loc="upper left")
     weak.set_title("Isolated Brownian spheres")
     strong.set(xlabel="time step (s)", ylabel="largest error of a position (µm)")
+    ticks = _ROLLING_TIME / _STEP_COUNTS
+    strong.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    strong.set_xticks([], minor=True)
     strong.set_title("Four rollers without noise")
     notes = [
         f"{count} isolated spheres for {duration:g} s, against the Gibbs-Boltzmann mean gap of "

@@ -101,9 +101,8 @@ def _suspension(study: Study, axes: Axes, configurations: int) -> tuple[list[Row
     frames = [run.frame(k) for k in chosen]
     low = np.array([frame.positions[:, 2] for frame in frames]) < HIGH * run.radius
     ours = np.array([fluid.at(f.positions).velocities(np.asarray(f.loads))[:, 0] for f in frames])
-    edges = np.linspace(
-        *np.quantile(ours, [0.001, 0.999]) + np.array([-5, 10]), 15 if study.quick else 45
-    )
+    slowest, fastest = np.quantile(ours, [0.001, 0.999])
+    edges = np.linspace(slowest - 5, fastest + 10, 15 if study.quick else 45)
     plot_distribution(axes, distribution(ours, edges=edges), "lubrication-corrected", INK)
     rows = [Row("Suspension: mean V, corrected (µm/s)", "", float(ours.mean()))]
     for blobs, paper in (12, "further off"), (42, "very close"):

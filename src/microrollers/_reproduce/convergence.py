@@ -43,7 +43,8 @@ def gmres(study: Study) -> Result:
         axes.set(title=f"$φ$ = {fraction}", xlim=(0, None), ylim=(_TOLERANCE, 1))
     note = (
         f"Iterations to a residual of {_TOLERANCE:g}, for random loads on {counts[-1]:,} particles "
-        f"that have settled for {', '.join(map(str, settling.values()))} s in turn. The paper shows 3,200."
+        f"that have settled for {', '.join(map(str, settling.values()))} s in turn. "
+        "The paper shows 3,200."
     )
     return Result(figure, rows, [note])
 

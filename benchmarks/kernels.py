@@ -36,7 +36,7 @@ NEAR_OPERATIONS, DIRECT_OPERATIONS = 410, 290
 
 @kernel
 def multiply_adds(like, rounds):
-    x = filled(1e-3, like)
+    x = 1e-3 * load(like, 0)
     sums = (x, 2 * x, 3 * x, 4 * x, 5 * x, 6 * x, 7 * x, 8 * x, 9 * x, 10 * x)
     for _ in range(rounds):
         sums = add_multiple(sums, -x * x * x, sums)

@@ -5,6 +5,7 @@ Each size is the paper's steady state, tiled, and runs in a process of its own.
 
 import argparse
 import multiprocessing
+from pathlib import Path
 
 from common import add_start_option, peak_megabytes, seconds, steady_rollers, tiled
 
@@ -20,11 +21,19 @@ def measure(settings, positions, copies):
     return len(simulation.positions), time, peak_megabytes()
 
 
+def plot(counts, times, path):
+    figure, (axes,) = new_figure(1, 1)
+    axes.loglog(counts, times, "o-", label="measured")
+    axes.loglog(counts, [times[0] * n / counts[0] for n in counts], ":", label="proportional")
+    axes.set(xlabel="number of particles", ylabel="time of a step (s)")
+    save_figure(figure, path)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_start_option(parser)
-    parser.add_argument("--copies", type=int, nargs="+", default=[1, 2, 4, 7, 13])
-    parser.add_argument("--plot", help="a picture to write")
+    parser.add_argument("--copies", type=int, nargs="+", default=[1, 2, 5, 13])
+    parser.add_argument("--plot", type=Path, help="a picture to write")
     options = parser.parse_args()
     steady, rows = steady_rollers(options.start), []
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
@@ -39,12 +48,7 @@ def main():
                 flush=True,
             )
     if options.plot:
-        counts, times = zip(*rows, strict=True)
-        figure, (axes,) = new_figure(1, 1)
-        axes.loglog(counts, times, "o-", label="measured")
-        axes.loglog(counts, [times[0] * n / counts[0] for n in counts], ":", label="proportional")
-        axes.set(xlabel="number of particles", ylabel="time of a step (s)")
-        save_figure(figure, options.plot)
+        plot(*zip(*rows, strict=True), options.plot)
 
 
 if __name__ == "__main__":

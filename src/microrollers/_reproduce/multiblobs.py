@@ -97,7 +97,7 @@ def _suspension(study: Study, axes: Axes, configurations: int) -> tuple[list[Row
     run = dense_run(study, "torque")
     fluid = build_system(settings_from(run.settings or {})).hydrodynamics
     steady = int(np.searchsorted(run.times, TRANSIENT))
-    chosen = np.linspace(len(run) - 1, steady, configurations).astype(int).tolist()
+    chosen = np.linspace(min(2 * steady, len(run) - 1), steady, configurations).astype(int).tolist()
     frames = [run.frame(k) for k in chosen]
     low = np.array([frame.positions[:, 2] for frame in frames]) < HIGH * run.radius
     ours = np.array([fluid.at(f.positions).velocities(np.asarray(f.loads))[:, 0] for f in frames])

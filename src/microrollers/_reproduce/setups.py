@@ -14,8 +14,8 @@ from .study import Study
 TRANSIENT = 5.0  # s, in which the dense suspension forms its lanes
 _DRIVES = {
     "capped_spin": [],
-    "spin": ["drive.max_torque=", "run.steps=1000"],
-    "torque": ["drive.max_torque=", "drive.kind=torque", "run.steps=1000"],
+    "spin": ["drive.max_torque=", "run.steps=2000"],
+    "torque": ["drive.max_torque=", "drive.kind=torque", "run.steps=2000"],
 }
 # So dilute that a particle's nearest neighbour is some hundred radii away.
 _ALONE = {"kind": "uniform", "area_fraction": 1e-5}

@@ -30,8 +30,8 @@ PARTS = {
     ),
     "noise of the pairs": ("random_loads", "_colour", "_collect"),
 }
-# Vector instructions for a tile of pairs, counted in the compiled loops.
-NEAR_OPERATIONS, DIRECT_OPERATIONS = 410, 290
+# Vector instructions for a tile of pairs, less moves, counted in the loops compiled for AVX-512.
+NEAR_OPERATIONS, DIRECT_OPERATIONS = 320, 190
 
 
 @kernel

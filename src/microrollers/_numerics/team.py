@@ -1,7 +1,7 @@
 """Helper threads that take chunks of a job from the thread that posts it.
 
 A step is hundreds of jobs of a fraction of a millisecond. OpenMP ends each with a barrier, so one
-busy core makes a run ten times slower. Here nobody waits for a helper that has not begun: the
+busy core can stall a whole run. Here nobody waits for a helper that has not begun: the
 poster takes such chunks back. A chunk's result does not depend on who computes it.
 
 Row k of the board is helper k's mailbox, and row 0 holds the job.

@@ -47,10 +47,6 @@ class System:
     def integrator(self) -> str:
         return self.settings.run.integrator
 
-    @property
-    def max_torque(self) -> Floats:
-        return self.drive.max_torque
-
     def loads(self, state: State) -> Floats:
         """A fresh (n, 6) array of all forces and torques but those of the drive."""
         loads = np.zeros((len(state.positions), 6))

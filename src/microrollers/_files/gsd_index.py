@@ -1,4 +1,4 @@
-"""Take a GSD file back to an earlier length, which the gsd library cannot do.
+"""Take a GSD file back to an earlier length, which gsd cannot do, and grow its index safely.
 
 A GSD file only grows. Its header points to an index of chunks; a full index is copied to the end
 of the file at twice the size, and the old one stays. So the header and the size at some moment
@@ -37,7 +37,7 @@ def mark(path: Path, frames: int) -> Mark:
 def rewind(path: Path, to: Mark) -> None:
     """Drop all that was written since the mark. The file is valid at each stage of this."""
     with open(path, "r+b") as file:
-        index = np.fromfile(file, _ENTRY, to.index_capacity, offset=to.index_location)
+        index = np.frombuffer(_read_index(file, to), _ENTRY)
         _write_at(file, _INDEX_FIELDS_AT, _INDEX_FIELDS.pack(to.index_location, to.index_capacity))
         later = np.flatnonzero((index["location"] != 0) & (index["frame"] >= to.frames))
         frames = np.split(later, np.flatnonzero(np.diff(index["frame"][later])) + 1)
@@ -47,16 +47,31 @@ def rewind(path: Path, to: Mark) -> None:
         file.truncate(to.size)
 
 
-def ensure_room(path: Path, now: Mark, chunks: int, size: int) -> None:
-    """Raise OSError if the next frame will make the index grow, and the disk has no room for it.
+def has_room(path: Path, now: Mark, chunks: int) -> bool:
+    """Whether the index can list this many more chunks."""
+    with open(path, "rb", buffering=0) as file:
+        file.seek(now.index_location + (now.index_capacity - chunks) * _ENTRY.itemsize)
+        return not any(file.read(_ENTRY.itemsize))
 
-    gsd ignores a failure to grow the index, and then writes over the entries of the first frames.
+
+def grow(path: Path, now: Mark) -> None:
+    """Double the index of a file that gsd does not have open. It is valid at each stage of this.
+
+    gsd must never do this itself. On Windows it passes the new length of the file in 32 bits,
+    which ends the process past 2 GiB and can cut the file short past 4 GiB. On every system it
+    ignores a full disk here, and then writes over the entries of the first frames.
     """
     with open(path, "r+b") as file:
-        file.seek(now.index_location + (now.index_capacity - chunks) * _ENTRY.itemsize)
-        if any(file.read(_ENTRY.itemsize)):
-            _write_at(file, now.size, bytes(size + 2 * now.index_capacity * _ENTRY.itemsize))
-            file.truncate(now.size)
+        index = _read_index(file, now)
+        _write_at(file, now.size, index + bytes(len(index)))
+        # The copy must be on disk before the header points to it.
+        os.fsync(file.fileno())
+        _write_at(file, _INDEX_FIELDS_AT, _INDEX_FIELDS.pack(now.size, 2 * now.index_capacity))
+
+
+def _read_index(file: BinaryIO, at: Mark) -> bytes:
+    file.seek(at.index_location)
+    return file.read(at.index_capacity * _ENTRY.itemsize)
 
 
 def _write_at(file: BinaryIO, offset: int, data: bytes) -> None:

@@ -40,10 +40,13 @@ class GsdWriter:
     def append(self, step: int, frame: Frame) -> None:
         """Add a frame. After an OSError the file is closed, and holds what it held before."""
         chunks = _frame_chunks(self._header, step, frame)
-        before = gsd_index.mark(self._path, self._file.nframes)
+        before = self.mark()
         try:
-            size = sum(chunk.nbytes for chunk in chunks.values())
-            gsd_index.ensure_room(self._path, before, len(chunks), size)
+            if not gsd_index.has_room(self._path, before, len(chunks)):
+                # gsd learns where the index is only when it opens the file.
+                self._file.close()
+                gsd_index.grow(self._path, before)
+                self._file = gsd.fl.open(os.fspath(self._path), "r+")
             _write(self._file, chunks)
         except OSError:
             self.close()

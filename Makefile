@@ -1,6 +1,8 @@
 PYTHON ?= python3
+# Compiles for registers of 128 bits, as ARM has, on any processor.
+NARROW_VECTORS = NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES=
 
-.PHONY: demo test benchmark clean
+.PHONY: demo test quick benchmark
 
 demo: .venv/installed
 	.venv/bin/microrollers demo
@@ -10,13 +12,13 @@ test: .venv-test/installed
 	.venv-test/bin/ruff format --check .
 	.venv-test/bin/mypy
 	.venv-test/bin/pytest -q
+	$(NARROW_VECTORS) .venv-test/bin/pytest -q -m 'not slow' tests/numerics tests/hydrodynamics
+
+quick: .venv-test/installed
+	.venv-test/bin/pytest -q -m 'not slow'
 
 benchmark: .venv-benchmark/installed
 	.venv-benchmark/bin/python benchmarks/speed.py
-
-# Numba does not notice when a function that a cached kernel calls has changed.
-clean:
-	find src -name '*.nb[ic]' -delete
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)

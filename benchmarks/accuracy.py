@@ -1,15 +1,19 @@
 """The grid method's error, as a share of the requested accuracy, over random suspensions.
 
-The constants in the grid's tuning envelop these errors: no share may exceed 1.
+The constants in the grid's tuning envelop these errors: no share may exceed 1 for random loads.
+The last column is the error for the worst loads that there are, over the largest response to any,
+and may not exceed 2.
 """
 
 import argparse
+import logging
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 import microrollers as mr
 
-LOADS = ("random", "forces", "torques", "fx", "fz", "ty", "tz")
+LOADS = ("random", "forces", "torques", "fx", "fz", "ty", "tz", "any")
 
 
 def trial_loads(count, rng):
@@ -39,19 +43,34 @@ def random_suspension(rng):
     return np.column_stack([plane * sides, heights]), {"box": box, "images": images}
 
 
+def strongest_response(product, count):
+    """The operator norm of a symmetric product."""
+    operator = LinearOperator((6 * count,) * 2, lambda f: product(f.reshape(-1, 6)), dtype=float)
+    start = np.random.default_rng(0).normal(size=6 * count)
+    return abs(eigsh(operator, 1, tol=0.02, ncv=6, v0=start, return_eigenvectors=False)[0])
+
+
+def errors(grid, exact, count, rng):
+    pairs = [(grid.far_field(f), exact.far_field(f)) for f in trial_loads(count, rng)]
+    worst = strongest_response(lambda f: grid.far_field(f) - exact.far_field(f), count)
+    relative = [np.linalg.norm(u - v) / np.linalg.norm(v) for u, v in pairs]
+    return np.array([*relative, worst / strongest_response(exact.far_field, count)])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=400)
+    parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     rng, shares = np.random.default_rng(options.seed), []
-    for _ in range(options.trials):
+    logging.getLogger("microrollers").setLevel(logging.ERROR)
+    while len(shares) < options.trials:
         positions, box = random_suspension(rng)
         accuracy = rng.choice([1e-2, 5e-4, 5e-4, 1e-5, 1e-6])
         exact = mr.Hydrodynamics(**box, method="direct").at(positions)
         grid = mr.Hydrodynamics(**box, method="grid", accuracy=accuracy).at(positions)
-        pairs = [(grid.far_field(f), exact.far_field(f)) for f in trial_loads(len(positions), rng)]
-        shares.append([np.linalg.norm(u - v) / np.linalg.norm(v) / accuracy for u, v in pairs])
+        if grid._configuration._solver._plan.mesh is not None:  # or else it is the direct sum too
+            shares.append(errors(grid, exact, len(positions), rng) / accuracy)
     print(f"{'error / accuracy':18}" + "".join(f"{name:>9}" for name in LOADS))
     for name, quantile in (("median", 0.5), ("95th percentile", 0.95), ("worst", 1)):
         print(f"{name:18}" + "".join(f"{q:9.2f}" for q in np.quantile(shares, quantile, axis=0)))

@@ -18,7 +18,7 @@ NOT_RUN = re.compile(r"\[-|--scheduler|microrollers (demo|reproduce (?!--list))"
 # What is added to a command that matches, to make it take seconds.
 SHORTENED = {
     r" run rollers\.toml": ["--set=particles.count=12"],
-    r" run gallery/": ["--set=particles.count=12", "--set=run.steps=20"],
+    r" run gallery/": ["--set=particles.count=12", "--set=run.steps=30"],
     r"run\.steps=5000": ["--set=run.steps=710"],
     r" render .*\.gif": ["--last=1"],
     r" render ": ["--width=300"],
@@ -55,6 +55,7 @@ def follow(command):
     assert main(words) == 0, command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, examples, tmp_path, monkeypatch, blank_figures):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "page"))

@@ -17,7 +17,8 @@ LAYERS = [
     ("_model", "_multiblob"),
     ("_files", "_forces", "_hydrodynamics"),
     ("_numerics",),
-    ("_errors", "_examples", "_version"),
+    ("_machine",),
+    ("_errors", "_examples", "_notices", "_version"),
 ]
 DEPTHS = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 
@@ -34,8 +35,9 @@ def imported_names(path):
 
 def test_imports_only_go_down():
     links = {
-        (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), f"{name}.__init__".split(".")[1])
-        for path in PACKAGE.rglob("*.py")
+        (path.relative_to(PACKAGE).parts[0].partition(".")[0], f"{name}.__init__".split(".")[1])
+        for path in PACKAGE.rglob("*.py*")
+        if path.suffix in (".py", ".pyi")
         for name in imported_names(path)
         if name.partition(".")[0] == "microrollers"
     }

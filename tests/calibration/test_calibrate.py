@@ -3,9 +3,11 @@
 import math
 import tomllib
 
+import numpy as np
 import pytest
 from synthetic import command_json, refusal
 
+import microrollers as mr
 from microrollers._calibration.fit import fit_repulsion
 from microrollers._calibration.roller import isolated_roller
 from microrollers._cli.main import main
@@ -52,6 +54,25 @@ def test_only_the_default_units_are_named(capsys, kT, labelled):
     assert ("µm" in capsys.readouterr().out) == labelled
 
 
+@pytest.mark.parametrize(
+    "change", ["contact.delta=0.1", "contact.delta=0.001", "particles.weight=3"]
+)
+def test_the_roller_has_the_simulations_own_mobility_and_forces(change):
+    changes = [change, "forces=", "drive=", "box=", "particles.count=1"]
+    simulation = mr.Simulation.from_file(PAPER_RUN, overrides=changes)
+    system, state, kT = simulation._system, simulation.state, simulation.settings.kT
+    heights = state.radius * (1 + np.sinh(np.linspace(-6.5, 8.5, 1501)) / 1000)
+    forces, mobilities = np.zeros((2, len(heights)))
+    for k, place in enumerate(np.outer(heights, [0, 0, 1])[:, None]):
+        forces[k] = system.loads(state.moved(place, state.orientations, 0))[0, 2]
+        mobilities[k] = system.hydrodynamics.at(place).velocities(np.eye(6)[:1])[0, 0]
+    energies = -np.cumsum(forces * np.gradient(heights)) + forces * np.gradient(heights) / 2
+    weights = np.exp((energies.min() - energies) / kT) * np.gradient(heights)
+    found = isolated_roller(read_settings(PAPER_RUN, changes)).averages()
+    assert found.diffusion == pytest.approx(kT * weights @ mobilities / weights.sum(), rel=1e-3)
+    assert found.mean_height == pytest.approx(weights @ heights / weights.sum(), rel=1e-3)
+
+
 def test_a_light_sphere_floats_a_gravitational_height_up():
     settings = read_settings(PAPER_RUN, ["forces.0.strength=0", "particles.weight=1e-4"])
     height = isolated_roller(settings).averages().mean_height
@@ -74,7 +95,8 @@ def test_the_fit_finds_a_known_repulsion(known_range):
         (["--diffusion", 0.1], "--rolling-slope"),
         (["--field", 4], "--slip-frequency"),
         (["--set", "fluid.kT=0"], "kT above zero"),
-        (["--set", "particles.weight=0"], "weight"),
+        (["--set", "particles.weight=0"], "Nothing holds"),
+        (["--set", "particles.weight=-0.03"], "weight is negative"),
         (["--set", "contact.strength=0", "--set", "forces.0.strength=0"], "sinks"),
         (["--species", "ghost"], "no species"),
     ],

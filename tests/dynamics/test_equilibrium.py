@@ -11,6 +11,8 @@ import microrollers as mr
 from microrollers._hydrodynamics.configuration import Configuration
 from microrollers._simulation import integrators
 
+pytestmark = pytest.mark.slow
+
 COPIES = 250
 SITES = np.column_stack([300.0 * np.indices((10, 25)).reshape(2, -1).T, np.zeros(COPIES)])
 STRENGTH, RANGE = 6.0, 0.2
@@ -25,31 +27,41 @@ def sample(values, energy):
     return np.random.default_rng(0).choice(values, COPIES, p=weights), weights @ values
 
 
-def deviation(positions, observe, expected, weight=0.0, forces=(), species=()):
+def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, tolerance=1e-3, **more):
     """How many standard errors the mean of an observable lies from its expected value."""
     simulation = mr.Simulation(
         fluid={"viscosity": VISCOSITY, "kT": 1.0},
         particles={"radius": 1.0, "weight": weight, "positions": positions},
-        hydrodynamics={"tolerance": 1e-3, "accuracy": 1e-3},
+        hydrodynamics={"tolerance": tolerance, "accuracy": 1e-3},
         forces=[{"kind": "soft_repulsion", "strength": STRENGTH, "range": RANGE}, *forces],
-        species=species,
-        run={"dt": 0.01, "seed": 1},
+        run={"dt": dt, "seed": 1},
+        **more,
     )
-    simulation.run(60)
+    simulation.run(round(0.6 / dt))
     history = []
     simulation.add_callback(lambda now: history.append(observe(now.positions)))
-    simulation.run(300)
+    simulation.run(round(3 / dt))
     means = np.mean(history, axis=0)
     return abs(means.mean() - expected) / (means.std() / np.sqrt(COPIES))
 
 
-@pytest.mark.parametrize("with_drift", [True, False])
-def test_heights(with_drift, monkeypatch):
+@pytest.mark.parametrize(
+    ("with_drift", "options"),
+    [
+        (True, {}),
+        (False, {}),
+        (True, {"tolerance": 0.1}),
+        (True, {"tolerance": 0.01, "drive": {"kind": "torque", "torque": 300, "axis": [0, 0, 1]}}),
+    ],
+)
+def test_heights(with_drift, options, monkeypatch):
     if not with_drift:
-        monkeypatch.setattr(Configuration, "divergence", lambda *_: 0.0)
+        monkeypatch.setattr(Configuration, "divergence", lambda *_: np.zeros((COPIES, 6)))
     heights = np.linspace(0.9, 8, 5000)
     start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
-    found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
+    found = deviation(
+        SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0, **options
+    )
     assert (found < 3) == with_drift
 
 
@@ -78,6 +90,7 @@ def test_separations_of_pairs(one_is_fixed, with_drift, monkeypatch):
         lambda x: np.linalg.norm(x[COPIES:] - x[:COPIES], axis=1),
         mean,
         forces=[tether],
+        dt=0.005,  # at twice this, the step's own bias is over a standard error
         species=[{"name": "post", "indices": list(range(COPIES)), "fixed": True}] * one_is_fixed,
     )
     assert (found < 3) == with_drift

@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -6,8 +7,9 @@ import dense_twin
 import numpy as np
 import pytest
 from dense_twin import VISCOSITY
-from hypothesis import example, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
+from scipy.sparse.linalg import LinearOperator, eigsh
 from suspensions import jittered_layer, relative_error
 
 import microrollers as mr
@@ -60,9 +62,35 @@ def test_a_fully_periodic_box_equals_its_copies(top):
     assert relative_error(four[:16], one) < 3e-8
 
 
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+def uses_a_grid(mobility):
+    return mobility._configuration._solver._plan.mesh is not None
+
+
+def strongest_response(product, count):
+    """The operator norm of a symmetric product."""
+    operator = LinearOperator((6 * count,) * 2, lambda f: product(f.reshape(-1, 6)), dtype=float)
+    start = random_loads(count).ravel()
+    return abs(eigsh(operator, 1, tol=0.02, ncv=6, v0=start, return_eigenvectors=False)[0])
+
+
+def assert_within_accuracy(grid, direct, count, accuracy):
+    """What the documentation says of `accuracy`."""
+    for loads in (random_loads(count), np.tile([0, 0, -1, 0, 1.0, 0], (count, 1))):
+        assert relative_error(grid.far_field(loads), direct.far_field(loads)) < accuracy
+    worst = strongest_response(lambda f: grid.far_field(f) - direct.far_field(f), count)
+    assert 0 < worst < 2 * accuracy * strongest_response(direct.far_field, count)
+
+
+@pytest.mark.slow
+@settings(
+    max_examples=60,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow],
+)
 @given(
-    count=st.integers(1, 300),
+    count=st.integers(2, 300),
     area_fraction=st.sampled_from([0.005, 0.1, 0.4, 0.85, 1.6]),
     aspect=st.floats(0.5, 2),
     thickness=st.sampled_from([0, 0.3, 3, 8, 30]),
@@ -70,20 +98,60 @@ def test_a_fully_periodic_box_equals_its_copies(top):
     images=st.sampled_from([None, 0, 1]),
     accuracy=st.sampled_from([1e-2, 5e-4, 1e-5, 1e-6]),
 )
-@example(1500, 0.4, 1, 5, (True, True), 1, 5e-4)
-@example(500, 0.4, 1, 5, (True, True), None, 1e-6)
-def test_the_grid_meets_its_accuracy(
-    count, area_fraction, aspect, thickness, periodic, images, accuracy
-):
+def test_the_grid_meets_its_accuracy(periodic, images, accuracy, **shape):
+    """All 60 examples are on a grid: those that get none are drawn again."""
+    grid, direct = grid_and_direct(periodic, images, accuracy, **shape)
+    assume(uses_a_grid(grid))
+    assert_within_accuracy(grid, direct, shape["count"], accuracy)
+
+
+def grid_and_direct(periodic, images, accuracy, count, area_fraction, aspect, thickness):
     sides = np.maximum(np.sqrt(count * np.pi / area_fraction) * np.array([aspect, 1 / aspect]), 9)
     positions = np.random.default_rng(count).random((count, 3)) * [*sides, thickness] + [0, 0, 0.95]
     box = [side if closed else None for side, closed in zip(sides, periodic, strict=True)]
-    grid, direct = (
+    return [
         mr.Hydrodynamics(box=box, images=images, method=method, accuracy=accuracy).at(positions)
         for method in ("grid", "direct")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("periodic", "images", "accuracy", "count"),
+    [
+        (True, 1, 5e-4, 1500),
+        pytest.param(True, None, 1e-6, 500, marks=pytest.mark.slow),
+        (False, None, 5e-4, 300),
+    ],
+)
+def test_layers_like_the_papers_get_a_grid(periodic, images, accuracy, count, caplog):
+    grid, direct = grid_and_direct([periodic] * 2, images, accuracy, count, 0.4, 1, 5)
+    assert uses_a_grid(grid) and "direct sum" not in caplog.text
+    assert_within_accuracy(grid, direct, count, accuracy)
+
+
+@pytest.mark.parametrize("spacing", [2.1, 2.8, 5.0])
+def test_loads_whose_velocities_cancel_meet_the_bound_for_any_loads(spacing):
+    rows, columns = np.indices((16, 16)).reshape(2, -1)
+    positions = np.column_stack([spacing * rows, spacing * columns, np.full(256, 1.1)])
+    grid, direct = (
+        mr.Hydrodynamics(box=[16 * spacing] * 2, method=method).at(positions)
+        for method in ("grid", "direct")
     )
-    for loads in (random_loads(count), np.tile([0, 0, -1, 0, 1.0, 0], (count, 1))):
-        assert relative_error(grid.far_field(loads), direct.far_field(loads)) < accuracy
+    assert uses_a_grid(grid)
+    bound = 2 * 5e-4 * strongest_response(direct.far_field, 256)
+    for signs, component in itertools.product([(-1) ** rows, (-1) ** (rows + columns)], np.eye(6)):
+        loads = np.outer(signs, component)
+        error = np.linalg.norm(grid.far_field(loads) - direct.far_field(loads))
+        assert error < bound * np.linalg.norm(loads)
+
+
+def test_a_grid_that_cannot_be_had_is_reported_once(caplog):
+    hydrodynamics = mr.Hydrodynamics(method="grid", accuracy=1e-8)
+    for seed in range(2):
+        mobility = hydrodynamics.at(jittered_layer(6, 6, seed=seed))
+        mobility.far_field(random_loads(36))
+        assert not uses_a_grid(mobility)
+    assert caplog.text.count("the direct sum stands in") == 1
 
 
 def test_stragglers_and_high_fliers_leave_the_grid_small():
@@ -121,11 +189,15 @@ def test_any_number_of_threads_gives_the_same_velocities(tmp_path):
     np.savez(tmp_path / "case.npz", positions=jittered_layer(30, 30), loads=random_loads(900))
     script = """if True:
         import numba, numpy as np, microrollers as mr
+        from microrollers._numerics import team, threads as sharing
+        sharing.usable_cores = lambda: 7
+        team.FreeCores = lambda: lambda: 3
         positions, loads = np.load("case.npz").values()
         for method in ("direct", "grid"):
             results = []
             for threads in (1, 3, 7):
                 numba.set_num_threads(threads)
+                assert sharing.chunks_for(900) == threads
                 results.append(mr.Hydrodynamics(method=method).at(positions).velocities(loads))
             print(np.ptp(results, axis=0).max() / np.abs(results).max())
     """

@@ -9,6 +9,7 @@ from microrollers._model.scales import scales_of
 from microrollers._model.system import build_system
 
 MAGNETS = ["drive=", "field.strength=4", "field.frequency=9", "particles.moment=0.5"]
+STRONG_MAGNETS = [*MAGNETS, "particles.moment=20", 'forces=[{kind="dipoles"}]']
 
 
 def warnings(*overrides):
@@ -32,7 +33,11 @@ def test_sound_runs_get_no_warning():
         (["particles.radius=1e-6", "forces="], '"1e-06 m"'),
         (["particles.radius=1015"], '"1015 nm"'),
         (["particles.weight=3.1e-15"], "buoyant_mass"),
-        (["particles.weight=30", "forces="], "more than the wall's repulsion"),
+        (["particles.weight=30", "contact.strength=4 kT"], "The weight presses"),
+        (["drive.max_torque=", "drive.frequency=90", "contact.strength=4 kT"], "The drive presses"),
+        (["particles.weight=-0.03"], "weight is negative"),
+        (["fluid.kT=25", "box=", "particles.weight=0"], 'temperature = "25 degC"'),
+        (["hydrodynamics.method=grid", "hydrodynamics.accuracy=1e-8"], "direct sum stands in"),
         (["particles.weight=0"], "no equilibrium height"),
         (["forces.0.strength=8"], "multiples of kT"),
         (["forces.0.range=4"], "40 nm"),
@@ -41,7 +46,8 @@ def test_sound_runs_get_no_warning():
         (["field.strength=4"], "acts on nothing"),
         ([*MAGNETS, "particles.moment=5e-16"], "m·B"),
         ([*MAGNETS, "field.frequency=50"], "turns by 180°"),
-        ([*MAGNETS, "particles.moment=20", 'forces=[{kind="dipoles"}]'], "Touching dipoles"),
+        ([*STRONG_MAGNETS, "contact.strength=4 kT"], "touching dipoles"),
+        (STRONG_MAGNETS, "relaxation time of the pair repulsion"),
         (["box=", "particles.positions=[[0,0,0.5]]"], "inside the wall"),
         (["box=", "particles.positions=[[0,0,2],[1,0,2]]"], "deep overlap"),
         (["box=", "particles.positions=[[0,0,1200]]"], "radii up"),

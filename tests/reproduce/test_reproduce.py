@@ -9,10 +9,15 @@ import pytest
 
 import microrollers as mr
 from microrollers._cli.main import main
+from microrollers._examples import PAPER_RUN
+from microrollers._model.run_file import read_settings
+from microrollers._reproduce import lanes
 from microrollers._reproduce import study as study_module
 from microrollers._reproduce.catalogue import CATALOGUE
 from microrollers._reproduce.setups import isolated_rollers, run_table
 from microrollers._reproduce.study import Study
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +52,16 @@ def test_spin_outruns_constant_torque_and_the_cap_matters_little(value):
     assert value("velocities", "Share of torques beyond mB") > 0.7
 
 
-def test_most_rollers_are_in_the_paper_s_lanes(value):
-    assert value("lanes", "P(slow") == pytest.approx(0.28, abs=0.1)
-    assert value("lanes", "P(fast") == pytest.approx(0.62, abs=0.1)
+@pytest.mark.parametrize("lubrication", ["full", "wall"])
+def test_the_lanes_hold_their_shares_only_with_pair_lubrication(lubrication, tmp_path, monkeypatch):
+    """With 400 rollers, for standard errors of 0.012 in the shares and 0.2 s in the time."""
+    changes = ["particles.count=400", "run.steps=1500", "hydrodynamics.images="]
+    settings = read_settings(PAPER_RUN, [*changes, f"hydrodynamics.lubrication={lubrication}"])
+    monkeypatch.setattr(lanes, "dense_run", lambda study, name: study.simulate(name, settings))
+    slow, fast, time = (row.value for row in lanes.lanes(Study(tmp_path)).rows[:3])
+    # From an independent implementation. The paper has 0.28, 0.62 and 1.5 s.
+    agree = [abs(slow - 0.278) < 0.025, abs(fast - 0.649) < 0.025, abs(time - 1.4) < 0.4]
+    assert all(agree) if lubrication == "full" else not any(agree[1:])
 
 
 def test_the_calibration_is_the_paper_s(value):

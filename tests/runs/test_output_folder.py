@@ -10,7 +10,7 @@ from run_cases import RUN_FILE, contents_of, record_of, write_run_file
 
 import microrollers as mr
 from microrollers._cli.main import main
-from microrollers._simulation import checkpoint
+from microrollers._files import checkpoint
 
 SAMPLE = Path(__file__).parents[1] / "samples/output-v1"
 

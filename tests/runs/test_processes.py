@@ -4,7 +4,9 @@ import errno
 import os
 import shlex
 import signal
+import subprocess
 import sys
+from contextlib import contextmanager
 
 import gsd.hoomd
 import pytest
@@ -82,10 +84,20 @@ def test_sigkill_again_and_again_loses_nothing(start, run_file, out):
     assert_resumes_exactly(run_file, out)
 
 
-def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):
-    """A limit on file size makes writes fail as a full disk does, in any part of a frame."""
+@contextmanager
+def files_limited_to(size):
+    """This makes writes fail as a full disk does, in any part of a file."""
     import resource
 
+    unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, unlimited[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, unlimited)
+
+
+def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):
     sizes, simulation = [], mr.Simulation.from_file(run_file, tmp_path / "whole")
     trajectory = tmp_path / "whole/trajectory.gsd"
     simulation.add_callback(lambda _: sizes.append(trajectory.stat().st_size), every=3)
@@ -95,15 +107,11 @@ def test_a_full_disk_stops_the_run_cleanly(run_file, tmp_path, capsys):
     for limit in (3000, sizes[2] + 100, before + growth // 2):
         out = tmp_path / str(limit)
         command = ["run", str(run_file), "--set=run.steps=36", "-o", str(out)]
-        unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, unlimited[1]))
-        try:
+        with files_limited_to(limit):
             status = main(command)
-        finally:
-            resource.setrlimit(resource.RLIMIT_FSIZE, unlimited)
         messages = capsys.readouterr().err
         assert status == 1
-        assert os.strerror(errno.EFBIG) in messages and "--resume" in messages
+        assert f"trajectory.gsd: {os.strerror(errno.EFBIG)}" in messages and "--resume" in messages
         assert frames_in(out) == sum(size <= limit for size in sizes)
         assert main([*command, "--resume"]) == 0
         assert record_of(out) == record_of(tmp_path / "whole")
@@ -123,3 +131,37 @@ def test_a_second_ctrl_c_does_not_wait_for_a_checkpoint(run_file, out, presses, 
     assert signal.getsignal(signal.SIGINT) is handler
     assert mr.Simulation.from_file(run_file, out, resume=True).step == step
     assert_resumes_exactly(run_file, out)
+
+
+@pytest.mark.parametrize("library", ["numpy", "numba", "pydantic", "microrollers._cli.run"])
+def test_ctrl_c_while_libraries_load_prints_no_traceback(run_file, out, library):
+    script = f"""if True:
+        import runpy, signal, sys
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        class Press:
+            def find_spec(self, name, *_):
+                if name == {library!r}:
+                    signal.raise_signal(signal.SIGINT)
+        sys.meta_path.insert(0, Press())
+        runpy.run_module("microrollers", run_name="__main__")
+    """
+    command = [sys.executable, "-c", script, "run", run_file, "-o", out]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        (["export", "{out}", "-o", "{out}/a.xyz"], "a.xyz"),
+        (["render", "{out}", "-o", "{out}/a.png", "--width=200"], "a.png"),
+        (["analyze", "{out}", "--lag=0.009"], "velocity.csv"),
+        (["run", "{out}/run.toml", "-o", "{out}2"], "run.toml"),
+    ],
+)
+def test_a_failed_write_names_its_file(run_file, out, capsys, words, name):
+    assert main(["run", str(run_file), "-o", str(out)]) == 0
+    with files_limited_to(100):
+        status = main([word.format(out=out) for word in words])
+    assert status == 1
+    assert f"{name}: {os.strerror(errno.EFBIG)}." in capsys.readouterr().err

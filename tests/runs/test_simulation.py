@@ -124,7 +124,8 @@ def test_retries_are_counted_and_reported(out, caplog):
     simulation.run()
     assert simulation.retries > 0
     assert simulation.time == 3 * 0.01
-    assert (out / "log.csv").read_text().endswith(f",{simulation.retries}\n")
+    log = np.genfromtxt(out / "log.csv", delimiter=",", names=True)
+    assert log["retries"][-1] == simulation.retries
     assert "retried" in caplog.text
 
 

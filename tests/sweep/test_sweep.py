@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import subprocess
 import sys
 
@@ -53,6 +54,7 @@ def writer_among(workers, folder):
     return None
 
 
+@pytest.mark.slow
 def test_a_killed_worker_and_a_failed_point_cost_no_other_run(tmp_path, address, workers):
     run_file, out = write_run_file(tmp_path), tmp_path / "out"
     sweep = launch(
@@ -83,6 +85,7 @@ def test_a_killed_worker_and_a_failed_point_cost_no_other_run(tmp_path, address,
     assert good["mean_velocity_error"] > 0
 
 
+@pytest.mark.slow
 def test_a_local_sweep_resumes_grows_and_reports_a_run_that_fails(tmp_path, capsys):
     pytest.importorskip("distributed")
     out = tmp_path / "out"
@@ -100,6 +103,34 @@ def test_a_local_sweep_resumes_grows_and_reports_a_run_that_fails(tmp_path, caps
     assert (bad["failed"], good["replicas"]) == ("1", "1")
     assert "dt" in bad["failure"]
     assert (out / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_a_sweep_continues_one_run_and_passes_on_its_overlaps(tmp_path, capsys):
+    pytest.importorskip("distributed")
+    run_file, first, out = write_run_file(tmp_path), tmp_path / "first", tmp_path / "out"
+    mr.Simulation.from_file(
+        run_file, first, overrides=["forces=[{kind='trap', stiffness=1}]"]
+    ).run()
+    command = ["sweep", str(run_file), "-o", str(out), "--continue-from", str(first), "--workers=1"]
+    command += ["--set=forces=[{kind='trap', stiffness=1}]", "--set=contact.strength=0.016"]
+    assert (
+        main(
+            [
+                *command,
+                "--set=contact.max_overlap=1",
+                "--set=run.steps=150",
+                "--vary=particles.weight=0.03,3",
+            ]
+        )
+        == 0
+    )
+    assert re.search(r"weight=3, replica 0: At time .* overlaps the wall", capsys.readouterr().err)
+    before, after = mr.load(first), mr.load(out / "particles.weight=0.03/replica-0")
+    assert after.times[0] == before.times[-1]
+    np.testing.assert_array_equal(after.positions[0], before.positions[-1])
+    rest = np.load(out / "particles.weight=0.03/replica-0/saved-rest-0.npy")
+    np.testing.assert_array_equal(rest, before.positions[0])
 
 
 def test_a_local_cluster_listens_only_on_loopback():

@@ -9,8 +9,10 @@ import numpy as np
 
 from .._errors import InputError
 from .._forces.repulsion import Exponential
-from .._hydrodynamics.lubrication.resistance import wall_resistance
+from .._hydrodynamics.lubrication.resistance import lone_sphere_resistance
+from .._model.contact import default_strength, with_strength
 from .._model.potentials import repulsions, stokes_drag
+from .._model.roster import DEFAULT_SPECIES, Roster, call_roster
 from .._model.settings import HeightTrap, Settings
 from .._model.settings.table import suggestion
 from .._numerics.arrays import Floats
@@ -81,15 +83,28 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
         and (force.species is None or species in force.species)
     ]
     if weight <= 1e-9 * kT / radius and not traps:
-        raise InputError(
-            "Nothing holds the roller near the wall. Give it a weight or a height_trap."
-        )
-    wall = repulsions(settings).wall
+        cause = "Nothing holds the roller near the wall"
+        if weight < -1e-9 * kT / radius:
+            cause = "The roller's weight is negative, or the wall overhangs, so it floats away"
+        raise InputError(f"{cause}. Give it a positive weight or a height_trap.")
+    wall = repulsions(_with_contact(settings)).wall
     soft = [term for term in wall if term.start == radius]
     heights = _heights(radius, kT, weight, traps, max([radius, *(term.range for term in soft)]))
     energies = weight * heights + sum(term.energy(heights) for term in wall if term not in soft)
     energies += sum(trap.stiffness * (heights - trap.height) ** 2 / 2 for trap in traps)
     return Roller(radius, kT, heights, energies, _observables(settings, heights), soft)
+
+
+def _with_contact(settings: Settings) -> Settings:
+    """With the contact strength that a simulation would have."""
+    if settings.contact.strength is not None:
+        return settings
+    try:
+        roster = call_roster(settings)
+    except InputError:  # no particles need be placed for a calibration, so take one of each kind
+        names = tuple(table.name for table in settings.species) or (DEFAULT_SPECIES,)
+        roster = Roster(settings, [], np.arange(len(names)), names)
+    return with_strength(settings, default_strength(roster))
 
 
 def _weight(settings: Settings, species: str | None) -> float:
@@ -119,10 +134,8 @@ def _heights(
 
 
 def _observables(settings: Settings, heights: Floats) -> Floats:
-    """The corrected mobility of one sphere is the inverse of its exact wall resistance."""
     radius, drag = settings.particles.radius, stokes_drag(settings)
-    gaps = np.maximum(heights / radius - 1, settings.contact.delta)
-    _, tt, tr, _, rr = wall_resistance(gaps).T
+    _, tt, tr, _, rr = lone_sphere_resistance(heights / radius).T
     determinant = drag * (tt * rr - tr**2)
     diffusion, slope = settings.kT * rr / determinant, -2 * math.pi * radius * tr / tt
     return np.array([heights, diffusion, slope, tt / (determinant * radius**2)])

@@ -1,12 +1,12 @@
 """`microrollers analyze`."""
 
 import math
-import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._files.labels import as_file_name
 from .._files.trajectory import Trajectory
 from ..analysis import Lanes, Report, analyze, analyze_tracks
 from ..analysis._output import RESULTS, describe, write_comparison, write_report
@@ -104,9 +104,7 @@ def _write(folder: Path, report: Report, parts: dict[str, Report], measured: Rep
     if measured:
         write_report(measured, folder / "measured")
     for name, part in parts.items():
-        # Names come from start files too, so they may hold anything.
-        safe = re.sub(r"[^\w-]", lambda match: f"%{ord(match[0]):02x}", name)
-        write_report(part, folder / f"species_{safe}")
+        write_report(part, folder / f"species_{as_file_name(name)}")
     if parts:
         write_comparison(parts, folder / "velocity_by_species.png")
 

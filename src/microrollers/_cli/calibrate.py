@@ -10,6 +10,7 @@ from .._calibration.roller import Averages, isolated_roller
 from .._errors import InputError
 from .._files.atomic import check_destination
 from .._model.base_units import has_own_units
+from .._model.diagnostics import lacking_python
 from .._model.run_file import read_settings, read_tables
 from .._model.settings import Settings, units
 from .._model.settings.values import number
@@ -63,6 +64,8 @@ def execute(arguments: Namespace) -> None:
         fitted = {"strength": fit.strength, "range": fit.range, "error": fit.error}
         fitted |= _numbers(fit.averages, arguments)
         _show_map(fit, arguments.output)
+    for warning in lacking_python(settings, ()):
+        warn(warning)
     if settings.hydrodynamics.lubrication == "none":
         warn("These averages include the wall's lubrication, which the run file turns off.")
     lines = _run_file_lines(fitted or results, roller.kT)

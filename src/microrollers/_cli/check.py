@@ -14,8 +14,9 @@ from .._model.diagnostics import warnings_for
 from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
 from .._model.system import System, build_system
+from .._simulation.continuing import continued
 from .console import print_json, warn
-from .options import add_set_option
+from .options import add_continue_option, add_set_option
 
 # A frame holds exact and viewer's positions and orientations, images, and three loads.
 _FRAME_BYTES_A_PARTICLE = 132
@@ -26,12 +27,14 @@ _CHECKPOINT_BYTES_A_PARTICLE = 56
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run_file", metavar="run.toml", help="the run file")
     add_set_option(parser)
+    add_continue_option(parser)
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
 
 
 def execute(arguments: argparse.Namespace) -> None:
     with opened_run_file(arguments.run_file, arguments.overrides) as settings:
-        system = build_system(settings)
+        source = arguments.continue_from
+        system = build_system(continued(settings, source) if source else settings)
     figures = _figures(system)
     if arguments.json:
         print_json(figures)
@@ -75,19 +78,22 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     if figures["area_fraction"]:
         box += f", area fraction {figures['area_fraction']:.3g}"
     height, relaxation = figures["gravitational_height"], figures["relaxation_time"]
+    strength, kT = figures["contact_strength"], system.kT
     lines = {
         "Units": "those of the run file" if own_units else "µm, s, pN",
         "Particles": f"{species}, of radius {radius:g}{um}",
         "Box": box,
         "kT": f"{system.kT:.4g}{energy}",
-        "Contact strength": f"{figures['contact_strength']:.4g}{energy}",
+        "Contact strength": f"{strength:.4g}{energy}"
+        + (f" = {strength / kT:.3g} kT" if kT else ""),
         "Gravitational height": height and f"{height:.3g}{um} = {height / radius:.3g} radii",
         "Diffusion time": figures["diffusion_time"] and f"{figures['diffusion_time']:.3g}{s}",
         "Péclet number": figures["peclet_number"] and f"{figures['peclet_number']:.4g}",
         "Stiffest force": relaxation
         and f"{figures['stiffest_force']}, relaxing in {relaxation:.2g}{s}; "
         f"dt is {run.dt / relaxation:.2g} of that (keep it below 2)",
-        "Simulated time": f"{figures['simulated_time']:g}{s} in {run.steps:,} steps",
+        "Simulated time": f"{figures['simulated_time']:g}{s} in {run.steps:,} steps"
+        + (f", from {run.start_time:g}{s}" if run.start_time else ""),
         "Expected time": f"about {_duration(figures['expected_seconds'])}",
         "Memory": f"about {decimal(figures['memory_bytes'])}",
         "Disk": f"about {decimal(figures['disk_bytes'])} for {figures['frames']:,} frames",

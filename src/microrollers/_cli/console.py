@@ -9,10 +9,11 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from .._simulation.notices import log
+from .._notices import log
 
 # No markup: messages quote run-file tables such as [box]. No wrapping: they quote commands.
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+_warned: set[str] = set()
 
 
 def say(message: str) -> None:
@@ -20,7 +21,10 @@ def say(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    console.print(Text.assemble(("Warning: ", "bold yellow"), message))
+    """Once in a command, however many routes it comes by."""
+    if message not in _warned:
+        _warned.add(message)
+        console.print(Text.assemble(("Warning: ", "bold yellow"), message))
 
 
 def report_error(message: str) -> None:
@@ -55,3 +59,4 @@ def showing_notices() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+        _warned.clear()

@@ -1,72 +1,38 @@
-"""Find the command, run it, and turn its failures into messages and exit statuses."""
+"""The command's entry. It imports nothing slow until Ctrl-C can end it without a traceback."""
 
-import argparse
-import importlib
+import os
+import signal
 import sys
 from collections.abc import Sequence
-
-from .._errors import InputError, Interrupted, SimulationError
-from .._simulation.notices import compilation_notice
-from .._version import __version__
-from .console import report_error, say, showing_notices
-
-# Each has a module of its name here, with add_arguments(parser) and execute(arguments).
-COMMANDS = {
-    "demo": "simulate the paper's rollers briefly, and plot their velocities",
-    "run": "simulate a run file",
-    "check": "print the scales and the cost of a run file, and warn of likely slips",
-    "sweep": "run a grid of settings side by side, and plot the means",
-    "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
-    "render": "draw the particles, as a still or a movie",
-    "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
-    "reproduce": "make a result of the paper again, with its numbers beside ours",
-    "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
-    "export": "write a trajectory as .config, extended XYZ or a table of tracks",
-}
+from typing import Any
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 on success, 2 for bad input and 1 for a failed run."""
-    words = list(sys.argv[1:] if argv is None else argv)
-    try:
-        arguments = _parser(words).parse_args(words)
-        with showing_notices(), compilation_notice():
-            arguments.execute(arguments)
-    except InputError as error:
-        report_error(str(error))
-        return 2
-    except (SimulationError, OSError) as error:
-        report_error(str(error))
-        return 1
-    except MemoryError as error:
-        report_error(f"Out of memory. Close other programs or use fewer particles. {error}")
-        return 1
-    except Interrupted as stop:
-        say(str(stop))
-        return 128 + stop.signal
-    except KeyboardInterrupt:
-        say("Interrupted.")
-        return 130
-    return 0
+    # Without arguments, the process is ours. A shell's background jobs must go on ignoring Ctrl-C.
+    ours = argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        # A library that is interrupted while it loads may raise anything, or crash.
+        signal.signal(signal.SIGINT, _end_at_once)
+        sys.unraisablehook = _end_if_interrupted
+    from .commands import execute, parse
+
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    if ours:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    status = execute(arguments)
+    if ours:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # only the interpreter's own end is left
+    return status
 
 
-def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="microrollers",
-        description="Brownian dynamics of driven colloids above a wall. Begin with `demo`.",
-    )
-    parser.add_argument("--version", action="version", version=f"microrollers {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            allow_abbrev=False,
-        )
-        # Importing only the chosen command spares the others' libraries.
-        if name in words[:1]:
-            module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
-            module.add_arguments(command)
-            command.set_defaults(execute=module.execute)
-    return parser
+def _end_at_once(*_: Any) -> None:
+    os.write(2, b"Interrupted.\n")
+    os._exit(128 + signal.SIGINT)
+
+
+def _end_if_interrupted(unraisable: Any) -> None:
+    """Python would print and then ignore a Ctrl-C that comes inside a call back from LLVM."""
+    if issubclass(unraisable.exc_type, KeyboardInterrupt):
+        _end_at_once()
+    sys.__unraisablehook__(unraisable)

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from argparse import ArgumentParser
+from pathlib import Path
 
 
 def add_set_option(parser: ArgumentParser) -> None:
@@ -11,6 +12,15 @@ def add_set_option(parser: ArgumentParser) -> None:
         default=[],
         metavar="KEY=VALUE",
         help="change a setting, as in run.steps=100; may be repeated",
+    )
+
+
+def add_continue_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--continue-from",
+        type=Path,
+        metavar="FOLDER",
+        help="take over that run's particles, time, field phase, rest lengths and trap centres",
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from .._errors import Interrupted
 from .._simulation.simulation import Simulation
 from .console import counted, say, warn
-from .options import add_restart_options, add_set_option
+from .options import add_continue_option, add_restart_options, add_set_option
 from .progress import run_with_progress
 
 
@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_set_option(parser)
     add_restart_options(parser)
+    add_continue_option(parser)
 
 
 def execute(arguments: Namespace) -> None:
@@ -29,11 +30,13 @@ def execute(arguments: Namespace) -> None:
         overrides=arguments.overrides,
         resume=arguments.resume,
         overwrite=arguments.overwrite,
+        continue_from=arguments.continue_from,
     )
     for warning in simulation.warnings():
         warn(warning)
     run, first_step, began = simulation.settings.run, simulation.step, time.monotonic()
-    beginning = f"resuming at step {first_step:,}" if first_step else "from the start"
+    beginning = f"from time {run.start_time:g}" if run.start_time else "from the start"
+    beginning = f"resuming at step {first_step:,}" if first_step else beginning
     say(f"{counted(len(simulation.state.positions), 'particle')}, seed {run.seed}, {beginning}.")
     try:
         run_with_progress(simulation)
@@ -43,5 +46,6 @@ def execute(arguments: Namespace) -> None:
     say(
         f"Did {counted(simulation.step - first_step, 'step')} in {time.monotonic() - began:,.1f} "
         f"s, to time {simulation.time:g}, with {counted(simulation.retries, 'retry', 'retries')}. "
+        f"The deepest overlap was {simulation.deepest_overlap:.1%}. "
         f"{output} holds {counted(simulation.step // run.save_every + 1, 'frame')}."
     )

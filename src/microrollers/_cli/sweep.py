@@ -11,13 +11,14 @@ from rich.table import Table
 
 from .._errors import InputError, Interrupted, SimulationError
 from .._model.settings.table import plain
+from .._numerics.threads import thread_limit
 from .._simulation.folder import check_unlocked, locked
 from .._sweep import cluster, results
 from .._sweep.folder import PLOT, RECORD, TABLE, prepare, sweep_seed
 from .._sweep.plan import Job, Point, grid_of, jobs_of, points_of
 from ..analysis import Estimate
 from .console import counted, print_json, say, warn
-from .options import add_restart_options, add_set_option
+from .options import add_continue_option, add_restart_options, add_set_option
 from .progress import showing_progress
 
 Outcomes = dict[Job, dict[str, Any]]
@@ -38,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--skip", type=float, default=0.0, metavar="SECONDS", help="leave this out of the means")
     add_set_option(parser)
     add_restart_options(parser)
+    add_continue_option(parser)
     where = parser.add_mutually_exclusive_group().add_argument
     where("--workers", type=_count, metavar="N", help="runs at a time (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="use this Dask scheduler, as in tcp://host:8786")
@@ -48,7 +50,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> None:
     output = arguments.output
     grid = grid_of(arguments.vary, arguments.replicas)
-    points = points_of(arguments.run_file, arguments.overrides, grid)
+    points = points_of(arguments.run_file, arguments.overrides, grid, arguments.continue_from)
     _check_length(points, arguments.skip)
     given = next(point.settings.run.seed for point in points if point.settings)
     check_unlocked(output)
@@ -81,7 +83,7 @@ def _run(jobs: Sequence[Job], seed: int, arguments: Namespace) -> Outcomes:
         connection, threads = cluster.remote_client(arguments.scheduler), arguments.threads or 1
         place = f"the workers of {arguments.scheduler}"
     else:
-        cores = cluster.available_cores()
+        cores = thread_limit()
         shares = cluster.share_cores(cores, len(valid), arguments.workers, arguments.threads)
         connection, threads = cluster.local_client(shares.workers), shares.threads
         place = counted(shares.workers, "local worker")

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .atomic import replacing
 from .clones import write_config
 from .frames import Frame
+from .labels import as_cell
 from .trajectory import Trajectory
 from .xyz import write_xyz
 
@@ -32,7 +33,7 @@ def export(trajectory: Trajectory, path: Path, indices: range) -> None:
 
 def _write_tracks(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame]) -> None:
     """trackpy's table. Frames are numbered without gaps, or trackpy would take them as missed."""
-    quoted = ['"{}"'.format(name.replace('"', '""')) for name in trajectory.species_names]
+    quoted = ['"{}"'.format(as_cell(name).replace('"', '""')) for name in trajectory.species_names]
     names = np.array(quoted)[trajectory.species].tolist()
     file.write("frame,particle,x,y,z,time,species\n")
     for index, frame in enumerate(frames):

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,12 @@ from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
 from .frames import frame_index
 from .gsd_reader import GsdReader
+from .labels import as_cell, from_cell
 from .rows import Rows
+from .run_end import read_run_end
 from .tables import table_rows
 from .text import PathLike, first_bytes
+from .trajectory import TRAJECTORY_NAME
 from .xyz import xyz_rows
 
 _SPECIES_COLUMNS = ("species", "type")
@@ -31,8 +35,13 @@ class Start:
 
 
 def read_start(path: PathLike, frame: int = -1) -> Start:
-    """Read and check one frame of a .clones, .config, .csv, .gsd, .npy or .xyz file."""
+    """Read and check one frame of a .clones, .config, .csv, .gsd, .npy or .xyz file.
+
+    An output folder gives the state in which its run ended.
+    """
     path = Path(path)
+    if (path / TRAJECTORY_NAME).exists():
+        return _from_run(path) if frame == -1 else _from_gsd(path / TRAJECTORY_NAME, frame)
     first_bytes(path)
     suffix = path.suffix.lower()
     if suffix == ".gsd":
@@ -75,6 +84,7 @@ def _species(rows: Rows) -> list[str] | None:
     names = next((rows.words(column) for column in _SPECIES_COLUMNS if column in rows.names), [])
     if not any(names):
         return None
+    names = list(map(cache(from_cell), names))
     spellings: dict[str, str] = {}
     for name in dict.fromkeys(names):
         if not name:
@@ -97,6 +107,14 @@ def _from_gsd(path: Path, frame: int) -> Start:
         species = [header.species_names[kind] for kind in header.species.tolist()]
     table = np.hstack([found.positions, found.orientations])
     return _checked(table, species, lambda _: f"{path}, frame {index}")
+
+
+def _from_run(folder: Path) -> Start:
+    _, run, state, _ = read_run_end(folder)
+    species = [run.species_names[kind] for kind in run.species.tolist()]
+    return _checked(
+        np.hstack([state.positions, state.orientations]), species, lambda _: str(folder)
+    )
 
 
 def _from_npy(path: Path) -> Start:
@@ -171,4 +189,4 @@ def write_start(path: Path, start: Start) -> None:
             writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
             writer.writerow([*names[: table.shape[1]], "species"])
             rows = zip(table, start.species, strict=True)
-            writer.writerows([*row.tolist(), name] for row, name in rows)
+            writer.writerows([*row.tolist(), as_cell(name)] for row, name in rows)

@@ -15,7 +15,7 @@ from .state import State
 # Past this many ranges a force is below 2e-9 of its value at contact, and is dropped.
 _RANGES = 20
 # Up to here, trying every pair is quicker than searching.
-_FEW = 200
+FEW = 200
 
 
 class Exponential(NamedTuple):
@@ -29,6 +29,9 @@ class Exponential(NamedTuple):
         depth = (self.start - distance) / self.range
         return self.strength * (np.exp(np.minimum(depth, 0)) + np.maximum(depth, 0))
 
+    def force(self, distance: float) -> float:
+        return self.strength / self.range * math.exp(min((self.start - distance) / self.range, 0))
+
 
 class Repulsion:
     """All repulsions between pairs and from the wall, over one neighbour search."""
@@ -40,7 +43,7 @@ class Repulsion:
 
     def __call__(self, state: State) -> Floats:
         loads = _wall_loads(state.positions, self._wall)
-        if len(loads) <= _FEW and 2 * self.cutoff <= min(state.box):
+        if len(loads) <= FEW and 2 * self.cutoff <= min(state.box):
             _add_all_pairs(loads, state.positions, state.box, self.cutoff, self._pairs)
         elif self.cutoff:
             first, second, vectors, distance = state.pairs(self.cutoff)

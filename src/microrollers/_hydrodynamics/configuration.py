@@ -10,6 +10,7 @@ import numpy as np
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.jit import kernel
+from .._numerics.krylov import norm
 from .dense_solver import solver_for
 from .far_field.divergence import own_divergence
 from .far_field.flow import flow_at
@@ -17,6 +18,8 @@ from .solver import Method, Solution
 
 # The random finite difference's step, in radii: below the smallest gap, and far above rounding.
 PROBE = 1e-3
+# The share by which the mobility changes over a radius, roughly. It gives the size of the drift.
+SLOPE = 0.1
 
 
 class Configuration:
@@ -40,6 +43,7 @@ class Configuration:
         slip: Floats | None = None,
         start: Floats | None = None,
         held: Mask | None = None,
+        drift: float = math.inf,
     ) -> Solution:
         """See `Solver.solve`."""
         velocities, constraint_loads, residuals = self._solver.solve(
@@ -47,6 +51,7 @@ class Configuration:
             None if slip is None else self._in(slip, self._velocity_unit),
             None if start is None else self._in(start, self._velocity_unit),
             None if held is None else held.take(self._clusters.order, axis=0),
+            drift * self._drag,
         )
         if constraint_loads is not None:
             constraint_loads = _unsort(constraint_loads, self._clusters.order, *self._load_unit)
@@ -75,7 +80,8 @@ class Configuration:
             loads[probed, :3] = rng.standard_normal((np.count_nonzero(probed), 3))
             displaced = self.positions + PROBE * radius * loads[:, :3]
             if fixed is not None:
-                holding = self.solve(loads, held=held_still(fixed)).constraint_loads
+                held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
+                holding = self.solve(loads, held=held, drift=drift).constraint_loads
                 assert holding is not None
                 loads += holding
             # One-sided is enough: the leading error is odd in the random numbers.
@@ -87,7 +93,7 @@ class Configuration:
     def flow(self, loads: Floats, points: Floats) -> Floats:
         """The fluid carries the loads less what the lubrication layers take up."""
         applied, positions = self._in(loads, self._load_unit), self._clusters.positions
-        velocities = self._solver.solve(applied, None, None, None).velocities
+        velocities = self._solver.solve(applied).velocities
         carried, points = applied - self._solver.correction(velocities), points / self.method.radius
         images = self.method.far_field.images(max(positions[:, 2].max(), points[:, 2].max()))
         return flow_at(points, positions, carried, images) / self._drag

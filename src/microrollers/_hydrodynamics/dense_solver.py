@@ -38,7 +38,12 @@ class DenseSolver(Solver):
     far_field = product
 
     def solve(
-        self, loads: Floats, slip: Floats | None, start: Floats | None, held: Mask | None
+        self,
+        loads: Floats,
+        slip: Floats | None = None,
+        start: Floats | None = None,
+        held: Mask | None = None,
+        drift: float = math.inf,
     ) -> Solution:
         zero, free = _nothing(len(loads))
         motion = zero if slip is None else slip, zero if start is None else start

@@ -33,8 +33,11 @@ class Hydrodynamics:
         images: None sums all periodic images; n sums the nearest and n shells round it.
         lubrication: "full", "wall" (no pair corrections) or "none".
         method: "direct" (exact, quadratic), "grid" (near-linear) or "auto" (the faster).
-        accuracy: The bound on the relative L2 error of an approximate far-field product.
-        tolerance: The relative residual at which solves and square roots stop.
+        accuracy: Bounds the L2 error of an approximate far-field product M F, with rows (u, aω)
+            and (f, t/a): by accuracy·|M F| for random loads, and by 2·accuracy·|M|·|F|
+            for any loads. Where velocities cancel, their relative error can exceed it.
+        tolerance: The relative residual at which solves and square roots stop. Square roots
+            never stop above 0.02.
         preconditioner: "dilu", the paper's "p1" or "p2", or "none".
     """
 

@@ -1,5 +1,6 @@
 """The lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹, in internal units and the clusters' order."""
 
+import math
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,6 +16,12 @@ from .lubrication.correction import Resistance
 from .lubrication.graph import close_graph
 from .lubrication.resistance import PAIR, WALL
 from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
+
+# However loose the tolerance, the residual ends below this share of the thermal drift, and of what
+# a warm start lacks. Either can be tiny beside a fast drive, and yet decide where particles go.
+_PART_SHARE = 0.05
+_SMALLEST_SHARE = 1e-8  # of the whole velocity; a smaller part is lost in the products' rounding
+_LOOSEST_NOISE = 0.02  # an error of the square root is an error of the temperature
 
 
 class Solution(NamedTuple):
@@ -72,11 +79,17 @@ class Solver:
         return velocities
 
     def solve(
-        self, loads: Floats, slip: Floats | None, start: Floats | None, held: Mask | None
+        self,
+        loads: Floats,
+        slip: Floats | None = None,
+        start: Floats | None = None,
+        held: Mask | None = None,
+        drift: float = math.inf,
     ) -> Solution:
         """Solve (I + MΔR) U = M (loads + constraint loads) + slip.
 
         The iteration begins at `start`, or at rest; `held` components keep their values from it.
+        `drift` is the norm of the thermal drift, which the solution must resolve.
         """
         explicit = held is None and self._method.lubrication == "none"
         if start is None or explicit:
@@ -85,9 +98,12 @@ class Solver:
             residual, size = self.product(loads - self.correction(start)) - start, norm(start)
         if slip is not None:
             residual += slip
-        size = max(size, norm(residual))
         if explicit:
             return Solution(residual, None, [0.0])
+        change = norm(residual)
+        size = max(size, change)
+        resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
+        target = min(self._method.tolerance * size, resolved)
 
         inverse, resistance = self._preconditioner(held)
 
@@ -109,7 +125,7 @@ class Solver:
         trial, residuals = gmres(
             partial(operator, self.far_field),
             residual,
-            self._method.tolerance * size,
+            target,
             rough and rough._replace(operator=partial(operator, rough.operator)),
         )
         if held is None:
@@ -129,9 +145,8 @@ class Solver:
         return slip
 
     def _far_field_root(self, normals: Floats) -> Floats:
-        return square_root_times(
-            self.far_field, normals, self._method.tolerance, self.rough_far_field
-        )
+        tolerance = min(self._method.tolerance, _LOOSEST_NOISE)
+        return square_root_times(self.far_field, normals, tolerance, self.rough_far_field)
 
     def _preconditioner(self, held: Mask | None) -> Preconditioner:
         key = b"" if held is None else held.tobytes()

@@ -24,6 +24,13 @@ def unit_slips(settings: Settings) -> Iterator[str]:
         yield f'kT = {kT:g} looks like joules, but plain energies are in pN·µm. Write "{kT:g} J".'
     if 3.5 < kT < 5 and viscosity < 0.01:
         yield f'kT = {kT:g} looks like pN·nm, not pN·µm. If it is, write "{kT:g} pN*nm".'
+    # Beside a viscosity in Pa·s, that is; runs in their own units have one nearer to 1.
+    if 10 <= kT < 1000 and viscosity <= _MOST_VISCOSITY / 10:
+        written = f'"{kT:g} degC"' if kT < 120 else f"{kT:g}"
+        yield (
+            f"kT = {kT:g} looks like a temperature, but kT is an energy, about 0.004 pN·µm at room "
+            f"temperature. If it is one, write temperature = {written} in its place."
+        )
     if not kT or has_own_units(settings):
         return
     temperature = kT / BOLTZMANN

@@ -1,15 +1,20 @@
 """Warnings about settings that are allowed but probably not meant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
+from pathlib import Path
 
 import numpy as np
 
+from .._files.trajectory import TRAJECTORY_NAME
+from .._hydrodynamics.hydrodynamics import method_of
 from .base_units import unit_slips
+from .contact import bearable_force, pressing_loads
 from .drives import rotational_drag
-from .potentials import dipole_contact_force, repulsions, stokes_drag
+from .potentials import stokes_drag
+from .remedies import remedy
 from .scales import scales_of
-from .settings import SoftRepulsion
+from .settings import Bonds, Settings, SoftRepulsion, Trap
 from .settings.schedule import largest
 from .starts.heights import Heights
 from .system import System
@@ -25,9 +30,33 @@ def warnings_for(system: System) -> list[str]:
         *_drive_units(system),
         *_magnetism(system),
         *_start(system),
-        *_time_step(system),
+        *_earlier_run(system),
+        *stepping_warnings(system),
+        *_first_step(system),
         *_frames(system),
+        *method_of(system.hydrodynamics).far_field.warnings,
     ]
+
+
+def stepping_warnings(system: System) -> list[str]:
+    """Those on the contact strength and the time step, which a new drive or field can cause."""
+    return [*_contact(system), *_time_step(system)]
+
+
+def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
+    """What a saved run file's own run had, and this one has not."""
+    lacks = settings.run.lacks or ()
+    if "forces" in lacks and not len(custom_forces):
+        yield (
+            "These settings come from a run that also had forces written in Python, and lack "
+            "them: this is another model. Give them again, as in Simulation.from_file(path, "
+            "forces=[...]). If you mean to leave them out, remove run.lacks."
+        )
+    if "steering" in lacks:
+        yield (
+            "These settings come from a run that was steered from Python, and do not repeat the "
+            "steering. Steer it again, or use a schedule; then remove run.lacks."
+        )
 
 
 def _force_units(system: System) -> Iterator[str]:
@@ -51,8 +80,33 @@ def _force_units(system: System) -> Iterator[str]:
                 f"The soft repulsion's strength is {force.strength / kT:.3g} kT. Plain energies "
                 'are in pN·µm; for multiples of kT write, say, "8 kT".'
             )
-    if weight > sum(term.strength / term.range for term in repulsions(system.settings).wall):
-        yield "The weight is more than the wall's repulsion can bear. Raise contact.strength."
+
+
+def _contact(system: System) -> Iterator[str]:
+    load = max(pressing_loads(system.roster), key=lambda load: load.force)
+    if load.force > (bearable := bearable_force(system.settings)):
+        yield (
+            f"{load.cause.capitalize()} presses surfaces together with a force of about "
+            f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. {remedy(system)}"
+        )
+
+
+def _earlier_run(system: System) -> Iterator[str]:
+    settings = system.settings
+    yield from system.roster.warnings
+    yield from lacking_python(settings, system.custom_forces)
+    source = Path(settings.particles.file or "-")
+    from_start = any(
+        force.rest is None and (force.length if isinstance(force, Bonds) else force.centre) is None
+        for force in settings.forces
+        if isinstance(force, Bonds | Trap)
+    )
+    from_a_run = source.name == TRAJECTORY_NAME or source.is_dir()
+    if from_start and from_a_run and not settings.run.start_time:
+        yield (
+            f"Rest lengths and trap centres are taken from where the particles are in {source}. "
+            "To keep those of that run, use --continue-from (in Python, continue_from=) instead."
+        )
 
 
 def _drive_units(system: System) -> Iterator[str]:
@@ -88,12 +142,6 @@ def _magnetism(system: System) -> Iterator[str]:
             )
     if dipoles is None:
         return
-    attraction = dipole_contact_force(roster)
-    if attraction > sum(term.strength / term.range for term in repulsions(settings).pairs):
-        yield (
-            f"Touching dipoles attract with a force of {attraction:.3g}, more than the repulsion "
-            "can bear. Raise contact.strength, or add a soft repulsion."
-        )
     uncut = math.isinf(dipoles.cutoff or math.inf) and math.isinf(min(system.start.box))
     if uncut and len(roster) > _MANY_FOR_ALL_PAIRS:
         yield f"Summing all pairs of dipoles is slow. Consider a cutoff, such as {40 * radius:g}."
@@ -122,9 +170,14 @@ def _start(system: System) -> Iterator[str]:
         generated = batch.given is None and not (batch.table.start and batch.table.start.height)
         loose = ~heights.held & ~system.roster.each("fixed").astype(bool)
         if generated and loose[batch.members].any():
+            rising = (heights.wells[batch.members, 0] < 0)[loose[batch.members]].any()
+            cause, fate = "Without weight or a height trap", "are free to leave the wall"
+            if rising:
+                cause = "As their weight is negative, or the wall overhangs"
+                fate = "float away. Particles that sink have a positive weight"
             yield (
-                "Without weight or a height trap, some particles have no equilibrium height. "
-                "They start at 1.5 radii, and are free to leave the wall."
+                f"{cause}, some particles have no equilibrium height. "
+                f"They start at 1.5 radii, and {fate}."
             )
             break
 
@@ -136,7 +189,7 @@ def _time_step(system: System) -> Iterator[str]:
         yield (
             f"dt = {dt:g} is {dt / scales.relaxation_time:.3g} times the relaxation time of the "
             f"{scales.stiffest_force}, so steps may be unstable or be retried. "
-            f"Consider dt = {scales.relaxation_time:.2g}."
+            f"{remedy(system)}"
         )
     if settings.field is not None:
         turn = 2 * math.pi * largest(settings.field.frequency or 0.0) * dt
@@ -145,6 +198,10 @@ def _time_step(system: System) -> Iterator[str]:
                 f"The field turns by {math.degrees(turn):.0f}° in a step, too far to be followed. "
                 f"Consider dt = {0.3 * dt / turn:.2g}."
             )
+
+
+def _first_step(system: System) -> Iterator[str]:
+    settings, dt = system.settings, system.settings.run.dt
     forces = sum(force(system.start) for force in system.forces)
     reach = np.hypot(*np.asarray(forces)[:, :2].T) * dt / stokes_drag(settings)
     if reach.max() > 10 * system.start.radius:

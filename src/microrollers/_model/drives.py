@@ -83,8 +83,15 @@ def fastest_rotation(roster: Roster) -> float:
     rates = [_free_rotation(drive, drag) for _, drive in roster.drives()]
     if field is not None:
         torque = np.linalg.norm(roster.each("moment"), axis=1).max() * largest(field.strength)
-        rates.append(min(torque / drag, 2 * math.pi * largest(field.frequency or 0.0)))
+        # Moments chase a field that a schedule switches round as fast as their torque allows.
+        switched = isinstance(field.axis, Schedule) or _changes_sign(field.strength)
+        turning = math.inf if switched else 2 * math.pi * largest(field.frequency or 0.0)
+        rates.append(min(torque / drag, turning))
     return float(max(rates, default=0.0))
+
+
+def _changes_sign(setting: float | Schedule) -> bool:
+    return isinstance(setting, Schedule) and min(setting.values) < 0 < max(setting.values)
 
 
 def _free_rotation(drive: Drive, drag: float) -> float:

@@ -25,7 +25,7 @@ _BYTES_A_PAIR = 100
 
 
 def built_in_forces(roster: Roster, start: State) -> list[Force]:
-    """Every force that the settings name, but for the drives."""
+    """Every force that the settings name, but for the drives. The `Repulsion` is the first."""
     terms = repulsions(roster.settings)
     repulsion = Repulsion(terms.pairs, terms.wall)
     _check_pair_memory(start, repulsion.cutoff, "The soft repulsion")
@@ -38,12 +38,13 @@ def built_in_forces(roster: Roster, start: State) -> list[Force]:
         forces.append(HeightSprings(stiffness, height))
     for k, table in enumerate(roster.settings.forces):
         key = ("forces", k)
+        rest = start.moved(roster.rests.get(k, start.positions), start.orientations, start.time)
         if isinstance(table, Trap):
-            forces.append(_tethers(table, roster.select(table, key), start))
+            forces.append(_tethers(table, roster.select(table, key), rest))
         elif isinstance(table, Confinement):
             forces.append(_side_walls(table, roster.select(table, key), start, key))
         elif isinstance(table, Bonds):
-            forces.append(_bonds(table, roster.select(table, key), start, key))
+            forces.append(_bonds(table, roster.select(table, key), rest, key))
         elif isinstance(table, Dipoles):
             forces.append(_dipoles(table, roster, start, key))
     return forces

@@ -1,10 +1,7 @@
 """The largest jobs that are accepted."""
 
-from pathlib import Path
-
-import psutil
-
 from .._errors import InputError
+from .._machine.memory import machine_memory
 
 MAX_PARTICLES = 20_000_000
 MAX_AREA_FRACTION = 20
@@ -13,7 +10,6 @@ MAX_NESTING = 16
 
 # What the leanest run needs; known before there is a configuration to estimate from.
 _LEAST_BYTES_A_PARTICLE = 2500
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def check_count(count: int) -> None:
@@ -29,16 +25,5 @@ def check_memory(needed: float, subject: str) -> None:
     if needed > installed:
         raise InputError(
             f"{subject} {needed / 1e9:,.1f} GB of memory, and this machine has "
-            f"{installed / 1e9:,.1f} GB. Use fewer particles, or a larger machine."
+            f"{installed / 1e9:,.1f} GB for it. Use fewer particles, or a larger machine or job."
         )
-
-
-def machine_memory() -> int:
-    """The bytes of memory installed, or the container's share if that is less."""
-    limits = [psutil.virtual_memory().total]
-    for path in _CONTAINER_LIMITS:
-        try:
-            limits.append(int(Path(path).read_text()))
-        except (OSError, ValueError):
-            continue
-    return min(limits)

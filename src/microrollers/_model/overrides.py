@@ -22,7 +22,8 @@ def apply_override(tables: dict[str, Any], override: str) -> Key:
         raise InputError(f"Cannot read the setting {override!r}. Write it like run.steps=100.")
     holder: Any = tables
     key: list[str | int] = []
-    for part in parts[:-1]:
+    while len(parts := _with_name_joined(holder, parts)) > 1:
+        part = parts.pop(0)
         key.append(_place(holder, part, override))
         holder = holder.setdefault(part, {}) if isinstance(holder, dict) else holder[key[-1]]
     last = _place(holder, parts[-1], override)
@@ -35,6 +36,16 @@ def apply_override(tables: dict[str, Any], override: str) -> Key:
     else:
         raise InputError(f"{override!r} has no value, and there is no {name} to remove.")
     return (*key, last)
+
+
+def _with_name_joined(holder: Any, parts: list[str]) -> list[str]:
+    """The name of a species may have dots in it, as in species.PS-1.0.count."""
+    entries = holder if isinstance(holder, list) else []
+    names = [entry.get("name") for entry in entries if isinstance(entry, dict)]
+    for length in range(len(parts), 1, -1):
+        if (name := ".".join(parts[:length])) in names:
+            return [name, *parts[length:]]
+    return parts
 
 
 def _place(holder: Any, part: str, override: str) -> Any:

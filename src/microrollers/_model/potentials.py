@@ -7,12 +7,12 @@ import numpy as np
 
 from .._forces.repulsion import Exponential
 from .._numerics.arrays import Floats
-from .drives import fastest_rotation, unit
+from .drives import unit
 from .roster import Roster
 from .settings import Dipoles, HeightTrap, Settings, SoftRepulsion
 from .settings.schedule import largest
 
-_CONTACT_IN_KT = 4
+CONTACT_IN_KT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +26,10 @@ class Repulsions:
 def repulsions(settings: Settings) -> Repulsions:
     """The repulsions of a run. A contact strength that is not given counts as 4 kT."""
     radius, contact = settings.particles.radius, settings.contact
-    strength = _CONTACT_IN_KT * settings.kT if contact.strength is None else contact.strength
+    strength = CONTACT_IN_KT * settings.kT if contact.strength is None else contact.strength
     touching = radius * (1 - contact.delta)
-    pairs = [Exponential(strength, _contact_range(settings), 2 * touching)]
-    wall = [Exponential(strength, _contact_range(settings), touching)]
+    pairs = [Exponential(strength, contact_range(settings), 2 * touching)]
+    wall = [Exponential(strength, contact_range(settings), touching)]
     for force in settings.forces:
         if isinstance(force, SoftRepulsion):
             if force.between != "wall":
@@ -37,28 +37,6 @@ def repulsions(settings: Settings) -> Repulsions:
             if force.between != "pairs":
                 wall.append(Exponential(force.strength, force.range, radius))
     return Repulsions(*([term for term in terms if term.strength] for terms in (pairs, wall)))
-
-
-def contact_strength(roster: Roster) -> float:
-    """The strength of the firm repulsion: as given, or 4 kT.
-
-    At kT = 0 that would let particles sink through the wall and each other. There it is set
-    by the forces that press them together, which holds in any system of units.
-    """
-    settings = roster.settings
-    if settings.contact.strength is not None:
-        return settings.contact.strength
-    if settings.kT:
-        return _CONTACT_IN_KT * settings.kT
-    radius = settings.particles.radius
-    force = max(
-        20 * np.abs(roster.each("weight")).max(),
-        2 * stokes_drag(settings) * radius * fastest_rotation(roster),
-        10 * dipole_contact_force(roster),
-    )
-    # With no force to go by, take as much as the time step bears with ease.
-    force = force or 0.1 * stokes_drag(settings) * radius / settings.run.dt
-    return float(force * _contact_range(settings))
 
 
 def stokes_drag(settings: Settings) -> float:
@@ -81,6 +59,8 @@ def dipole_contact_force(roster: Roster) -> float:
     field = largest(settings.field.strength) if settings.field else 0.0
     moments = np.linalg.norm(roster.each("moment"), axis=1)
     moments += np.abs(polarizability(roster, dipoles)) * field
+    if dipoles.mutual:  # in a chain, the neighbours' field adds ζ(3)χ/6 of each moment to itself
+        moments /= 1 - 0.2 * max(roster.each("susceptibility").max(), 0)
     return float(6 * dipoles.coupling * moments.max() ** 2 / (2 * settings.particles.radius) ** 4)
 
 
@@ -104,5 +84,5 @@ def height_springs(roster: Roster) -> tuple[Floats, Floats]:
     return stiffness, height
 
 
-def _contact_range(settings: Settings) -> float:
+def contact_range(settings: Settings) -> float:
     return 2 * settings.particles.radius * settings.contact.delta / math.log(10)

@@ -1,6 +1,7 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from .._files.starts import Start, read_start
 from .._numerics.arrays import Floats, Ints
 from .limits import check_count
 from .settings import Drive, Settings, Species
-from .settings.forces import Selective
-from .settings.particles import Group
+from .settings.forces import Resting, Selective
+from .settings.particles import PLACING_KEYS, Group
 from .settings.table import Key, refusal, suggestion
 
 DEFAULT_SPECIES = "particles"
@@ -28,12 +29,19 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class Roster:
-    """All particles: those of [particles] first, then those of each [[species]] in turn."""
+    """All particles: those of [particles] first, then those of each [[species]] in turn.
+
+    Attributes:
+        rests: The `rest` of each entry of the forces that has one, by the entry's number.
+        warnings: About species that the start file holds too.
+    """
 
     settings: Settings
     batches: list[Batch]
     species: Ints
     names: tuple[str, ...]
+    rests: dict[int, Floats] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.species)
@@ -69,9 +77,20 @@ class Roster:
         return next((table for table in self.settings.species if table.name == name), None)
 
 
-def call_roster(settings: Settings) -> Roster:
-    """Read the start files, and give every particle its species."""
+def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
+    """Read the start files, and give every particle its species.
+
+    The species named in `adding` bring their particles even if the start file seems to hold them.
+    """
     batches = _batches(settings)
+    doubles, warnings = _doubles(batches, adding)
+    if doubles:
+        unplaced = dict.fromkeys(PLACING_KEYS)
+        tables = (
+            t.model_copy(update=unplaced) if t.name in doubles else t for t in settings.species
+        )
+        settings = settings.model_copy(update={"species": tuple(tables)})
+        batches = _batches(settings)
     names: dict[str, int] = {}
     species = np.empty(batches[-1].members[-1] + 1, dtype=np.int64)
     for batch in batches:
@@ -84,7 +103,19 @@ def call_roster(settings: Settings) -> Roster:
     _claim(settings, batches[0], species, names)
     present, species = np.unique(species, return_inverse=True)
     known = list(names)
-    return Roster(settings, batches, species, tuple(known[index] for index in present))
+    rests = read_rests(settings, len(species))
+    return Roster(settings, batches, species, tuple(known[k] for k in present), rests, warnings)
+
+
+def read_rests(settings: Settings, count: int) -> dict[int, Floats]:
+    rests = {}
+    for k, force in enumerate(settings.forces):
+        if isinstance(force, Resting) and (rest := force.rest) is not None:
+            rests[k] = read_start(rest).positions if isinstance(rest, str) else np.array(rest)
+            if len(rests[k]) != count:
+                found = f"it has {len(rests[k])} positions for {count} particles"
+                raise refusal(("forces", k, "rest"), f"{found}. Give one for each in the run.")
+    return rests
 
 
 def checked_indices(indices: Any, count: int, key: Key) -> Ints:
@@ -111,6 +142,27 @@ def _batches(settings: Settings) -> list[Batch]:
     if not batches:
         raise refusal("particles", "there are none. Give a count, a file or positions.")
     return batches
+
+
+def _doubles(batches: list[Batch], adding: Collection[str]) -> tuple[set[str], tuple[str, ...]]:
+    """The species that would place again what the start file holds, as a run's last frame does."""
+    common = batches[0]
+    if isinstance(common.table, Species) or common.given is None:
+        return set(), ()
+    doubles, warnings = set(), []
+    for batch in batches[1:]:
+        assert isinstance(batch.table, Species)
+        name, count = batch.table.name, len(batch.members)
+        held = (common.given.species or []).count(name)
+        if held == count and name not in adding:
+            doubles.add(name)
+            warnings.append(
+                f"The start file already holds the {count} of species {name!r}, so they are not "
+                "placed again. To add more, give those another name."
+            )
+        elif held:
+            warnings.append(f"Species {name!r} adds {count} to the {held} in the start file.")
+    return doubles, tuple(warnings)
 
 
 def _given_start(table: Group, key: Key) -> Start | None:

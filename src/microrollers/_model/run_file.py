@@ -4,11 +4,12 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._files.checkpoint import CHECKPOINT_NAME, read_checkpoint
 from .._files.text import read_text
 from .._files.toml import toml_text
 from .base_units import unit_slips
@@ -16,6 +17,8 @@ from .limits import MAX_NESTING, MAX_RUN_FILE_BYTES
 from .overrides import apply_override
 from .settings import Settings
 from .settings.table import Key, SettingsError, plain
+
+RUN_FILE_HEADING = "# The settings of the run in this folder, written by microrollers"
 
 _SYNTAX_HINTS = (
     (r"[“”‘’„]", 'Replace the curly quotes with straight ones (").'),
@@ -41,6 +44,7 @@ def opened_run_file(path: str | os.PathLike[str], overrides: Sequence[str]) -> I
     path = Path(path)
     text = _read(path)
     tables = _parse(text, path)
+    _mark_what_it_lacks(tables, text, path)
     overridden = {apply_override(tables, override): override for override in overrides}
     _check_nesting(tables, path)
     slips: list[str] = []
@@ -70,16 +74,31 @@ def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
 def settings_from(mapping: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Settings:
     """Settings from nested mappings, in which paths are relative to `folder`."""
     tables = plain(mapping)
-    species = tables.get("species")
-    for group in [tables.get("particles"), *(species if isinstance(species, list) else ())]:
-        if isinstance(group, dict) and isinstance(group.get("file"), str) and group["file"]:
-            group["file"] = _located(group["file"], Path(folder))
+    for name, key in (("particles", "file"), ("species", "file"), ("forces", "rest")):
+        entries = tables.get(name)
+        for table in entries if isinstance(entries, list) else [entries]:
+            if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
+                table[key] = _located(table[key], Path(folder))
     return Settings(**tables)
 
 
 def settings_to_toml(settings: Settings | Mapping[str, Any]) -> str:
     """A run file that gives exactly these settings again."""
     return toml_text(plain(settings), {})
+
+
+def _mark_what_it_lacks(tables: dict[str, Any], text: str, path: Path) -> None:
+    """Run files saved before there was a run.lacks had a comment, and were silent on steering."""
+    run = tables.get("run")
+    if not (text.startswith(RUN_FILE_HEADING) and isinstance(run, dict)) or "start_time" in run:
+        return
+    lacks = ["forces"] * ("\n# The run also has forces written in Python" in text)
+    with suppress(InputError):
+        checkpoint = path.with_name(CHECKPOINT_NAME)
+        lacks += ["steering"] * (
+            checkpoint.exists() and read_checkpoint(checkpoint).record["steered"]
+        )
+    run.setdefault("lacks", lacks or None)
 
 
 def _located(name: str, folder: Path) -> str:

@@ -9,7 +9,13 @@ from .._forces.repulsion import Exponential
 from .._hydrodynamics.lubrication.resistance import SMALLEST_GAP
 from .._numerics.arrays import Floats
 from .drives import fastest_rotation, rotational_drag
-from .potentials import height_springs, repulsions, stokes_drag, weight_vectors
+from .potentials import (
+    dipole_contact_force,
+    height_springs,
+    repulsions,
+    stokes_drag,
+    weight_vectors,
+)
 from .settings import Bonds, Confinement, Trap
 from .settings.schedule import largest
 from .system import System
@@ -55,9 +61,11 @@ def _relaxation_rates(system: System) -> list[tuple[float, str]]:
     """Stiffness times mobility, for each force."""
     settings, radius = system.settings, system.start.radius
     terms = repulsions(settings)
-    rates = [(_repulsion_rate(system, term, 1), "repulsion from the wall") for term in terms.wall]
+    weight = float(-weight_vectors(system.roster)[:, 2].min())
+    rates = [(_repulsion_rate(system, terms.wall, 1, weight), "repulsion from the wall")]
     if len(system.roster) > 1:
-        rates += [(_repulsion_rate(system, term, 2), "pair repulsion") for term in terms.pairs]
+        attraction = dipole_contact_force(system.roster)
+        rates.append((_repulsion_rate(system, terms.pairs, 2, attraction), "pair repulsion"))
     stiffness, height = height_springs(system.roster)
     rates.append(((stiffness * _wall_mobility(system, height / radius - 1)).max(), "height trap"))
     for force in settings.forces:
@@ -77,13 +85,20 @@ def _relaxation_rates(system: System) -> list[tuple[float, str]]:
     return rates
 
 
-def _repulsion_rate(system: System, term: Exponential, radii_at_contact: int) -> float:
-    """The worst case among surfaces that do not overlap."""
-    radius = system.start.radius
-    gaps = np.linspace(0, 5 * term.range, 51)
-    stiffness = term.energy(radii_at_contact * radius + gaps) / term.range**2
+def _repulsion_rate(
+    system: System, terms: list[Exponential], radii_at_contact: int, load: float
+) -> float:
+    """The worst case among surfaces that do not overlap, or only as far as `load` presses them."""
+    radius, rates = system.start.radius, [0.0]
     mobility = _wall_mobility if radii_at_contact == 1 else _pair_mobility
-    return float((stiffness * mobility(system, gaps / radius)).max())
+    touching = radii_at_contact * radius
+    excess = max(load - sum(term.force(touching) for term in terms), 0)
+    for term in terms:
+        gaps = np.linspace(0, 5 * term.range, 51)
+        forces = term.energy(touching + gaps) / term.range
+        forces[0] = min(forces[0] + excess, term.strength / term.range)
+        rates.append((forces / term.range * mobility(system, gaps / radius)).max())
+    return float(max(rates))
 
 
 def _wall_mobility(system: System, gaps: Floats) -> Floats:

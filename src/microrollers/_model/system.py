@@ -1,20 +1,23 @@
 """A run's settings, turned into everything that a time step needs."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from .._errors import InputError, SimulationError
+from .._forces.overlap import Overlap, deepest_overlap
+from .._forces.repulsion import Repulsion
 from .._forces.state import Force, State
 from .._hydrodynamics.costs import estimate
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
 from .._numerics.arrays import Floats, Mask
+from .contact import default_strength, with_strength
 from .drives import Drives
 from .forces import built_in_forces
 from .limits import check_memory
-from .potentials import contact_strength
 from .roster import Roster, call_roster
 from .settings import Settings
 from .starts.assemble import starting_state
@@ -28,6 +31,7 @@ class System:
         settings: With the seed drawn and the defaults filled in.
         drive: The `Driving` in a state.
         fixed: (n,) the particles that are held still, or None if none is.
+        default_contact: Whether the contact strength was left to us, and so may be raised.
     """
 
     settings: Settings
@@ -38,6 +42,7 @@ class System:
     custom_forces: tuple[Force, ...]
     drive: Drives
     fixed: Mask | None
+    default_contact: bool
 
     @property
     def kT(self) -> float:
@@ -58,14 +63,30 @@ class System:
                 loads += _checked_loads(force, guarded)
         return loads
 
+    def deepest_overlap(self, state: State) -> Overlap:
+        repulsion = self.forces[0]
+        assert isinstance(repulsion, Repulsion)
+        # With the repulsion's cut-off, the next step finds its neighbour search done.
+        return deepest_overlap(state, self._is_fixed, max(repulsion.cutoff, 2 * state.radius))
 
-def build_system(settings: Settings, custom_forces: Iterable[Force] = ()) -> System:
-    """Check the settings against each other and the machine, and make the start."""
+    @cached_property
+    def _is_fixed(self) -> Mask:
+        return self.roster.each("fixed").astype(bool)
+
+
+def build_system(
+    settings: Settings, custom_forces: Iterable[Force] = (), adding: Collection[str] = ()
+) -> System:
+    """Check the settings against each other and the machine, and make the start.
+
+    For `adding`, see `call_roster`.
+    """
     custom_forces = tuple(custom_forces)
     for force in custom_forces:
         if not callable(force):
             raise InputError(f"A force must be built in or a function of the state, not {force!r}.")
-    roster = _resolved(call_roster(settings))
+    default_contact = settings.contact.strength is None
+    roster = _resolved(call_roster(settings, adding))
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
     start = starting_state(roster, np.random.default_rng(stream))
@@ -88,6 +109,7 @@ def build_system(settings: Settings, custom_forces: Iterable[Force] = ()) -> Sys
         custom_forces,
         Drives(roster),
         fixed if fixed.any() else None,
+        default_contact,
     )
 
 
@@ -95,11 +117,10 @@ def _resolved(roster: Roster) -> Roster:
     settings = roster.settings
     # 53 bits survive any reader of JSON.
     seed = secrets.randbits(53) if settings.run.seed is None else settings.run.seed
-    update = {
-        "run": settings.run.model_copy(update={"seed": seed}),
-        "contact": settings.contact.model_copy(update={"strength": contact_strength(roster)}),
-    }
-    return replace(roster, settings=settings.model_copy(update=update))
+    if settings.contact.strength is None:
+        settings = with_strength(settings, default_strength(roster))
+    run = settings.run.model_copy(update={"seed": seed})
+    return replace(roster, settings=settings.model_copy(update={"run": run}))
 
 
 def _copy(state: State) -> State:

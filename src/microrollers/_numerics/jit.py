@@ -1,16 +1,15 @@
-"""The one place that chooses how kernels are compiled.
-
-Numba's disk cache watches only the file that defines a kernel. After editing a function that
-kernels in other files call, run `make clean`.
-"""
+"""The one place that chooses how kernels are compiled."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import cpu, event
 from numba.extending import register_jitable
+
+from .._notices import note_once
+from .kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,42 +18,46 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
 }
+# A private option, which only saves time.
+_NO_COUNTING: dict[str, Any] = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a serial function on first use, and cache it on disk."""
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return _cached(function)
 
 
 def bare_kernel(function: Function) -> Function:
     """A `kernel` that cannot allocate arrays, and that releases the interpreter's lock."""
-    return cast(Function, numba.njit(cache=True, nogil=True, _nrt=False, **_OPTIONS)(function))
+    return _cached(function, nogil=True, **_NO_COUNTING)
 
 
 def subroutine(function: Function) -> Function:
     """Mark a part of a kernel. It cannot allocate arrays, and so counts no references."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_NO_COUNTING, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A `subroutine` that is always copied into its caller, so that vectors stay in registers."""
-    return cast(Function, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_NO_COUNTING, **_OPTIONS)(function))
 
 
-class _FirstCompilation(event.Listener):
-    def __init__(self, callback: Callable[[], object]) -> None:
-        self._pending = [callback]
+def _cached(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(**options, **_OPTIONS)(function)
+    dispatcher._cache = cache_for(function)  # as cache=True does with Numba's own cache
+    return cast(Function, dispatcher)
 
+
+class _Announcer(event.Listener):
     def on_start(self, _: event.Event) -> None:
-        if self._pending:
-            self._pending.pop()()
+        note_once("Compiling numerical kernels that are not cached yet. This can take a minute.")
 
     def on_end(self, _: event.Event) -> None:
         pass
 
 
 @contextmanager
-def announce_compilation(callback: Callable[[], object]) -> Iterator[None]:
-    """Call back once if, inside the block, a kernel has to be compiled rather than loaded."""
-    with event.install_listener("numba:compile", _FirstCompilation(callback)):
+def compilation_notice() -> Iterator[None]:
+    """Explain the wait if, inside the block, a kernel has to be compiled rather than loaded."""
+    with event.install_listener("numba:compile", _Announcer()):
         yield

@@ -2,9 +2,10 @@
 
 A step is hundreds of jobs of a fraction of a millisecond. OpenMP ends each with a barrier, so one
 busy core can stall a whole run. Here nobody waits for a helper that has not begun: the
-poster takes such chunks back. A chunk's result does not depend on who computes it.
+poster takes such chunks back. A chunk's result does not depend on who computes it, so the team can
+shrink to the cores that other programs leave free, and grow again, without changing any result.
 
-Row k of the board is helper k's mailbox, and row 0 holds the job.
+Row k of the board is the mailbox of chunk k and of helper k, and row 0 holds the job.
 """
 
 import atexit
@@ -19,6 +20,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
+from .._machine.cores import FreeCores
 from .arrays import Ints
 from .jit import bare_kernel, inlined
 
@@ -26,7 +28,7 @@ WORD = ir.IntType(64)
 ENTRY = ir.FunctionType(ir.VoidType(), [WORD, WORD])  # the packet's address, and the chunk
 
 _ROW = 16  # words, so that mailboxes share no cache line
-_ENTRY_AT, _PACKET_AT = 0, 1
+_ENTRY_AT, _PACKET_AT, _CHUNKS_AT, _THREADS_AT = range(4)
 _STATE_AT, _AWAKE_AT = 0, 1
 _EMPTY, _POSTED, _TAKEN, _DISMISSED = range(4)
 _PATIENCE = 100_000  # polls, a few milliseconds, before a helper goes to sleep
@@ -79,24 +81,34 @@ def _take(board: Ints, chunk: int) -> None:
 
 
 @bare_kernel
-def _serve(board: Ints, chunk: int) -> None:
-    board[chunk * _ROW + _AWAKE_AT] = 1
+def _serve(board: Ints, helper: int) -> None:
+    board[helper * _ROW + _AWAKE_AT] = 1
     polls = 0
     while polls < _PATIENCE:
-        state = _read(board, chunk * _ROW + _STATE_AT)
+        state = _read(board, helper * _ROW + _STATE_AT)
+        polls += 1
+        if state == _DISMISSED:
+            break
         if state == _POSTED:
-            _take(board, chunk)
-        polls = _PATIENCE if state == _DISMISSED else 0 if state == _POSTED else polls + 1
-    board[chunk * _ROW + _AWAKE_AT] = 0
+            threads = board[_THREADS_AT]
+            if helper >= threads:
+                break
+            for chunk in range(helper, board[_CHUNKS_AT], threads):
+                _take(board, chunk)
+            polls = 0
+    board[helper * _ROW + _AWAKE_AT] = 0
 
 
 @bare_kernel
-def _post(board: Ints, entry: int, packet: Ints, chunks: int) -> None:
+def _post(board: Ints, entry: int, packet: Ints, chunks: int, threads: int) -> None:
     board[_ENTRY_AT], board[_PACKET_AT] = entry, packet.ctypes.data
-    for chunk in range(1, chunks):
+    board[_CHUNKS_AT], board[_THREADS_AT] = chunks, threads
+    for chunk in range(chunks - 1, 0, -1):  # a helper's first chunk last, so that it finds the rest
         _change(board, chunk * _ROW + _STATE_AT, _EMPTY, _POSTED)
     _enter(entry, board[_PACKET_AT], 0)
-    for chunk in range(1, chunks):
+    for chunk in range(threads, chunks, threads):
+        _take(board, chunk)
+    for chunk in range(chunks - 1, 0, -1):
         _take(board, chunk)
     for chunk in range(1, chunks):
         while _read(board, chunk * _ROW + _STATE_AT) != _EMPTY:
@@ -114,28 +126,33 @@ class Team:
 
     def run(self, entry: int, packet: Ints, chunks: int) -> None:
         """Call the compiled function at `entry` with the packet's address and each chunk."""
-        for chunk in range(1, chunks):
-            if chunk > len(self._helpers):
-                self._hire(chunk)
-            if not self._words[chunk * _ROW + _AWAKE_AT]:
-                self._helpers[chunk - 1][1].set()
-        _post(self._board, entry, packet, chunks)
+        assert chunks * _ROW <= len(self._words)
+        threads = min(chunks, self._free_cores())
+        for helper in range(1, threads):
+            if helper > len(self._helpers):
+                self._hire(helper)
+            if not self._words[helper * _ROW + _AWAKE_AT]:
+                self._helpers[helper - 1][1].set()
+        _post(self._board, entry, packet, chunks, threads)
 
     def _reset(self) -> None:
         self.lock = threading.Lock()
-        self._board = np.zeros(_ROW * numba.config.NUMBA_NUM_THREADS, np.int64)
+        self._free_cores = FreeCores()
+        self._board = np.zeros(_ROW * max(numba.config.NUMBA_NUM_THREADS, 2), np.int64)
         self._words = self._board.data
         self._helpers: list[tuple[threading.Thread, threading.Event]] = []
 
-    def _hire(self, chunk: int) -> None:
+    def _hire(self, helper: int) -> None:
         _serve.compile((numba.typeof(self._board), types.int64))  # type: ignore[attr-defined]
         bell = threading.Event()
 
         def help_out() -> None:
-            while bell.wait() and self._words[chunk * _ROW + _STATE_AT] != _DISMISSED:
-                _serve(self._board, chunk)
+            while bell.wait() and self._words[helper * _ROW + _STATE_AT] != _DISMISSED:
+                _serve(self._board, helper)
                 bell.clear()
-                if self._words[chunk * _ROW + _STATE_AT] != _EMPTY:  # came while dozing off
+                state = self._words[helper * _ROW + _STATE_AT]
+                wanted = state == _POSTED and helper < self._words[_THREADS_AT]
+                if wanted or state == _DISMISSED:  # came while dozing off
                     bell.set()
 
         self._helpers.append((threading.Thread(target=help_out, daemon=True), bell))
@@ -144,8 +161,8 @@ class Team:
     def _dismiss(self) -> None:
         """Helpers must be out of compiled code before the interpreter frees it."""
         with self.lock:
-            for chunk, (thread, bell) in enumerate(self._helpers, 1):
-                self._words[chunk * _ROW + _STATE_AT] = _DISMISSED
+            for helper, (thread, bell) in enumerate(self._helpers, 1):
+                self._words[helper * _ROW + _STATE_AT] = _DISMISSED
                 bell.set()
                 thread.join()
             self._reset()

@@ -5,23 +5,15 @@ Each is compiled once, for one chunk of its work, and the team calls it through 
 """
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba._dispatcher import compute_fingerprint
-from numba.core import cgutils, types
-from numba.extending import intrinsic
 
+from .._notices import note_once
 from .arrays import Ints
 from .jit import bare_kernel
-from .team import ENTRY, WORD, Team
-
-_PACKET_WORDS = 256
-_TEAM = Team()
-_PACKET = np.empty(_PACKET_WORDS, np.int64)
 
 
 def threaded(function: Callable[..., None]) -> Callable[..., None]:
@@ -29,51 +21,40 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
 
     The function writes into its arguments. It cannot allocate arrays, return a value or raise.
     """
-    compiled: Any = bare_kernel(function)
-    addresses: dict[bytes, int] = {}
+    compiled = bare_kernel(function)
 
     @wraps(function)
     def run(chunks: int, *arguments: Any) -> None:
-        if chunks == 1:
-            compiled(0, 1, *arguments)
-            return
-        kinds = compute_fingerprint(arguments)
-        if kinds not in addresses:
-            signature = (types.int64, types.int64, *map(numba.typeof, arguments))
-            compiled.compile(signature)
-            result = compiled.overloads[signature]
-            addresses[kinds] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-        with _TEAM.lock:
-            _TEAM.run(_pack(_PACKET, (addresses[kinds], chunks, arguments)), _PACKET, chunks)
+        if chunks > 1 and (dispatch := working_dispatch()):
+            dispatch(compiled, chunks, arguments)
+        else:
+            for chunk in range(chunks):
+                compiled(chunk, chunks, *arguments)
 
     return run
 
 
-@intrinsic
-def _write_packet(_: Any, address: Any, call: Any) -> Any:
-    """Store (function, chunks, arguments); return an entry point that makes one chunk's call."""
+@cache
+def working_dispatch() -> Callable[..., None] | None:
+    """The way to the team, or None if this Numba lacks the private parts that it is built on."""
+    marks = np.zeros(2, np.int64)
+    try:
+        from .dispatch import dispatch
 
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        stored = values[1].type
-        assert context.get_abi_sizeof(stored) <= 8 * _PACKET_WORDS
-        builder.store(values[1], builder.inttoptr(values[0], stored.as_pointer()), align=8)
-
-        entry = ir.Function(builder.module, ENTRY, builder.function.name + ".entry")
-        inside, (packet, chunk) = ir.IRBuilder(entry.append_basic_block()), entry.args
-        loaded = inside.load(inside.inttoptr(packet, stored.as_pointer()), align=8)
-        function, chunks, arguments = cgutils.unpack_tuple(inside, loaded, 3)
-        kinds = [types.int64, types.int64, *call[2]]
-        passed = [chunk, chunks, *cgutils.unpack_tuple(inside, arguments, len(call[2]))]
-        pointer = context.call_conv.get_function_type(types.none, kinds).as_pointer()
-        callee = inside.inttoptr(function, pointer)
-        callee.args = callee.function_type.args  # the calling convention expects a declaration
-        context.call_conv.call_function(inside, callee, types.none, kinds, passed)
-        inside.ret_void()
-        return builder.ptrtoint(entry, WORD)
-
-    return types.int64(types.uintp, call), generate
+        dispatch(_mark, 2, (marks, 0.5))
+    except Exception as error:  # a missing part can fail in any way, in Python or in compiling
+        cause = type(error).__name__
+    else:
+        if marks.tolist() == [1, 2]:
+            return dispatch
+        cause = "a wrong result"
+    note_once(
+        f"Threads do not work with Numba {numba.__version__} ({cause}), so microrollers uses one. "
+        "The results are right. For more speed, upgrade microrollers or install an older Numba."
+    )
+    return None
 
 
 @bare_kernel
-def _pack(packet: Ints, call: tuple[int, int, tuple[Any, ...]]) -> int:
-    return _write_packet(packet.ctypes.data, call)
+def _mark(chunk: int, chunks: int, marks: Ints, half: float) -> None:
+    marks[chunk] = chunk + chunks * half

@@ -8,16 +8,25 @@ import numba
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
 from threadpoolctl import LibController, ThreadpoolController
 
+from .._machine.cores import usable_cores
 from .jit import inlined
+from .threaded import working_dispatch
 
 # With fewer particles each, threads cost more to start than they save.
 _PARTICLES_PER_THREAD = 128
 
 
+def thread_limit() -> int:
+    """The most threads that are ever used. Rounding depends on it, so it ignores the load."""
+    return min(numba.get_num_threads(), usable_cores())
+
+
 def chunks_for(particles: float) -> int:
-    """How many threads should share a loop that costs as much as this many particles."""
+    """Into how many parts to split a loop that costs as much as this many particles."""
     most = int(particles // _PARTICLES_PER_THREAD)
-    return 1 if most < 2 else min(most, numba.get_num_threads())
+    if most < 2 or (limit := thread_limit()) == 1 or not working_dispatch():
+        return 1
+    return min(most, limit)
 
 
 @inlined

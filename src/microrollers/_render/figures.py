@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._files.atomic import writing
 from .._numerics.arrays import Floats
 
 if TYPE_CHECKING:
@@ -35,8 +36,9 @@ def save_figure(figure: Figure, path: Path) -> None:
     for axes in figure.axes:
         if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
             axes.legend(frameon=False, fontsize="small")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path)
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path)
 
 
 def plot_band(

@@ -23,7 +23,7 @@ _ALONE = {"kind": "uniform", "area_fraction": 1e-5}
 
 def dense_run(study: Study, drive: str) -> Trajectory:
     """The paper's suspension of rollers."""
-    smaller = ["particles.count=48", "run.steps=400", "run.dt=0.02", "run.save_every=5"]
+    smaller = ["particles.count=48", "run.steps=800"]
     overrides = [*_DRIVES[drive], *(smaller if study.quick else [])]
     return study.simulate(drive, read_settings(PAPER_RUN, overrides))
 

@@ -15,13 +15,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._files.atomic import replacing
+from .._files.atomic import replacing, writing
 from .._files.trajectory import Trajectory, load
 from .._model.settings import Settings
+from .._notices import log
 from .._numerics.arrays import Floats
 from .._render.figures import save_figure
 from .._simulation.folder import FolderBusy
-from .._simulation.notices import log
 from .._simulation.simulation import Simulation
 from .._version import __version__
 
@@ -87,6 +87,6 @@ class Study:
         """Write the figure and the table, and return where."""
         picture, table = self.folder / f"{name}.png", self.folder / f"{name}.csv"
         save_figure(result.figure, picture)
-        with open(table, "w", newline="", encoding="utf-8-sig") as file:
+        with writing(table), open(table, "w", newline="", encoding="utf-8-sig") as file:
             csv.writer(file).writerows([Row._fields, *result.rows])
         return picture, table

@@ -7,20 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numba
-
 from .._files.frames import Header
+from .._files.labels import as_file_name
 from .._files.starts import Start, start_suffix
-from .._model.run_file import settings_from, settings_to_toml
+from .._model.run_file import RUN_FILE_HEADING, settings_from, settings_to_toml
 from .._model.settings.table import plain
 from .._model.system import System
+from .._numerics.threads import thread_limit
 from .._version import __version__
 
-RUN_FILE_HEADING = "# The settings of the run in this folder, written by microrollers"
-SAVED_START = "saved-start"
+SAVED_START, SAVED_REST = "saved-start", "saved-rest"
 
 # All that may change when a run is resumed.
-_FREE_KEYS = ("steps", "checkpoint_seconds")
+_FREE_KEYS = {"run": ("steps", "checkpoint_seconds", "lacks"), "contact": ("max_overlap",)}
 
 
 class Description:
@@ -28,14 +27,14 @@ class Description:
 
     Attributes:
         tables: The settings as nested dictionaries.
-        starts: By the name of each copy, the file that it was read from and its contents.
+        starts: By the name of each copy, the file that it was read from, if any, and its contents.
         provenance: What a checkpoint must know about the run besides its settings.
     """
 
     def __init__(self, system: System) -> None:
         self._system = system
         self.tables: dict[str, Any] = plain(system.settings)
-        self.starts: dict[str, tuple[Path, Start]] = {}
+        self.starts: dict[str, tuple[Path | None, Start]] = {}
         digests = {}
         for batch in system.roster.batches:
             if batch.table.file is None or batch.given is None:
@@ -43,16 +42,25 @@ class Description:
             table: Any = self.tables
             for part in batch.key:
                 table = table[part]
-            stem = f"{SAVED_START}-{table['name']}" if "name" in table else SAVED_START
+            stem = (
+                f"{SAVED_START}-{as_file_name(table['name'])}" if "name" in table else SAVED_START
+            )
             table["file"] = stem + start_suffix(batch.given)
             table.pop("frame", None)
             self.starts[table["file"]] = (Path(batch.table.file), batch.given)
             digests[".".join(map(str, (*batch.key, "file")))] = _digest(batch.given)
+        for k, positions in system.roster.rests.items():
+            table, rest = self.tables["forces"][k], Start(positions, None, None)
+            source = Path(table["rest"]) if isinstance(table["rest"], str) else None
+            table["rest"] = f"{SAVED_REST}-{k}{start_suffix(rest)}"
+            self.starts[table["rest"]] = (source, rest)
+            digests[f"forces.{k}.rest"] = _digest(rest)
         self.provenance: dict[str, Any] = {
             "starts": digests,
             "python_forces": len(system.custom_forces),
+            "default_contact": system.default_contact,
             "version": __version__,
-            "threads": numba.get_num_threads(),
+            "threads": thread_limit(),
         }
 
     def header(self) -> Header:
@@ -61,12 +69,12 @@ class Description:
         tables = _without_free_keys(self.tables)
         return Header(start.radius, start.box, start.species, start.species_names, tables)
 
-    def run_file(self, steps: int) -> str:
-        lines = [f"{RUN_FILE_HEADING} {__version__}."]
-        if self._system.custom_forces:
-            lines.append("# The run also has forces written in Python, which this file lacks.")
-        tables = self.tables | {"run": self.tables["run"] | {"steps": steps}}
-        return "\n".join([*lines, "", settings_to_toml(tables)])
+    def run_file(self, steps: int, steered: bool) -> str:
+        lacks = ["forces"] * bool(self._system.custom_forces) + ["steering"] * steered
+        run = self.tables["run"] | {"steps": steps, "lacks": lacks or None}
+        return (
+            f"{RUN_FILE_HEADING} {__version__}.\n\n{settings_to_toml(self.tables | {'run': run})}"
+        )
 
     def differences(self, tables: dict[str, Any], provenance: dict[str, Any]) -> list[str]:
         """How this run differs from a recorded one, key by key."""
@@ -87,8 +95,10 @@ class Description:
 
 
 def _without_free_keys(tables: dict[str, Any]) -> dict[str, Any]:
-    run = {key: value for key, value in tables["run"].items() if key not in _FREE_KEYS}
-    return tables | {"run": run}
+    return tables | {
+        name: {key: value for key, value in tables[name].items() if key not in free}
+        for name, free in _FREE_KEYS.items()
+    }
 
 
 def _comparable(tables: dict[str, Any]) -> dict[str, Any]:

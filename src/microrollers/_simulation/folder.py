@@ -1,16 +1,18 @@
 """The output folder: its files, who may write them, and when they may be replaced."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
 
 from .._errors import InputError
+from .._files.checkpoint import CHECKPOINT_NAME
 from .._files.gsd_reader import GsdReader
 from .._files.text import PathLike, read_text
 from .._files.trajectory import TRAJECTORY_NAME
-from .description import RUN_FILE_HEADING, SAVED_START
+from .._model.run_file import RUN_FILE_HEADING
+from .description import SAVED_REST, SAVED_START
 
 # Long enough to outwait another process that only looks whether the folder is free.
 _LOCK_PATIENCE_SECONDS = 0.5
@@ -27,7 +29,7 @@ class Folder:
         self.trajectory = self.path / TRAJECTORY_NAME
         self.run_file = self.path / "run.toml"
         self.log = self.path / "log.csv"
-        self.checkpoint = self.path / "checkpoint.npz"
+        self.checkpoint = self.path / CHECKPOINT_NAME
         self._records = self.checkpoint, self.log, self.trajectory
         self.first_stamp = self.stamp()
 
@@ -48,20 +50,21 @@ class Folder:
             )
         if resume and self.trajectory.exists() and GsdReader(self.trajectory).count > 1:
             raise InputError(
-                f"{self.name} has no {self.checkpoint.name}, so its run cannot be resumed. Start a "
-                "new run in another folder with this trajectory as its particles.file."
+                f"{self.name} has no {self.checkpoint.name}, so its run cannot be resumed. Go on "
+                f"from its last frame in another folder, with --continue-from {self.name}."
             )
 
     def check_sources(self, sources: Mapping[str, Path]) -> None:
         """Refuse to clear away a start file. `sources` has each by the name of its saved copy."""
         for copy, source in sources.items():
-            if any(file.name != copy and _same_file(file, source) for file in self._files()):
+            doomed = [self.path, *self._files()] if self.path.exists() else []
+            if any(file.name != copy and _same_file(file, source) for file in doomed):
                 raise InputError(
                     f"The run starts from {source}, which replacing the run in {self.name} would "
                     "delete. Choose another output folder, or start from a copy of the file."
                 )
 
-    def clear(self, keep: Mapping[str, Path]) -> None:
+    def clear(self, keep: Collection[str]) -> None:
         """Delete an earlier run, but for the saved starts in `keep` and the run file.
 
         The checkpoint goes first, so that what a kill leaves behind is never resumed.
@@ -80,7 +83,7 @@ class Folder:
     def _files(self) -> list[Path]:
         starts = [
             file
-            for pattern in (f"{SAVED_START}.", f"{SAVED_START}-*.")
+            for pattern in (f"{SAVED_START}.", f"{SAVED_START}-*.", f"{SAVED_REST}-*.")
             for suffix in ("npy", "csv")
             for file in self.path.glob(pattern + suffix)
         ]

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._forces.state import State
-from .._hydrodynamics.configuration import PROBE, Configuration, held_still
+from .._hydrodynamics.configuration import PROBE, SLOPE, Configuration, held_still
 from .._hydrodynamics.hydrodynamics import method_of
+from .._model.potentials import stokes_drag
 from .._model.system import System
 from .._numerics.arrays import Floats
 from .._numerics.jit import kernel
+from .._numerics.krylov import norm
 from .._numerics.quaternions import rotate
 from .stage import Stage
 
@@ -31,22 +33,25 @@ def stochastic_trapezoidal_split(
     """The paper's algorithm 1: weakly of first order, and of second order at kT = 0.
 
     Using the predictor's random slip again in the corrector gives the drift that comes from
-    (I + MΔR)⁻¹; the divergence of M gives the rest.
+    (I + MΔR)⁻¹; the divergence of M gives the rest. The drift is far smaller than the noise or a
+    drive, so the solves are told its size.
     """
     now, kT = Stage(system, state), system.kT
     if kT > 0:
         slip = now.configuration.random_slip(rng, math.sqrt(2 * kT / dt))
-        first = now.velocities(slip)
-        slip += 2 * kT * now.configuration.divergence(rng, system.fixed)
+        divergence = 2 * kT * now.configuration.divergence(rng, system.fixed)
+        drift = norm(divergence[:, :3])
+        first = now.velocities(slip, drift)
+        slip += divergence
         # The torques of a spin drive must not react to the noise, so they are found once.
         spin_torques = now.spin_torques
     else:
-        first, slip, spin_torques = now.velocities(None), None, None
+        first, slip, drift, spin_torques = now.velocities(None), None, math.inf, None
     iterations = now.iterations
     del now  # two configurations at once would double the memory
 
     ahead = Stage(system, _moved(state, first, dt), spin_torques, guess=first)
-    second = ahead.velocities(slip)
+    second = ahead.velocities(slip, drift)
     return Move(_moved(state, 0.5 * (first + second), dt), iterations + ahead.iterations)
 
 
@@ -55,17 +60,20 @@ def euler_maruyama(system: System, state: State, dt: float, rng: np.random.Gener
     now, kT = Stage(system, state), system.kT
     if kT == 0:
         return Move(_moved(state, now.velocities(None), dt), now.iterations)
-    velocities = now.velocities(now.configuration.random_slip(rng, math.sqrt(2 * kT / dt)))
-    loads, held = np.zeros_like(velocities), None
+    slip = now.configuration.random_slip(rng, math.sqrt(2 * kT / dt))
+    loads, held = np.zeros_like(slip), None
     loads[:, :3] = rng.standard_normal((len(loads), 3))
     if system.fixed is not None:
         loads[system.fixed], held = 0, held_still(system.fixed)
-    step, iterations = PROBE * state.radius, now.iterations
+    change = SLOPE * norm(loads) / stokes_drag(system.settings)  # of their response, over a radius
+    velocities = now.velocities(slip, drift=kT / state.radius * change)
+    step, iterations, response = PROBE * state.radius, now.iterations, None
     for sign in (1, -1):
         positions = state.positions + sign * step / 2 * loads[:, :3]
-        probe = Configuration(method_of(system.hydrodynamics), positions).solve(loads, held=held)
-        velocities += sign * kT / step * probe.velocities
-        iterations += len(probe.residuals) - 1
+        probe = Configuration(method_of(system.hydrodynamics), positions)
+        response, _, residuals = probe.solve(loads, None, response, held, drift=PROBE * change)
+        velocities += sign * kT / step * response
+        iterations += len(residuals) - 1
     return Move(_moved(state, velocities, dt), iterations)
 
 

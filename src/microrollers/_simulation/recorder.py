@@ -10,23 +10,20 @@ import numpy as np
 
 from .._errors import InputError, SimulationError
 from .._files import gsd_index
-from .._files.atomic import replacing
+from .._files.atomic import replacing, writing
+from .._files.checkpoint import write_checkpoint
 from .._files.frames import Frame
 from .._files.gsd_reader import GsdReader
 from .._files.gsd_writer import GsdWriter, create_gsd
 from .._files.starts import write_start
+from .._model.settings.forces import Resting
 from .._model.system import System
-from .checkpoint import write_checkpoint
 from .description import Description
 from .folder import Folder, FolderBusy, locked
+from .log_file import COLUMNS, columns_in, log_heading, log_row
 from .progress import Extent, Progress
 from .stage import applied_loads
 from .stepping import RetryWatch
-
-_LOG_HEADER = (
-    b"step,time,mean_x,mean_y,mean_height,min_height,max_height,mean_drive_torque,"
-    b"iterations,retries\n"
-)
 
 
 class Recorder:
@@ -37,7 +34,10 @@ class Recorder:
         self.description = Description(system)
         self._permissions = resume, overwrite
         self._interval = system.settings.run.checkpoint_seconds
-        self._sources = {name: path for name, (path, _) in self.description.starts.items()}
+        self._sources = {name: path for name, (path, _) in self.description.starts.items() if path}
+        resting = any(isinstance(force, Resting) for force in system.settings.forces)
+        self._start = system.start.positions if resting else None
+        self._last_step, self._steered, self._log_columns = 0, False, len(COLUMNS)
         self._stamp = folder.first_stamp
         self._writer: GsdWriter | None = None
         self.next_checkpoint = 0.0
@@ -51,17 +51,20 @@ class Recorder:
         """Make the files, or take them back to `progress`, and keep them open for frames."""
         # A start that the solver refuses should leave the folder untouched.
         first = None if progress.extent else _frame(system, progress)
+        self._last_step = last_step
         with ExitStack() as held:
             with self._failing_cleanly():
                 held.enter_context(locked(self.folder.path))
                 self._check_unchanged()
                 if first is not None:
-                    progress = self._create(progress, first, last_step)
+                    progress = self._create(progress, first)
                     self.checkpoint(progress, watch)
                 elif progress.extent is not None:
                     self._rewind(progress.extent)
-                    self._write_run_file(last_step)
-                self._writer = GsdWriter(self.folder.trajectory, self.description.header())
+                    self._write_run_file(progress)
+                self._log_columns = columns_in(self.folder.log)
+                with writing(self.folder.trajectory):
+                    self._writer = GsdWriter(self.folder.trajectory, self.description.header())
                 held.callback(self._writer.close)
             self.next_checkpoint = time.monotonic() + self._interval
             yield progress
@@ -69,18 +72,26 @@ class Recorder:
     def save_frame(self, system: System, progress: Progress) -> Progress:
         assert self._writer is not None
         frame = _frame(system, progress)
-        with self._failing_cleanly(), open(self.folder.log, "ab") as log:
-            self._writer.append(progress.step, frame)
-            log.write(_log_row(progress, frame))
-            extent = Extent(self._writer.mark(), log.tell(), _checksum(frame))
-        return progress._replace(extent=extent)
+        with self._failing_cleanly():
+            if progress.steered != self._steered:
+                self._write_run_file(progress)
+            with writing(self.folder.trajectory):
+                self._writer.append(progress.step, frame)
+                mark = self._writer.mark()
+            with writing(self.folder.log), open(self.folder.log, "ab") as log:
+                log.write(log_row(progress, frame, self._log_columns))
+                log_size = log.tell()
+        return _after_frame(progress, Extent(mark, log_size, _checksum(frame)))
 
     def checkpoint(self, progress: Progress, watch: RetryWatch) -> None:
-        folder = self.folder
+        checkpoint = progress.as_checkpoint(watch, self.description.provenance)
         try:
-            with self._failing_cleanly(), open(folder.log, "ab") as log:
-                os.fsync(log.fileno())
-                write_checkpoint(folder.checkpoint, progress, watch, self.description.provenance)
+            with self._failing_cleanly():
+                if progress.steered != self._steered:
+                    self._write_run_file(progress)
+                with writing(self.folder.log), open(self.folder.log, "ab") as log:
+                    os.fsync(log.fileno())
+                write_checkpoint(self.folder.checkpoint, checkpoint._replace(start=self._start))
         finally:
             self._stamp = self.folder.stamp()
         self.next_checkpoint = time.monotonic() + self._interval
@@ -97,30 +108,33 @@ class Recorder:
                 "Build the simulation again, with resume or with another folder."
             )
 
-    def _create(self, progress: Progress, frame: Frame, last_step: int) -> Progress:
+    def _create(self, progress: Progress, frame: Frame) -> Progress:
         folder = self.folder
         folder.check(*self._permissions)
         folder.clear(keep=self._sources)
         self._stamp = None
         # From here on the folder is ours, and a second attempt may replace what the first left.
         self._permissions = False, True
-        self._write_run_file(last_step)
+        self._write_run_file(progress)
         for name, (_, start) in self.description.starts.items():
             write_start(folder.path / name, start)
         with replacing(folder.trajectory) as draft:
             create_gsd(draft, self.description.header(), progress.step, frame)
-        log_size = folder.log.write_bytes(_LOG_HEADER + _log_row(progress, frame))
+        with writing(folder.log):
+            log_size = folder.log.write_bytes(log_heading() + log_row(progress, frame))
         mark = gsd_index.mark(folder.trajectory, 1)
-        return progress._replace(extent=Extent(mark, log_size, _checksum(frame)))
+        return _after_frame(progress, Extent(mark, log_size, _checksum(frame)))
 
     def _rewind(self, extent: Extent) -> None:
         check_extent(self.folder, extent)
-        gsd_index.rewind(self.folder.trajectory, extent.trajectory)
+        with writing(self.folder.trajectory):
+            gsd_index.rewind(self.folder.trajectory, extent.trajectory)
         os.truncate(self.folder.log, extent.log_size)
 
-    def _write_run_file(self, last_step: int) -> None:
+    def _write_run_file(self, progress: Progress) -> None:
         with replacing(self.folder.run_file) as draft:
-            draft.write_text(self.description.run_file(last_step), "utf-8")
+            draft.write_text(self.description.run_file(self._last_step, progress.steered), "utf-8")
+        self._steered = progress.steered
 
     @contextmanager
     def _failing_cleanly(self) -> Iterator[None]:
@@ -128,8 +142,9 @@ class Recorder:
             yield
         except OSError as error:
             raise SimulationError(
-                f"Cannot write to {self.folder.name}: {error.strerror or error}. The frames so far "
-                "are safe. Free some disk space or mend the cause, and go on with --resume."
+                f"Cannot write {error.filename or self.folder.name}: {error.strerror or error}. "
+                "The frames so far are safe. Free some disk space or mend the cause, and go on "
+                "with --resume."
             ) from error
 
 
@@ -147,7 +162,7 @@ def check_extent(folder: Folder, extent: Extent) -> None:
     if faulty:
         raise InputError(
             f"{faulty[0]} has been cut, replaced or deleted since the checkpoint. Restore it, or "
-            "start a new run in another folder with the trajectory as its particles.file."
+            "go on in another folder, with --continue-from and this folder's trajectory.gsd."
         )
 
 
@@ -161,10 +176,5 @@ def _checksum(frame: Frame) -> int:
     return zlib.crc32(np.ascontiguousarray(frame.positions).data)
 
 
-def _log_row(progress: Progress, frame: Frame) -> bytes:
-    assert frame.torques is not None
-    heights = frame.positions[:, 2]
-    torque = np.linalg.norm(frame.torques, axis=1).mean()
-    values = (frame.time, *frame.positions.mean(axis=0), heights.min(), heights.max(), torque)
-    numbers = ",".join(f"{value:.12g}" for value in values)
-    return f"{progress.step},{numbers},{progress.iterations},{progress.retries}\n".encode()
+def _after_frame(progress: Progress, extent: Extent) -> Progress:
+    return progress._replace(extent=extent, overlaps=progress.overlaps._replace(recent=0.0))

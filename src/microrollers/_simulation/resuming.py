@@ -1,17 +1,21 @@
 """Take up the run in a folder, if the settings still describe it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from .._errors import InputError
+from .._files.checkpoint import read_checkpoint
 from .._files.gsd_reader import GsdReader
 from .._forces.state import Force
+from .._model.contact import with_strength
 from .._model.settings import Settings
+from .._model.settings.particles import PLACING_KEYS
 from .._model.system import System, build_system
-from .checkpoint import read_checkpoint
+from .._notices import log
 from .description import Description
 from .folder import Folder
-from .notices import log
-from .progress import Progress
+from .progress import Progress, extent_of, restored
 from .recorder import check_extent
 from .stepping import RetryWatch
 
@@ -22,20 +26,17 @@ def resumed(
     folder: Folder, settings: Settings, custom_forces: Sequence[Force]
 ) -> tuple[System, Progress, RetryWatch]:
     checkpoint = read_checkpoint(folder.checkpoint)
-    check_extent(folder, checkpoint.extent)
+    check_extent(folder, extent_of(checkpoint))
     recorded = GsdReader(folder.trajectory).header().settings or {}
-    if settings.run.seed is None:
-        run = settings.run.model_copy(update={"seed": recorded["run"]["seed"]})
-        settings = settings.model_copy(update={"run": run})
-    system = build_system(settings, custom_forces)
+    system = _as_begun(settings, custom_forces, recorded, checkpoint.record["default_contact"])
     description = Description(system)
     if differences := description.differences(recorded, checkpoint.record):
         listed = "".join(f"\n  {line}" for line in differences[:_MOST_DIFFERENCES])
         raise InputError(
             f"The run in {folder.name} cannot be resumed with other settings:{listed}\n"
-            "Only run.steps and run.checkpoint_seconds may change. Resume from the folder's own "
-            "run.toml, or start a new run in another folder with this trajectory as its "
-            "particles.file."
+            "Only run.steps, run.checkpoint_seconds and contact.max_overlap may change. Resume "
+            "from the folder's own run.toml, or go on under the new settings in another folder, "
+            f"with --continue-from {folder.name}."
         )
     for key, name in (("version", "version of microrollers"), ("threads", "number of threads")):
         before, now = checkpoint.record[key], description.provenance[key]
@@ -44,4 +45,21 @@ def resumed(
                 f"The {name} was {before} and is now {now}. The run goes on correctly, but may not "
                 "match an uninterrupted one bit for bit."
             )
-    return system, checkpoint.progress(system.start), checkpoint.watch
+    return system, *restored(system, checkpoint)
+
+
+def _as_begun(
+    settings: Settings,
+    custom_forces: Sequence[Force],
+    recorded: dict[str, Any],
+    default_contact: bool,
+) -> System:
+    """What the settings leave open is as it was when the run began, even under other defaults."""
+    if settings.run.seed is None:
+        run = settings.run.model_copy(update={"seed": recorded["run"]["seed"]})
+        settings = settings.model_copy(update={"run": run})
+    if settings.contact.strength is None:
+        settings = with_strength(settings, recorded["contact"]["strength"])
+    adding = [table["name"] for table in recorded["species"] if table.keys() & PLACING_KEYS]
+    system = build_system(settings, custom_forces, adding)
+    return replace(system, default_contact=default_contact)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
-from .notices import log
+from .._notices import log
 
 
 @contextmanager

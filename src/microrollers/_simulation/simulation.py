@@ -11,19 +11,21 @@ from numpy.typing import ArrayLike
 from .._errors import InputError, Interrupted
 from .._files.text import PathLike
 from .._forces.state import Force, State
-from .._model.diagnostics import warnings_for
+from .._model.diagnostics import lacking_python, stepping_warnings, warnings_for
 from .._model.run_file import opened_run_file
 from .._model.settings import Settings
 from .._model.settings.table import Table, plain
 from .._model.system import build_system
+from .._notices import log
 from .._numerics.arrays import Floats
+from .._numerics.jit import compilation_notice
+from .continuing import continued
 from .folder import Folder, check_unlocked
-from .notices import compilation_notice, log
-from .progress import Progress, beginning
+from .progress import beginning
 from .recorder import Recorder
 from .resuming import resumed
 from .signals import deferred_signals
-from .steering import with_particles, with_tables
+from .steering import with_drives, with_particles, with_tables
 from .stepping import RetryWatch, advance
 
 TableLike = Table | Mapping[str, Any]
@@ -41,6 +43,8 @@ class Simulation:
             of `run` makes. Without one, nothing is written.
         resume: Go on from the folder's checkpoint, or start if there is none yet.
         overwrite: Replace a run that is in the folder.
+        continue_from: The output folder of another run. This one takes over its particles, time,
+            field phase, rest lengths and trap centres.
     """
 
     def __init__(
@@ -60,6 +64,7 @@ class Simulation:
         output: PathLike | None = None,
         resume: bool = False,
         overwrite: bool = False,
+        continue_from: PathLike | None = None,
     ) -> None:
         if not isinstance(forces, list | tuple):
             raise InputError("forces must be a list, even of one force. Put it in brackets.")
@@ -77,10 +82,12 @@ class Simulation:
             run=run,
         )
         self._callbacks: list[tuple[int, Callable[[Simulation], object]]] = []
-        self._running = self._stopping = False
+        self._running = self._stopping = self._warned_of_steering = False
         folder = _checked_folder(output, resume, overwrite)
         with compilation_notice():
             custom = [force for force in forces if callable(force)]
+            if continue_from is not None:
+                settings = continued(settings, continue_from)
             if folder is not None and resume and folder.checkpoint.exists():
                 system, self._progress, self._watch = resumed(folder, settings, custom)
             else:
@@ -89,6 +96,9 @@ class Simulation:
         self._recorder = None if folder is None else Recorder(folder, system, resume, overwrite)
         self._system = with_tables(system, self._progress.steering)
         self._rng = np.random.Generator(np.random.PCG64())  # `run` gives it its state
+        # These change the model, so they are not left for a call of `warnings`.
+        for warning in (*system.roster.warnings, *lacking_python(settings, custom)):
+            log.warning(warning)
 
     @classmethod
     def from_file(
@@ -100,12 +110,18 @@ class Simulation:
         forces: Sequence[TableLike | Force] = (),
         resume: bool = False,
         overwrite: bool = False,
+        continue_from: PathLike | None = None,
     ) -> Self:
         """The simulation of a run file, with `overrides` like "run.steps=100" and more `forces`."""
         overrides = [overrides] if isinstance(overrides, str) else overrides
         with opened_run_file(path, overrides) as settings:
             return cls.from_settings(
-                settings, output, forces=forces, resume=resume, overwrite=overwrite
+                settings,
+                output,
+                forces=forces,
+                resume=resume,
+                overwrite=overwrite,
+                continue_from=continue_from,
             )
 
     @classmethod
@@ -117,12 +133,15 @@ class Simulation:
         forces: Sequence[TableLike | Force] = (),
         resume: bool = False,
         overwrite: bool = False,
+        continue_from: PathLike | None = None,
     ) -> Self:
         """The simulation of some `Settings`, such as those of another one, with more `forces`."""
         tables = dict(settings)
         del tables["format_version"]
         tables["forces"] = [*settings.forces, *forces] if isinstance(forces, Sequence) else forces
-        return cls(**tables, output=output, resume=resume, overwrite=overwrite)
+        return cls(
+            **tables, output=output, resume=resume, overwrite=overwrite, continue_from=continue_from
+        )
 
     @property
     def settings(self) -> Settings:
@@ -146,7 +165,7 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        """The simulated time, `step` · dt."""
+        """The simulated time, run.start_time + `step` · dt."""
         return self.state.time
 
     @property
@@ -159,9 +178,15 @@ class Simulation:
         """How often a step has had to be done again in smaller ones."""
         return self._progress.retries
 
+    @property
+    def deepest_overlap(self) -> float:
+        """The most that 1 − z/a, or 1 − r/2a for a pair, has been after any step; at least 0."""
+        return self._progress.overlaps.deepest
+
     def warnings(self) -> list[str]:
-        """What looks wrong in the settings, such as a slip of units or a long time step."""
-        return warnings_for(self._system)
+        """What looks wrong, such as a slip of units, a long time step or a deep overlap so far."""
+        overlap = self._progress.overlaps.warning
+        return warnings_for(self._system) + ([overlap] if overlap else [])
 
     def add_callback(self, function: Callable[["Simulation"], object], *, every: int = 1) -> None:
         """Call `function(simulation)` after each step whose number is a multiple of `every`."""
@@ -177,13 +202,26 @@ class Simulation:
         drive: TableLike | None = None,
         field: TableLike | None = None,
     ) -> None:
-        """Move the particles, or replace the drive or field. Checkpoints keep the change."""
-        state = with_particles(self._system, self.state, positions, orientations)
-        tables = plain({"drive": drive, "field": field})
-        self._system = with_tables(self._system, tables)
-        changed = plain({name: getattr(self.settings, name) for name in tables})
-        steering = {**self._progress.steering, **changed}
-        self._progress = self._progress._replace(state=state, steering=steering)
+        """Move the particles, or replace the drive or field. Checkpoints keep the change.
+
+        A contact strength that was left to its default is raised if the change needs that.
+        """
+        before = self._progress
+        state = with_particles(self._system, before.state, positions, orientations)
+        self._system, changed = with_drives(self._system, plain({"drive": drive, "field": field}))
+        overlaps = before.overlaps
+        if positions is not None:
+            overlaps = overlaps.steered(self._system, before.state, state)
+        self._progress = before._replace(
+            state=state,
+            overlaps=overlaps,
+            steering={**before.steering, **plain({k: getattr(self.settings, k) for k in changed})},
+            steered=True,
+        )
+        if changed and not self._warned_of_steering:  # a callback may steer at every step
+            for warning in stepping_warnings(self._system):
+                log.warning(f"After steering: {warning}")
+                self._warned_of_steering = True
 
     def stop(self) -> None:
         """From a callback: make `run` return after this step."""
@@ -236,12 +274,12 @@ class Simulation:
             )
 
     def _step_until(self, last: int, recorder: Recorder | None, signals: Sequence[int]) -> None:
-        dt, save_every = self.settings.run.dt, self.settings.run.save_every
+        save_every = self.settings.run.save_every
         self._rng.bit_generator.state = self._progress.generator
         while self._progress.step < last and not (signals or self._stopping):
             before = self._progress, self._system
             try:
-                number = self._advance(dt)
+                number = self._advance()
                 for every, function in self._callbacks:
                     if number % every == 0:
                         function(self)
@@ -253,17 +291,22 @@ class Simulation:
             if recorder is not None and time.monotonic() >= recorder.next_checkpoint:
                 recorder.checkpoint(self._progress, self._watch)
 
-    def _advance(self, dt: float) -> int:
-        number, state, _, iterations, retries, steering, extent = self._progress
-        step = advance(self._system, state, dt, self._rng)
-        self._watch.record(step.retries, dt)
-        number, state = number + 1, step.state
+    def _advance(self) -> int:
+        system, before, run = self._system, self._progress, self.settings.run
+        step = advance(system, before.state, run.dt, self._rng)
+        self._watch.record(system, step)
+        number, state = before.step + 1, step.state
         # Adding dt again and again would let rounding build up.
-        if state.time != number * dt:
-            state = state.moved(state.positions, state.orientations, number * dt)
-        generator = self._rng.bit_generator.state
-        iterations, retries = iterations + step.iterations, retries + step.retries
-        self._progress = Progress(number, state, generator, iterations, retries, steering, extent)
+        if state.time != (now := run.start_time + number * run.dt):
+            state = state.moved(state.positions, state.orientations, now)
+        self._progress = before._replace(
+            step=number,
+            state=state,
+            generator=self._rng.bit_generator.state,
+            iterations=before.iterations + step.iterations,
+            retries=before.retries + step.retries,
+            overlaps=before.overlaps.stepped(system, state),
+        )
         return number
 
 

@@ -46,10 +46,11 @@ class Stage:
             self.loads[:, 3:] += spin_torques
             self.drive_torques += spin_torques
 
-    def velocities(self, slip: Floats | None) -> Floats:
+    def velocities(self, slip: Floats | None, drift: float = math.inf) -> Floats:
+        """They are fine enough to resolve a drift of that norm, whatever the tolerance."""
         if slip is None and self._guess_is_answer and self._guess is not None:
             return self._guess
-        return self._solve(slip, self._guess, self._held).velocities
+        return self._solve(slip, self._guess, self._held, drift).velocities
 
     def holding_loads(self) -> Floats | None:
         """What keeps the fixed particles still, without noise."""
@@ -65,8 +66,14 @@ class Stage:
         self._guess_is_answer = not _cap(spinning, constraint_loads, driving.max_torque, torques)
         return torques
 
-    def _solve(self, slip: Floats | None, start: Floats | None, held: Mask | None) -> Solution:
-        solution = self.configuration.solve(self.loads, slip, start, held)
+    def _solve(
+        self,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float = math.inf,
+    ) -> Solution:
+        solution = self.configuration.solve(self.loads, slip, start, held, drift)
         self.iterations += len(solution.residuals) - 1
         return solution
 

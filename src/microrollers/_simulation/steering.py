@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._forces.state import State
+from .._model.contact import default_strength
 from .._model.drives import Drives
 from .._model.forces import built_in_forces
 from .._model.settings import Settings
@@ -24,6 +25,19 @@ def with_tables(system: System, tables: Mapping[str, Any]) -> System:
     roster = replace(system.roster, settings=settings)
     forces = tuple(built_in_forces(roster, system.start))
     return replace(system, settings=settings, roster=roster, forces=forces, drive=Drives(roster))
+
+
+def with_drives(system: System, tables: Mapping[str, Any]) -> tuple[System, list[str]]:
+    """The same, with a default contact raised to match; and the names of the tables that change."""
+    system = with_tables(system, tables)
+    contact = system.settings.contact
+    if not (tables and system.default_contact):
+        return system, list(tables)
+    needed = default_strength(system.roster)
+    if needed <= (contact.strength or 0):
+        return system, list(tables)
+    raised = contact.model_copy(update={"strength": needed})
+    return with_tables(system, {"contact": raised}), [*tables, "contact"]
 
 
 def with_particles(

@@ -7,13 +7,16 @@ import numpy as np
 
 from .._errors import SimulationError
 from .._forces.state import State
+from .._model.remedies import remedy
 from .._model.system import System
 from .._numerics.threads import single_threaded_blas
 from .integrators import INTEGRATORS, UnsafeMove
+from .pressing import pressing_force
 
 _MOST_HALVINGS = 8
 _MEMORY = 0.98  # the share of the retry score that outlives a clean step
 _HIGHEST_SCORE = 25
+_NEAR = 0.1  # the gap, as in `Overlap`, at which surfaces may be what is to blame
 
 
 class Step(NamedTuple):
@@ -37,7 +40,7 @@ def _advance(
         if halvings == _MOST_HALVINGS:
             raise SimulationError(
                 f"At time {state.time:g}, {reason} even in a step {2**halvings} times shorter "
-                f"than dt. Check the forces and their units, or try run.dt = {dt / 4:.2g}."
+                f"than dt. Check the forces and their units. {_advice(system, state, dt / 4)}"
             ) from None
     first = _advance(system, state, dt / 2, rng, halvings + 1)
     second = _advance(system, first.state, dt / 2, rng, halvings + 1)
@@ -52,7 +55,8 @@ class RetryWatch:
     score: float = 0.0  # recent halvings
     most_retries: float = 0.0  # in one recent step
 
-    def record(self, retries: int, dt: float) -> None:
+    def record(self, system: System, step: Step) -> None:
+        retries, dt = step.retries, system.settings.run.dt
         if retries == 0:
             self.score, self.most_retries = _MEMORY * self.score, _MEMORY * self.most_retries
             return
@@ -62,5 +66,12 @@ class RetryWatch:
             raise SimulationError(
                 "Steps keep having to be retried, because particles cross the wall or move by "
                 f"more than a diameter: dt = {dt:g} is too long. "
-                f"Try run.dt = {dt / (2 * (self.most_retries + 1)):.2g}."
+                + _advice(system, step.state, dt / (2 * (self.most_retries + 1)))
             )
+
+
+def _advice(system: System, state: State, longest_dt: float) -> str:
+    """Particles that fall into each other cause retries too, and then no step is short enough."""
+    overlap = system.deepest_overlap(state)
+    pressing = pressing_force(system, state, overlap) if overlap.depth > -_NEAR else None
+    return remedy(system, pressing, longest_dt)

@@ -17,8 +17,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numba
-
 from .._errors import InputError, SimulationError
 
 if TYPE_CHECKING:
@@ -45,17 +43,10 @@ def share_cores(cores: int, runs: int, workers: int | None, threads: int | None)
     return Shares(workers, threads or max(1, cores // workers))
 
 
-def available_cores() -> int:
-    """The cores that this process may use, within a batch job's share and NUMBA_NUM_THREADS."""
-    _require_dask()
-    from dask.system import CPU_COUNT
-
-    return min(CPU_COUNT, numba.get_num_threads())
-
-
 @contextmanager
 def local_client(workers: int) -> Iterator[Client]:
     """A cluster on this machine that listens only on loopback."""
+    _require_dask()
     from distributed import Client, LocalCluster
 
     cluster = LocalCluster(

@@ -53,10 +53,11 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
 def _check_starts_survive(jobs: Sequence[Job]) -> None:
     folders = {job.folder.resolve() for job in jobs}
     for settings in (job.point.settings for job in jobs if job.point.settings):
-        for group in (settings.particles, *settings.species):
-            if group.file and Path(group.file).resolve().parent in folders:
+        files = [group.file for group in (settings.particles, *settings.species)]
+        for file in (*files, *(getattr(force, "rest", None) for force in settings.forces)):
+            if isinstance(file, str) and {(path := Path(file).resolve()), path.parent} & folders:
                 raise InputError(
-                    f"The runs start from {group.file}, in a folder that --overwrite would clear. "
+                    f"The runs start from {file}, in a folder that --overwrite would clear. "
                     "Choose another output folder, or start from a copy of the file."
                 )
 

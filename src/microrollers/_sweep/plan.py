@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import InputError
-from .._model.run_file import read_settings
+from .._model.run_file import opened_run_file
 from .._model.settings import Settings
+from .._simulation.continuing import continued
 
 MAX_RUNS = 100_000
 
@@ -71,14 +72,19 @@ def grid_of(variations: Sequence[str], replicas: int) -> dict[str, list[str]]:
     return grid
 
 
-def points_of(run_file: Path, overrides: Sequence[str], grid: dict[str, list[str]]) -> list[Point]:
-    """Every point of the grid. A mistake that spoils them all is raised."""
+def points_of(
+    run_file: Path, overrides: Sequence[str], grid: dict[str, list[str]], source: Path | None = None
+) -> list[Point]:
+    """Every point, continued from `source` if given. A mistake that spoils them all is raised."""
     points = []
     for combination in itertools.product(*grid.values()):
         values = dict(zip(grid, combination, strict=True))
         try:
             changes = [*overrides, *(f"{key}={value}" for key, value in values.items())]
-            points.append(Point(values, read_settings(run_file, changes), None))
+            with opened_run_file(run_file, changes) as settings:
+                points.append(
+                    Point(values, continued(settings, source) if source else settings, None)
+                )
         except InputError as error:
             points.append(Point(values, None, str(error)))
     if all(point.problem for point in points):

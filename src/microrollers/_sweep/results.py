@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._files.atomic import replacing
+from .._files.labels import as_cell
 from .._files.rows import to_number
 from .._render.figures import new_figure, save_figure
 from ..analysis import Estimate
@@ -52,9 +53,8 @@ def pooled(replicas: Sequence[Estimate]) -> Estimate:
 
 def write_table(path: Path, rows: Sequence[Row]) -> None:
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+        lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+        csv.writer(file, lineterminator="\n").writerows(map(as_cell, line) for line in lines)
 
 
 def write_plot(path: Path, rows: Sequence[Row], keys: Sequence[str]) -> None:

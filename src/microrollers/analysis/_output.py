@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._files.atomic import writing
 from .._numerics.arrays import Floats
 from .._render.figures import new_figure, save_figure
 from . import _plots as plots
@@ -27,11 +28,13 @@ def write_report(report: Report, folder: Path, measured: Report | None = None) -
             picture.unlink(missing_ok=True)
             continue
         rows = np.column_stack(list(columns.values()))
-        np.savetxt(table, rows, "%.8g", ",", header=",".join(columns), comments="")
+        with writing(table):
+            np.savetxt(table, rows, "%.8g", ",", header=",".join(columns), comments="")
         figure, (axes,) = new_figure()
         plot(axes, *([report, measured] if overlays else [report]))
         save_figure(figure, picture)
-    (folder / "summary.txt").write_text(describe(report) + "\n", encoding="utf-8")
+    with writing(summary := folder / "summary.txt"):
+        summary.write_text(describe(report) + "\n", encoding="utf-8")
 
 
 def write_comparison(reports: Mapping[str, Report], path: Path) -> None:

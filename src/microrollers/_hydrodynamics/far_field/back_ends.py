@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._notices import log
 from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import OPEN, Periods
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
@@ -24,6 +25,11 @@ _IMAGE_SHARE = 0.3  # of the accuracy
 _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _MOST_STORED = 600  # particles, or 100 MB
+_NO_GRID = (
+    'method = "grid" finds no grid that is accurate enough here, so the direct sum stands in, '
+    "whose cost is quadratic. A grid needs an accuracy of 1e-6 or looser and a box that is wider "
+    'than the layer is thick, and works best with `images` unset. Or choose method = "auto".'
+)
 
 
 class Plan(NamedTuple):
@@ -48,13 +54,14 @@ class FarField:
         extrapolated = shells is None and box != OPEN and method != "direct"
         self._block_dtype = self.dtype if extrapolated else np.float64
         self._tables = Tables()
+        self.warnings: list[str] = []  # given so far
 
     def images(self, top: float) -> Images:
         """The images to sum for particles up to this height."""
         return images_for(self.box, self._shells, rung_above(max(top, 1), 1.2), self.image_error)
 
     def plan(self, clusters: Clusters) -> Plan:
-        """The method "grid" also falls back on the direct sum, where no mesh is accurate enough."""
+        """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
         images = self.images(clusters.positions[:, 2].max())
         count, copies = len(clusters.positions), len(images.shifts)
         if _is_stored(count, copies):
@@ -64,8 +71,12 @@ class FarField:
         if self.method == "direct" or (self.method == "auto" and count <= _ALWAYS_DIRECT):
             return direct
         best = self._grid_plan(clusters, images)
-        forced = self.method == "grid" and best.mesh is not None
-        return best if forced or best.seconds < direct.seconds else direct
+        if self.method == "auto":
+            return best if best.seconds < direct.seconds else direct
+        if best.mesh is None and not self.warnings:
+            self.warnings.append(_NO_GRID)
+            log.warning(_NO_GRID)
+        return direct if best.mesh is None else best
 
     def back_end(self, plan: Plan) -> Operator:
         """The product with M, for loads in the clusters' order."""

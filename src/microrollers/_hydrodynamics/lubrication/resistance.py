@@ -143,6 +143,18 @@ def wall_resistance(gap: ArrayLike) -> Floats:
     return WALL.exact(gap)
 
 
+def lone_sphere_resistance(heights: Floats) -> Floats:
+    """M⁻¹ + ΔR of one sphere at these heights in radii, in the form of `wall_resistance`.
+
+    That is the exact resistance, but for the smallest gap and the damping below z = 1.
+    """
+    gaps = np.maximum(heights - 1, SMALLEST_GAP)
+    far_field = (
+        _rotne_prager_wall(np.maximum(heights - 1, 0)) / np.minimum(heights, 1)[:, None] ** 2
+    )
+    return far_field + WALL.exact(gaps) - _rotne_prager_wall(gaps)
+
+
 def pair_resistance(gap: ArrayLike) -> Floats:
     """The exact resistance of two equal spheres whose centres are a(2 + gap) apart.
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import PlainValidator, StrictBool, model_validator
 
 from . import units
+from .particles import Rows, check_file_or_positions
 from .table import Rivals, Table, by_kind, refusal
 from .values import (
     Energy,
@@ -43,6 +44,12 @@ class Selective(Table):
     indices: Indices | None = None
 
 
+class Resting(Selective):
+    """A force that is set up from positions: those of the start, or `rest`, a file or rows."""
+
+    rest: Annotated[str | Rows, PlainValidator(check_file_or_positions)] | None = None
+
+
 class SoftRepulsion(Table):
     """The energy strength·exp(−gap/range) between surfaces, continued linearly into overlap."""
 
@@ -60,7 +67,7 @@ class HeightTrap(Selective):
     stiffness: Stiffness
 
 
-class Trap(Selective):
+class Trap(Resting):
     """A harmonic trap at `centre`, or one where each particle starts.
 
     `stiffness` is one number, or three for x, y and z.
@@ -85,7 +92,7 @@ class Confinement(Selective):
     centre: PlanePoint = (0.0, 0.0)
 
 
-class Bonds(Selective):
+class Bonds(Resting):
     """Springs ½·stiffness·(r − length)², and bending·(1 − cos θ) where two of them meet.
 
     They join the listed `pairs`, or the particles that start `within` a distance of each other,

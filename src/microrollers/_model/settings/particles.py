@@ -12,9 +12,10 @@ from ..._numerics.arrays import checked_array
 from ..limits import MAX_PARTICLES
 from . import units
 from .drives import Drive
+from .relative import resolved
 from .shapes import ShapeTable
 from .table import Rivals, Table, refusal
-from .values import Indices, Relative, Vector, between, brief, number, resolved, sequence, whole
+from .values import Indices, Vector, between, brief, number, sequence, whole
 
 Rows = tuple[tuple[float, ...], ...]
 check_radius = number(units.LENGTH, "positive", absolute=True)
@@ -36,7 +37,7 @@ def _rows(value: Any, name: str, columns: int) -> Rows:
 def _positions(value: Any) -> Rows:
     rows = value if isinstance(value, list | tuple) else ()
     entries = (entry for row in rows if isinstance(row, list | tuple) for entry in row)
-    if any(isinstance(entry, str | Relative) for entry in entries):
+    if any(isinstance(entry, str) for entry in entries):
         return sequence(sequence(number(units.LENGTH), 3))(value)
     return _rows(value, "positions", 3)
 
@@ -49,22 +50,25 @@ def _orientations(value: Any) -> Rows | str:
     return _rows(value, "orientations", 4)
 
 
+def check_file_or_positions(value: Any) -> str | Rows:
+    return _file(value) if isinstance(value, str | os.PathLike) else _positions(value)
+
+
 def _moment(value: Any) -> tuple[float, ...]:
     vector = [value, 0.0, 0.0] if isinstance(value, str | numbers.Real) else value
     return sequence(number(units.MOMENT), 3)(vector)
 
 
 def _name(value: Any) -> str:
-    if not (isinstance(value, str) and value.isascii() and value.replace("-", "_").isidentifier()):
-        raise ValueError(
-            f"it must be one word of ASCII letters, digits, - and _, not {brief(value)}"
-        )
+    if not (isinstance(value, str) and value.isprintable() and value and value == value.strip()):
+        raise ValueError(f"it must be text on one line, with no space round it, not {brief(value)}")
     return value
 
 
 Weight = Annotated[float, PlainValidator(number(units.FORCE))]
 Moment = Annotated[Vector, PlainValidator(_moment)]
 Susceptibility = Annotated[float, between(-1.5, 3)]  # the bounds for a sphere
+PLACING_KEYS = ("count", "start", "file", "frame", "positions", "orientations")
 _WEIGHTS = ("weight", "buoyant_mass", "density_difference")
 
 
@@ -103,7 +107,11 @@ class Group(Table):
             self._settle(weight=self.buoyant_mass * units.GRAVITY, buoyant_mass=None)
         if self.density_difference is not None:
             per_radius_cubed = 4 * math.pi / 3 * self.density_difference * units.GRAVITY
-            weight = resolved(units.Quantity(per_radius_cubed, radius_power=3))
+            if isinstance(self, Particles):
+                weight = per_radius_cubed * self.radius**3
+            else:
+                text = f"{per_radius_cubed!r} pN*a^3/um^3"
+                weight = resolved(units.Quantity(per_radius_cubed, radius_power=3), text)
             self._settle(weight=weight, density_difference=None)
         return self
 

@@ -9,15 +9,15 @@ from . import units
 from .drives import Drive, MagneticField
 from .forces import Dipoles, ForceTable
 from .particles import Particles, Species, check_radius
+from .relative import SCALES, Scales
 from .table import Table, plain, refusal
 from .values import (
-    SCALES,
     Degrees,
     Duration,
     Energy,
     Fraction,
-    Scales,
     between,
+    brief,
     direction,
     number,
     sequence,
@@ -29,6 +29,12 @@ FORMAT_VERSION = 1
 
 def _period(value: Any) -> float:
     return math.inf if value is None else number(units.LENGTH, "positive", infinite=True)(value)
+
+
+def _python_part(value: Any) -> str:
+    if value not in ("forces", "steering"):
+        raise ValueError(f'it may list "forces" and "steering", not {brief(value)}')
+    return str(value)
 
 
 class Fluid(Table):
@@ -72,10 +78,14 @@ class HydrodynamicsOptions(Table):
 
 
 class Contact(Table):
-    """The firm repulsion that keeps surfaces apart: by default 4 kT at an overlap of `delta`."""
+    """The firm repulsion that keeps surfaces apart, with its `strength` at an overlap of `delta`.
+
+    By default that is 4 kT, or more if more presses on it. An overlap of `max_overlap` stops a run.
+    """
 
     strength: Energy | None = None
     delta: Annotated[float, between(1e-6, 0.5)] = 0.01
+    max_overlap: Annotated[float, between(1e-6, 1)] | None = None
 
 
 class Gravity(Table):
@@ -86,7 +96,10 @@ class Gravity(Table):
 
 
 class Run(Table):
-    """`steps` steps of length `dt`. Without a `seed`, one is drawn and recorded."""
+    """`steps` steps of length `dt`. Without a `seed`, one is drawn and recorded.
+
+    `lacks` names what a saved run had from Python, which no settings can hold.
+    """
 
     dt: Duration
     steps: Annotated[int, PlainValidator(whole(0))] = 1000
@@ -94,6 +107,8 @@ class Run(Table):
     seed: Annotated[int, PlainValidator(whole(0))] | None = None
     integrator: Literal["sts", "euler_maruyama"] = "sts"
     checkpoint_seconds: Annotated[float, PlainValidator(number(units.TIME, "not negative"))] = 60.0
+    start_time: Annotated[float, PlainValidator(number(units.TIME, "not negative"))] = 0.0
+    lacks: Annotated[tuple[str, ...], PlainValidator(sequence(_python_part))] | None = None
 
 
 class Settings(Table):

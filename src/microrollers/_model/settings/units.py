@@ -58,12 +58,20 @@ _OWN_NAMES = {
 }
 
 
-def parse_quantity(text: str, dimension: Dimension) -> Quantity:
-    """Read a number followed by a unit. Raises ValueError with the remedy."""
+def number_and_unit(text: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
     if match is None or len(text) > 100:
-        raise ValueError(f"{text[:100]!r} is not {dimension.name}. Write, say, {dimension.example}")
-    number, unit = float(match[1]), match[2]
+        raise ValueError("it is no number followed by a unit")
+    return float(match[1]), match[2]
+
+
+def parse_quantity(text: str, dimension: Dimension) -> Quantity:
+    """Read a number followed by a unit. Raises ValueError with the remedy."""
+    try:
+        number, unit = number_and_unit(text)
+    except ValueError:
+        message = f"{text[:100]!r} is not {dimension.name}. Write, say, {dimension.example}"
+        raise ValueError(message) from None
     if not unit:
         return Quantity(number)
     if unit.startswith(","):

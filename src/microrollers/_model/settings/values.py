@@ -3,52 +3,17 @@
 import math
 import numbers
 from collections.abc import Callable
-from contextvars import ContextVar
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import PlainValidator
 
 from . import units
+from .relative import Relative, resolved
 from .units import Dimension, Quantity
 
 # Room for any system of units, while products of a few settings stay finite.
 _LARGEST = 1e40
-
-
-class Scales(NamedTuple):
-    """What "kT" and "a" stand for."""
-
-    kT: float
-    radius: float
-
-
-SCALES: ContextVar[Scales | None] = ContextVar("scales", default=None)
-
-
-class Relative(float):
-    """A multiple of kT or a in a table that does not yet belong to a simulation."""
-
-    quantity: Quantity
-
-    def __repr__(self) -> str:
-        number, thermal, radius = self.quantity
-        return f"'{number:g} kT^{thermal:g} a^{radius:g}'"
-
-
-def resolved(quantity: Quantity) -> float:
-    """The plain number, or a `Relative` for as long as kT and the radius are unknown."""
-    if not (quantity.thermal_power or quantity.radius_power):
-        return quantity.number
-    scales = SCALES.get()
-    if scales is None:
-        relative = Relative(quantity.number)
-        relative.quantity = quantity
-        return relative
-    if quantity.thermal_power and scales.kT == 0:
-        raise ValueError('it is given in kT, but kT is 0. Use an absolute unit, such as "0.03 aJ"')
-    thermal = scales.kT**quantity.thermal_power
-    return quantity.number * thermal * scales.radius**quantity.radius_power
 
 
 def number(
@@ -67,7 +32,8 @@ def number(
         quantity = _as_quantity(value, dimension)
         if absolute and (quantity.thermal_power or quantity.radius_power):
             raise ValueError("it cannot be given in terms of kT or a. Use an absolute unit")
-        result = resolved(quantity)
+        setting = resolved(quantity, value)
+        result = quantity.number if isinstance(setting, Relative) else setting
         if not (abs(result) <= _LARGEST or (infinite and result == math.inf)):
             raise ValueError(f"it must be a finite number below {_LARGEST:g}, not {value}")
         if (sign == "positive" and result <= 0) or (sign == "not negative" and result < 0):
@@ -75,7 +41,7 @@ def number(
             raise ValueError(f"it must be {wanted}, not {value}")
         if sign != "any" and 0 < result < 1 / _LARGEST:
             raise ValueError(f"{value} is too small to compute with. Check its unit")
-        return result
+        return setting
 
     return check
 
@@ -89,8 +55,6 @@ def _has_unit(text: str) -> bool:
 
 
 def _as_quantity(value: Any, dimension: Dimension) -> Quantity:
-    if isinstance(value, Relative):
-        return value.quantity
     if isinstance(value, str):
         return units.parse_quantity(value, dimension)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

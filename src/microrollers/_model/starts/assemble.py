@@ -27,7 +27,7 @@ _FARTHEST = 1e12  # radii; beyond it, rounding blurs the gaps between particles
 
 def starting_state(roster: Roster, rng: np.random.Generator) -> State:
     radius = roster.settings.particles.radius
-    box = _box(roster.settings, len(roster))
+    box = box_of(roster.settings, len(roster))
     heights = Heights.of(roster)
     positions = np.zeros((len(roster), 3))
     placed, ordered = np.zeros((2, len(roster)), dtype=bool)
@@ -48,10 +48,11 @@ def starting_state(roster: Roster, rng: np.random.Generator) -> State:
     for shape in sorted(scattered, key=lambda shape: isinstance(shape, Uniform)):
         _scatter(shape, scattered[shape], roster.settings, heights, box, positions, placed, rng)
     orientations = np.vstack([_orientations(batch, rng) for batch in roster.batches])
-    return State(positions, orientations, 0.0, radius, box, roster.species, roster.names)
+    time = roster.settings.run.start_time
+    return State(positions, orientations, time, radius, box, roster.species, roster.names)
 
 
-def _box(settings: Settings, count: int) -> Periods:
+def box_of(settings: Settings, count: int) -> Periods:
     radius, table = settings.particles.radius, settings.box
     least, cause = _ROOM_FOR_ONE, "a particle"
     if settings.hydrodynamics.lubrication == "full":
@@ -118,8 +119,8 @@ def _scatter(
         raise refusal(
             key,
             f"{len(members)} particles do not fit in one plane at {fraction}. Lower it or, if it "
-            "is below 0.88, try another count. To form layers, particles need a weight and no "
-            "stiff height trap or set height.",
+            "is below 0.88, try another count. To form layers, particles need a positive "
+            "weight and no stiff height trap or set height.",
         )
     positions[members], placed[members] = found + centre, True
 

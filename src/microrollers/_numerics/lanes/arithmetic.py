@@ -14,7 +14,7 @@ from ..arrays import Precision
 
 Lanes = Any
 
-_FEATURES = config.CPU_FEATURES or codegen.get_host_cpu_features()
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 VECTOR_BYTES = 64 if "+avx512f" in _FEATURES else 32
 
 # "nnan" lets products with a constant zero vanish. Inputs are checked before they get here.

@@ -3,7 +3,7 @@
 The error of a product has four sources, and each gets a share of the accuracy: interpolation in
 the plane, interpolation in height, the seam at which the tabulated kernel wraps round, and the
 periodic sum. Their formulas have the form that theory gives, with constants that envelop measured
-errors (`benchmarks/accuracy.py` measures them). They must hold for random and uniform loads alike.
+errors (`benchmarks/accuracy.py` measures them). `Hydrodynamics` says what they must bound.
 """
 
 import math

@@ -1,0 +1,77 @@
+"""Find the command, run it, and turn its failures into messages and exit statuses."""
+
+import argparse
+import importlib
+from collections.abc import Sequence
+
+from .._errors import InputError, Interrupted, SimulationError
+from .._files.atomic import WriteError
+from .._numerics.jit import compilation_notice
+from .._version import __version__
+from .console import report_error, say, showing_notices
+
+# Each has a module of its name here, with add_arguments(parser) and execute(arguments).
+COMMANDS = {
+    "demo": "simulate the paper's rollers briefly, and plot their velocities",
+    "run": "simulate a run file",
+    "check": "print the scales and the cost of a run file, and warn of likely slips",
+    "sweep": "run a grid of settings side by side, and plot the means",
+    "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
+    "render": "draw the particles, as a still or a movie",
+    "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
+    "reproduce": "make a result of the paper again, with its numbers beside ours",
+    "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
+    "export": "write a trajectory as .config, extended XYZ or a table of tracks",
+}
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The arguments, with the chosen command's function as `execute`."""
+    return _parser(words).parse_args(words)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    try:
+        with showing_notices(), compilation_notice():
+            arguments.execute(arguments)
+    except InputError as error:
+        report_error(str(error))
+        return 2
+    except WriteError as error:
+        report_error(f"{error} Free some disk space, or choose another place with -o.")
+        return 1
+    except (SimulationError, OSError) as error:
+        report_error(str(error))
+        return 1
+    except MemoryError as error:
+        report_error(f"Out of memory. Close other programs or use fewer particles. {error}")
+        return 1
+    except Interrupted as stop:
+        say(str(stop))
+        return 128 + stop.signal
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return 130
+    return 0
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="microrollers",
+        description="Brownian dynamics of driven colloids above a wall. Begin with `demo`.",
+    )
+    parser.add_argument("--version", action="version", version=f"microrollers {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+        )
+        # Importing only the chosen command spares the others' libraries.
+        if name in words[:1]:
+            module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    return parser

@@ -1,0 +1,44 @@
+"""The contact strength and time step to suggest to a run whose surfaces do not stay apart."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from .contact import bearable_force, default_strength, pressing_loads, with_strength
+from .drives import fastest_rotation
+from .potentials import contact_range
+from .scales import scales_of
+from .system import System
+
+_MARGIN = 10  # with which a pressed pair comes to rest just at contact
+_LONGEST_TURN = 0.6  # radians in a step, as in the paper
+_LONGEST_DIFFUSION = 0.003  # of a²/D, so that noise alone does not jump far into an overlap
+
+
+def remedy(system: System, pressing: float | None = None, longest_dt: float = math.inf) -> str:
+    """A sentence. `pressing` is the force on a contact that has been seen to give way."""
+    settings = system.settings
+    strength = needed = settings.contact.strength or 0.0
+    bearable = bearable_force(settings)
+    loads = pressing_loads(system.roster)
+    if pressing is not None or any(load.least * load.force > bearable for load in loads):
+        needed = max(needed, default_strength(system.roster))
+    if pressing and 2 * pressing > bearable_force(with_strength(settings, needed)):
+        needed = _MARGIN * pressing * contact_range(settings)
+    if needed > strength:
+        strength = _two_digits(needed, math.ceil)
+    scales = scales_of(replace(system, settings=with_strength(settings, strength)))
+    rotation = fastest_rotation(system.roster)
+    dt = min(
+        settings.run.dt,
+        longest_dt,
+        scales.relaxation_time or math.inf,
+        _LONGEST_DIFFUSION * (scales.diffusion_time or math.inf),
+        _LONGEST_TURN / rotation if rotation else math.inf,
+    )
+    return f"Try run.dt = {_two_digits(dt, math.floor):g} with contact.strength = {strength:.4g}."
+
+
+def _two_digits(value: float, rounding: Callable[[float], int]) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return rounding(round(value / unit, 6)) * unit

@@ -1,0 +1,93 @@
+"""Compiled kernels on disk, keyed on all the source that can have gone into them.
+
+Numba's own cache watches only the file that defines a kernel, and so serves old code after a
+change to a function or constant that the kernel takes from another file.
+"""
+
+import hashlib
+import inspect
+import pickle
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba.core import caching
+
+from .._notices import note_once
+
+_RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NO_FOLDER = (
+    "No cache folder can be written, so every run will compile its kernels again. "
+    "To keep them, set NUMBA_CACHE_DIR to a folder that has room and that you may write to."
+)
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    """Where a dispatcher keeps its compiled code."""
+    try:
+        return _SourceKeyedCache(function)
+    except RuntimeError:  # Numba has found no folder
+        return _NoCache()
+
+
+def source_digest(path: Path) -> str:
+    """A hash of a module and of all that it imports from its package, however indirectly."""
+    digests: dict[Path, bytes] = {}
+    waiting = [path]
+    while waiting:
+        if (module := waiting.pop()) not in digests:
+            digests[module], imported = _read_module(module)
+            waiting += imported
+    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()[:16]
+
+
+@cache
+def _read_module(path: Path) -> tuple[bytes, list[Path]]:
+    source = path.read_bytes()
+    imported = []
+    for dots, module, names in _RELATIVE_IMPORT.findall(source):
+        base = path.parents[len(dots) - 1].joinpath(*module.decode().split("."))
+        if base.is_dir():  # the names may be modules too
+            files = ["__init__", *re.findall(r"\w+", names.decode())]
+            imported += [base / f"{name}.py" for name in files]
+        else:
+            imported.append(base.with_suffix(".py"))
+    return hashlib.sha256(source).digest(), [file for file in imported if file.exists()]
+
+
+class _SourceKeyedCache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        source = Path(inspect.getfile(function))
+        self._name_of_kernel = f"{source.stem}.{function.__name__}"
+        self._digest = source_digest(source)
+        # In the files' name, because Numba writes a new index before the code that it points to.
+        name = f"{self._name_of_kernel}-{self._digest}.{sys.implementation.cache_tag}"
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, self._digest)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):  # damaged, or another user's
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            note_once(_NO_FOLDER)
+        for file in Path(self.cache_path).glob(f"{self._name_of_kernel}-*.nb[ic]"):
+            if self._digest not in file.name:
+                with suppress(OSError):
+                    file.unlink()
+
+
+class _NoCache(caching.NullCache):
+    def load_overload(self, signature: Any, context: Any) -> None:
+        note_once(_NO_FOLDER)

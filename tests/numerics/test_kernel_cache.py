@@ -1,0 +1,80 @@
+"""Compiled kernels follow their sources, and a cache that fails costs only time."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import sys
+{prelude}
+from toy.physics import scaled
+print(scaled(2.0), sum(scaled.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def toy(tmp_path):
+    """A kernel that takes a function from a second file, and that a number from a third."""
+    package = tmp_path / "toy"
+    (package / "inner").mkdir(parents=True)
+    imports = "from microrollers._numerics.jit import inlined, kernel\n"
+    files = {
+        "__init__.py": "",
+        "unrelated.py": "",
+        "inner/__init__.py": "",
+        "inner/constants.py": "FACTOR = 3.0\n",
+        "inner/formula.py": f"{imports}from . import constants\n"
+        "@inlined\ndef formula(x):\n    return constants.FACTOR * x\n",
+        "physics.py": f"{imports}from .inner.formula import formula\n"
+        "@kernel\ndef scaled(x):\n    return formula(x)\n",
+    }
+    for name, text in files.items():
+        (package / name).write_text(text)
+    return package
+
+
+def outcome(package, prelude=""):
+    """The kernel's result, whether it came from the cache, and the messages."""
+    cache = {"NUMBA_CACHE_DIR": str(package.parent / "cache")}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", SCRIPT.format(prelude=prelude)],
+        cwd=package.parent,
+        env=os.environ | cache,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    value, hits = done.stdout.split()
+    return float(value), hits == "1", done.stderr
+
+
+def test_an_edit_to_any_source_of_a_kernel_is_noticed(toy):
+    assert outcome(toy) == (6, False, "")
+    (toy / "unrelated.py").write_text("# edited\n")
+    assert outcome(toy) == (6, True, "")
+    (toy / "inner/constants.py").write_text("FACTOR = 5.0\n")
+    assert outcome(toy) == (10, False, "")
+    assert len(list((toy.parent / "cache").rglob("*.nbc"))) == 1, "old code is cleared away"
+
+
+def test_a_damaged_cache_is_made_anew(toy):
+    outcome(toy)
+    for file in (toy.parent / "cache").rglob("*.nb[ic]"):
+        file.write_bytes(file.read_bytes()[:40])
+    assert [outcome(toy), outcome(toy)] == [(6, False, ""), (6, True, "")]
+
+
+@pytest.mark.parametrize(
+    "failing", ["_CacheLocator.ensure_cache_path", "IndexDataCacheFile._save_data"]
+)
+def test_without_a_folder_or_room_in_it_the_package_runs_with_a_note(toy, failing):
+    prelude = (
+        "from numba.core import caching\n"
+        "def refuse(*_): raise PermissionError(30, 'Read-only file system')\n"
+        f"caching.{failing} = refuse\n"
+        "from microrollers import Simulation"
+    )
+    value, cached, messages = outcome(toy, prelude)
+    assert (value, cached, messages.count("NUMBA_CACHE_DIR")) == (6, False, 1)

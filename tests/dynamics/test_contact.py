@@ -108,6 +108,7 @@ def test_steering_raises_a_default_contact_and_a_resume_keeps_it(tmp_path):
     second.add_callback(speed_up)
     second.run(7)
     np.testing.assert_array_equal(second.positions, whole.positions)
+    assert whole.settings.contact.strength > 20 * whole.settings.kT
     assert whole.settings.contact == rollers(*slow, "drive.frequency=8").settings.contact
 
 

@@ -8,7 +8,9 @@ import pytest
 from dense_twin import VISCOSITY
 
 import microrollers as mr
+from microrollers._calibration.roller import isolated_roller
 from microrollers._hydrodynamics.configuration import Configuration
+from microrollers._reproduce.setups import isolated_rollers
 from microrollers._simulation import integrators
 
 pytestmark = pytest.mark.slow
@@ -27,15 +29,15 @@ def sample(values, energy):
     return np.random.default_rng(0).choice(values, COPIES, p=weights), weights @ values
 
 
-def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, tolerance=1e-3, **more):
+def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, species=()):
     """How many standard errors the mean of an observable lies from its expected value."""
     simulation = mr.Simulation(
         fluid={"viscosity": VISCOSITY, "kT": 1.0},
         particles={"radius": 1.0, "weight": weight, "positions": positions},
-        hydrodynamics={"tolerance": tolerance, "accuracy": 1e-3},
+        hydrodynamics={"tolerance": 1e-3, "accuracy": 1e-3},
         forces=[{"kind": "soft_repulsion", "strength": STRENGTH, "range": RANGE}, *forces],
         run={"dt": dt, "seed": 1},
-        **more,
+        species=species,
     )
     simulation.run(round(0.6 / dt))
     history = []
@@ -45,23 +47,13 @@ def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, tole
     return abs(means.mean() - expected) / (means.std() / np.sqrt(COPIES))
 
 
-@pytest.mark.parametrize(
-    ("with_drift", "options"),
-    [
-        (True, {}),
-        (False, {}),
-        (True, {"tolerance": 0.1}),
-        (True, {"tolerance": 0.01, "drive": {"kind": "torque", "torque": 300, "axis": [0, 0, 1]}}),
-    ],
-)
-def test_heights(with_drift, options, monkeypatch):
+@pytest.mark.parametrize("with_drift", [True, False])
+def test_heights(with_drift, monkeypatch):
     if not with_drift:
         monkeypatch.setattr(Configuration, "divergence", lambda *_: np.zeros((COPIES, 6)))
     heights = np.linspace(0.9, 8, 5000)
     start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
-    found = deviation(
-        SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0, **options
-    )
+    found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
     assert (found < 3) == with_drift
 
 
@@ -94,3 +86,22 @@ def test_separations_of_pairs(one_is_fixed, with_drift, monkeypatch):
         species=[{"name": "post", "indices": list(range(COPIES)), "fixed": True}] * one_is_fixed,
     )
     assert (found < 3) == with_drift
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "drive"),
+    [(0.1, None), (0.01, {"kind": "torque", "frequency": 50, "axis": [0, 0, 1]})],
+)
+def test_the_papers_mean_gap_at_a_loose_tolerance(tolerance, drive):
+    """The drift is 12% of this gap, and the standard error is 1%."""
+    settings = isolated_rollers(
+        {"count": 400},
+        drive=drive,
+        hydrodynamics={"tolerance": tolerance},
+        run={"dt": 0.005, "seed": 1},
+    )
+    simulation, heights = mr.Simulation.from_settings(settings), []
+    simulation.add_callback(lambda now: heights.append(now.positions[:, 2].mean()))
+    simulation.run(1600)
+    radius, expected = simulation.state.radius, isolated_roller(settings).averages().mean_height
+    assert np.mean(heights[200:]) - radius == pytest.approx(expected - radius, rel=0.03)

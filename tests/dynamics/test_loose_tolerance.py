@@ -1,11 +1,11 @@
-"""No tolerance may lose the thermal drift, the noise, or a slow motion beside a fast one."""
+"""No tolerance may lose the thermal drift, the noise, or the step's second order."""
 
 from functools import cache
 
 import numpy as np
 import pytest
 from model_cases import system_of
-from suspensions import jittered_layer
+from suspensions import jittered_layer, relative_error
 
 from microrollers._simulation.stepping import advance
 
@@ -72,16 +72,17 @@ def test_drift_and_noise_are_those_of_a_tight_solve(
     assert noise == pytest.approx(true_noise, rel=0.01)
 
 
-def test_spheres_that_spin_fast_still_settle():
-    def fall(tolerance):
+def test_without_noise_the_corrector_still_corrects():
+    def fall(tolerance, integrator):
         system = system_of(
             kT=0,
-            particles={"positions": jittered_layer(7, 7, 12.0) + [0, 0, 4], "weight": 0.03},
-            drive=FAST | {"kind": "spin"},
+            particles={"positions": jittered_layer(7, 7, 30.0) + [0, 0, 0.3], "weight": 0.03},
+            drive=FAST | {"kind": "torque"},
             hydrodynamics={"tolerance": tolerance},
+            run={"integrator": integrator},
         )
-        return (advance(system, system.start, 1e-3, None).state.positions - system.start.positions)[
-            :, 2
-        ]
+        return advance(system, system.start, 0.05, None).state.positions[:, 2]
 
-    np.testing.assert_allclose(fall(0.1), fall(1e-9), rtol=0.03)
+    first_order = fall(1e-9, "euler_maruyama")
+    loose, tight = (fall(tolerance, "sts") - first_order for tolerance in (0.01, 1e-9))
+    assert relative_error(loose, tight) < 0.1

@@ -1,9 +1,11 @@
 """A species may have any name, and it stays text wherever it goes."""
 
 import csv
+import os
 
 import pytest
 from model_cases import tables
+from run_cases import finish, launch, write_run_file
 
 import microrollers as mr
 from microrollers._cli.main import main
@@ -54,3 +56,11 @@ def test_a_sweeps_table_keeps_numbers_and_defuses_text(tmp_path):
 def test_a_name_that_a_table_could_not_hold_is_refused(name):
     with pytest.raises(mr.InputError, match="text on one line"):
         mr.Species(name=name)
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
+    run_file = write_run_file(tmp_path)
+    named = '--set=species=[{name="\\u03b1", indices=[0]}]'
+    narrow = os.environ | {"PYTHONIOENCODING": "ascii"}
+    status, output, _ = finish(launch("check", run_file, named, env=narrow))
+    assert status == 0 and "1 \\u03b1" in output

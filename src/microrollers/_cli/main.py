@@ -1,5 +1,6 @@
 """The command's entry. It imports nothing slow until Ctrl-C can end it without a traceback."""
 
+import io
 import os
 import signal
 import sys
@@ -15,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A library that is interrupted while it loads may raise anything, or crash.
         signal.signal(signal.SIGINT, _end_at_once)
         sys.unraisablehook = _end_if_interrupted
+    if argv is None and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a pipe's code page may lack a letter
     from .commands import execute, parse
 
     arguments = parse(sys.argv[1:] if argv is None else argv)

@@ -6,8 +6,10 @@ from functools import cache
 log = logging.getLogger("microrollers")
 
 
-@cache
-def note_once(message: str) -> None:
-    """Say something about this machine that calls for no alarm, once in a process."""
+def note(message: str) -> None:
+    """Say something that calls for no alarm."""
     # A warning, because Python shows nothing milder by default.
     log.warning(message, extra={"plain": True})
+
+
+note_once = cache(note)  # in a process

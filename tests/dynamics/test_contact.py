@@ -11,6 +11,12 @@ from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
 
 LARGE_ROLLERS = ["particles.radius=2.25", "particles.weight=0.33", "drive.max_torque=", "forces="]
+PARAMAGNETS = [
+    "drive=",
+    "particles.susceptibility=1",
+    "box.area_fraction=0.05",
+    "forces=[{kind='dipoles'}]",
+]
 BEADS = """
 [fluid]
 viscosity = "1 cP"
@@ -62,12 +68,30 @@ def depth_of(positions, radius):
         ["drive.kind=torque", "drive.max_torque="],
         ["box.area_fraction=0.8"],
         ["drive=", "forces=", "particles.radius=1.395", "particles.weight=0.0592"],
+        ["drive.axis=[0,0,1]", "drive.frequency=100", "drive.max_torque="],
+        [*PARAMAGNETS, "field={strength=20, axis=[0,0,1]}"],
         ["drive=", "particles.moment=0.5", "field={strength=4, frequency=20}"],
     ],
 )
-def test_the_papers_strength_stays_where_it_is_enough(changes):
+def test_the_papers_strength_stays_where_it_is_enough(changes, caplog):
     settings = rollers(*changes).settings
-    assert settings.contact.strength == 4 * settings.kT
+    assert settings.contact.strength == 4 * settings.kT and "To withstand" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "field.axis=[1,0,1]",
+        "field.cone_degrees=60",
+        "field.axis={times=[0,1], values=[[0,0,1],[0,1,0]]}",
+        "particles.weight=1e-3",
+        "box.area_fraction=0.7",
+    ],
+)
+def test_dipoles_that_can_meet_head_to_tail_raise_the_contact_with_a_note(change, caplog):
+    settings = rollers(*PARAMAGNETS, "field={strength=20, axis=[0,0,1]}", change).settings
+    assert settings.contact.strength > 1000 * settings.kT
+    assert "To withstand the attraction of touching dipoles" in caplog.text
 
 
 @pytest.mark.slow
@@ -180,11 +204,21 @@ def pair(distance, **more):
 def test_an_overlap_that_was_given_may_heal(caplog):
     simulation = pair(0.9)
     simulation.run(400)
-    assert depth_of(simulation.positions, 1) < 0.05
+    assert depth_of(simulation.positions, 1) < 0.05 and "not physical" not in caplog.text
     simulation.steer(positions=[[0, 0, 0.4], [3, 0, 1.2]])
     simulation.run(50)
     assert simulation.deepest_overlap == pytest.approx(0.6, abs=0.01)
-    assert "not physical" not in caplog.text
+    assert caplog.text.count("not physical") == caplog.text.count("after steering") == 1
+
+
+def test_an_overlap_that_was_given_hides_no_other():
+    dimer = {"name": "dimer", "positions": [[50, 0, 1.2], [51.1, 0, 1.2]]}
+    bonds = [
+        mr.Bonds(stiffness=40, species="dimer"),
+        mr.Bonds(stiffness=20, length=1, indices=[0, 1]),
+    ]
+    with pytest.raises(mr.SimulationError, match="particles 0 and 1 overlap by 3"):
+        pair(2.2, species=[dimer], forces=bonds, run={"dt": 2e-4}).run(2000)
 
 
 def test_fixed_particles_may_overlap_each_other_and_the_wall():

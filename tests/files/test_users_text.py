@@ -13,6 +13,7 @@ from microrollers._files.labels import as_cell, from_cell
 from microrollers._sweep.results import write_table
 
 NAMES = ["=SUM(1)", "+x", "-PS", "@a", "'=b", "PS-1.0", "a,b", 'q"r', "$x^$", "../../esc", "2 µm"]
+NAMES.insert(6, "ps-1.0")
 
 
 def cells_of(path):

@@ -59,6 +59,13 @@ def test_an_edit_to_any_source_of_a_kernel_is_noticed(toy):
     assert len(list((toy.parent / "cache").rglob("*.nbc"))) == 1, "old code is cleared away"
 
 
+def test_without_numbas_private_parts_there_is_no_cache_and_a_note(toy):
+    value, cached, messages = outcome(
+        toy, "from numba.core import caching, ccallback; del caching.FunctionCache"
+    )
+    assert (value, cached, messages.count("cannot be cached")) == (6, False, 1)
+
+
 def test_a_damaged_cache_is_made_anew(toy):
     outcome(toy)
     for file in (toy.parent / "cache").rglob("*.nb[ic]"):

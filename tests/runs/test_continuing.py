@@ -87,6 +87,44 @@ def test_only_new_traps_are_set_where_the_particles_are_now(out):
     assert np.abs(pull[1]).max() > 1e-3 and not pull[[0, 2, 3, 4]].any()
 
 
+def test_bonds_are_matched_by_their_pairs_and_traps_keep_a_given_centre(out):
+    old = [
+        mr.Bonds(stiffness=0.3, pairs=[[0, 1], [2, 3]]),
+        mr.Trap(stiffness=1, indices=[2], centre=[0, 3, 2]),
+    ]
+    first = ran(30, **chain(forces=old), output=out)
+    new = [mr.Bonds(stiffness=1, pairs=[[2, 3]]), mr.Bonds(stiffness=1, pairs=[[1, 2]])]
+    second = mr.Simulation(
+        **chain(forces=[*new, mr.Trap(stiffness=2, indices=[2])]), continue_from=out
+    )
+    kept, added, trap = second._system.forces[-3:]
+    apart = np.linalg.norm(first.positions[1] - first.positions[2])
+    assert (kept.lengths[0], added.lengths[0]) == pytest.approx((2.6, apart)) and apart > 2.7
+    np.testing.assert_allclose(trap.anchors, [[0, 3, 2]])
+    for unclear in (mr.Bonds(stiffness=1), mr.Trap(stiffness=1)):
+        with pytest.raises(mr.InputError, match="rest state is not clear"):
+            mr.Simulation(**chain(forces=[unclear]), continue_from=out)
+        afresh = unclear.model_copy(update={"rest": str(out)})
+        assert mr.Simulation(**chain(forces=[afresh]), continue_from=out).warnings() == []
+
+
+def test_a_chain_resumes_with_the_command_that_began_it_when_its_source_is_gone(tmp_path):
+    ran(9, **chain(), output=tmp_path / "a")
+    going_on = chain(7) | {"continue_from": tmp_path / "a", "resume": True}
+    ran(14, **going_on, output=tmp_path / "whole")
+    ran(5, **going_on, output=tmp_path / "parts")
+    shutil.rmtree(tmp_path / "a")
+    ran(9, **going_on, output=tmp_path / "parts")
+    assert record_of(tmp_path / "parts") == record_of(tmp_path / "whole")
+
+
+def test_the_same_settings_give_the_same_default_contact(out):
+    heap = {"count": 12, "weight": 1, "start": {"kind": "disc", "area_fraction": 1.5}}
+    first = ran(1, **tables(particles=heap, run={"dt": 1e-5}), output=out)
+    second = mr.Simulation(**tables(particles=heap, run={"dt": 1e-5}), continue_from=out)
+    assert second.settings.contact == first.settings.contact
+
+
 def test_the_same_seed_does_not_give_the_same_noise_again(out):
     particles = {"count": 100, "start": {"kind": "lattice", "spacing": 50, "height": 50}}
     first = mr.Simulation(**tables(particles=particles), output=out)

@@ -133,6 +133,15 @@ def test_a_sweep_continues_one_run_and_passes_on_its_overlaps(tmp_path, capsys):
     np.testing.assert_array_equal(rest, before.positions[0])
 
 
+@pytest.mark.slow
+def test_a_replica_that_is_added_has_the_contact_of_the_first(tmp_path):
+    pytest.importorskip("distributed")
+    command = ["sweep", str(write_run_file(tmp_path)), "-o", str(tmp_path / "out"), "--workers=1"]
+    assert main([*command, "--set=contact.strength=0.05"]) == 0  # as an earlier default might be
+    assert main([*command, "--replicas=2", "--resume"]) == 0
+    assert mr.load(tmp_path / "out/base/replica-1").settings["contact"]["strength"] == 0.05
+
+
 def test_a_local_cluster_listens_only_on_loopback():
     pytest.importorskip("distributed")
     with local_client(1):

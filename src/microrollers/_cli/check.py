@@ -10,6 +10,7 @@ from rich.filesize import decimal
 
 from .._hydrodynamics.costs import estimate
 from .._model.base_units import has_own_units
+from .._model.contact import announce_default
 from .._model.diagnostics import warnings_for
 from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
@@ -35,6 +36,8 @@ def execute(arguments: argparse.Namespace) -> None:
     with opened_run_file(arguments.run_file, arguments.overrides) as settings:
         source = arguments.continue_from
         system = build_system(continued(settings, source) if source else settings)
+    if settings.contact.strength is None:
+        announce_default(system.roster)
     figures = _figures(system)
     if arguments.json:
         print_json(figures)

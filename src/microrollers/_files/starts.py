@@ -22,6 +22,7 @@ from .text import PathLike, first_bytes
 from .trajectory import TRAJECTORY_NAME
 from .xyz import xyz_rows
 
+SAVED_START = "saved-start"  # how the copies in an output folder are named
 _SPECIES_COLUMNS = ("species", "type")
 
 
@@ -89,7 +90,9 @@ def _species(rows: Rows) -> list[str] | None:
     for name in dict.fromkeys(names):
         if not name:
             raise InputError(f"{rows.where(names.index(name))}: the species is empty. Name it.")
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
+        # A run file may have such names, and then its run's own copy of the start has too.
+        ours = Path(rows.path).name.startswith(SAVED_START)
+        if (first := spellings.setdefault(name.casefold(), name)) != name and not ours:
             raise InputError(
                 f"{rows.where(names.index(name))}: the species {name!r} differs from {first!r} "
                 "only in case. Spell them alike, or give them different names."

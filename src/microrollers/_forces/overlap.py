@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import Periods
 from .._numerics.jit import kernel
@@ -35,6 +37,14 @@ def deepest_overlap(state: State, fixed: Mask, cutoff: float) -> Overlap:
     if distance < 2 * height:
         return Overlap(1 - distance / (2 * state.radius), i, j)
     return Overlap(1 - height / state.radius, lowest, WALL)
+
+
+def overlapping(state: State, fixed: Mask, depth: float) -> list[int]:
+    """The particles, but for fixed ones, that have an overlap of more than this."""
+    first, second, _, _ = state.pairs(2 * state.radius * (1 - depth))
+    found = state.positions[:, 2] < state.radius * (1 - depth)
+    found[first] = found[second] = True
+    return np.flatnonzero(found & ~fixed).tolist()
 
 
 @kernel

@@ -50,12 +50,14 @@ def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
         yield (
             "These settings come from a run that also had forces written in Python, and lack "
             "them: this is another model. Give them again, as in Simulation.from_file(path, "
-            "forces=[...]). If you mean to leave them out, remove run.lacks."
+            "forces=[...]). If you mean to leave them out, go on; in a saved run file, "
+            "removing run.lacks ends this warning."
         )
     if "steering" in lacks:
         yield (
-            "These settings come from a run that was steered from Python, and do not repeat the "
-            "steering. Steer it again, or use a schedule; then remove run.lacks."
+            "These settings come from a run that was steered from Python. Its checkpoint keeps "
+            "what was changed, but these settings do not, and nothing steers it now. Steer it "
+            "again, or use a schedule; then remove run.lacks."
         )
 
 

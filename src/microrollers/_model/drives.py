@@ -77,10 +77,16 @@ def rotational_drag(settings: Settings) -> float:
     return 8 * math.pi * settings.fluid.viscosity * settings.particles.radius**3
 
 
-def fastest_rotation(roster: Roster) -> float:
-    """The largest angular velocity that the drives or the field give an unhindered particle."""
+def fastest_rotation(roster: Roster, upright: float = 1.0) -> float:
+    """The largest angular velocity that the drives or the field give an unhindered particle.
+
+    The part of a drive that is about the wall's normal counts with the weight `upright`.
+    """
     drag, field = rotational_drag(roster.settings), roster.settings.field
-    rates = [_free_rotation(drive, drag) for _, drive in roster.drives()]
+    rates = [
+        _free_rotation(drive, drag) * max(math.sin(largest_tilt(drive.axis)), upright)
+        for _, drive in roster.drives()
+    ]
     if field is not None:
         torque = np.linalg.norm(roster.each("moment"), axis=1).max() * largest(field.strength)
         # Moments chase a field that a schedule switches round as fast as their torque allows.
@@ -88,6 +94,14 @@ def fastest_rotation(roster: Roster) -> float:
         turning = math.inf if switched else 2 * math.pi * largest(field.frequency or 0.0)
         rates.append(min(torque / drag, turning))
     return float(max(rates, default=0.0))
+
+
+def largest_tilt(axis: tuple[float, ...] | Schedule) -> float:
+    """The angle from the wall's normal, up to π/2. A ramp may pass through any."""
+    if isinstance(axis, Schedule):
+        ramped = axis.interpolation == "linear"
+        return math.pi / 2 if ramped else max(map(largest_tilt, axis.values))
+    return math.atan2(math.hypot(axis[0], axis[1]), abs(axis[2]))
 
 
 def _changes_sign(setting: float | Schedule) -> bool:

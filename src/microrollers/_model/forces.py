@@ -66,7 +66,8 @@ def _side_walls(table: Confinement, members: Ints, start: State, key: Key) -> Si
     return SideWalls(members, centre, np.array([*axes, 0.0]), table.width / 2, table.stiffness)
 
 
-def _bonds(table: Bonds, members: Ints, start: State, key: Key) -> BondNetwork:
+def bond_ends(table: Bonds, members: Ints, start: State, key: Key) -> Ints:
+    """The (m, 2) particles that are joined."""
     if table.pairs is not None:
         ends = checked_indices(table.pairs, len(start.positions), (*key, "pairs"))
     elif table.within is not None:
@@ -77,6 +78,11 @@ def _bonds(table: Bonds, members: Ints, start: State, key: Key) -> BondNetwork:
         ends = ends[np.isin(ends, members).all(axis=1)]
     else:
         ends = np.column_stack([members[:-1], members[1:]])
+    return ends
+
+
+def _bonds(table: Bonds, members: Ints, start: State, key: Key) -> BondNetwork:
+    ends = bond_ends(table, members, start, key)
     if not len(ends):
         raise refusal(key, "these bonds join no particles. Check species, indices and within.")
     unwrapped = start.positions[ends[:, 1]] - start.positions[ends[:, 0]]

@@ -18,6 +18,8 @@ _LONGEST_DIFFUSION = 0.003  # of a²/D, so that noise alone does not jump far in
 def remedy(system: System, pressing: float | None = None, longest_dt: float = math.inf) -> str:
     """A sentence. `pressing` is the force on a contact that has been seen to give way."""
     settings = system.settings
+    if pressing and settings.run.dt > 2 * (scales_of(system).relaxation_time or math.inf):
+        pressing = 0.0  # unstable steps throw particles about, with forces that mean nothing
     strength = needed = settings.contact.strength or 0.0
     bearable = bearable_force(settings)
     loads = pressing_loads(system.roster)

@@ -1,14 +1,14 @@
 """A run's settings, turned into everything that a time step needs."""
 
 import secrets
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .._errors import InputError, SimulationError
-from .._forces.overlap import Overlap, deepest_overlap
+from .._forces.overlap import Overlap, deepest_overlap, overlapping
 from .._forces.repulsion import Repulsion
 from .._forces.state import Force, State
 from .._hydrodynamics.costs import estimate
@@ -42,7 +42,7 @@ class System:
     custom_forces: tuple[Force, ...]
     drive: Drives
     fixed: Mask | None
-    default_contact: bool
+    default_contact: bool = False
 
     @property
     def kT(self) -> float:
@@ -63,11 +63,17 @@ class System:
                 loads += _checked_loads(force, guarded)
         return loads
 
-    def deepest_overlap(self, state: State) -> Overlap:
-        repulsion = self.forces[0]
+    def deepest_overlap(self, state: State, excused: Sequence[int] = ()) -> Overlap:
+        """Fixed and `excused` particles may overlap each other and the wall."""
+        repulsion, exempt = self.forces[0], self._is_fixed
         assert isinstance(repulsion, Repulsion)
+        if excused:
+            exempt = exempt | np.isin(np.arange(len(exempt)), excused)
         # With the repulsion's cut-off, the next step finds its neighbour search done.
-        return deepest_overlap(state, self._is_fixed, max(repulsion.cutoff, 2 * state.radius))
+        return deepest_overlap(state, exempt, max(repulsion.cutoff, 2 * state.radius))
+
+    def overlapping(self, state: State, depth: float) -> list[int]:
+        return overlapping(state, self._is_fixed, depth)
 
     @cached_property
     def _is_fixed(self) -> Mask:
@@ -85,7 +91,6 @@ def build_system(
     for force in custom_forces:
         if not callable(force):
             raise InputError(f"A force must be built in or a function of the state, not {force!r}.")
-    default_contact = settings.contact.strength is None
     roster = _resolved(call_roster(settings, adding))
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
@@ -109,7 +114,6 @@ def build_system(
         custom_forces,
         Drives(roster),
         fixed if fixed.any() else None,
-        default_contact,
     )
 
 

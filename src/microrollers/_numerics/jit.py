@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cpu, event
+from numba.core import event, options
 from numba.extending import register_jitable
 
 from .._notices import note_once
-from .kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,7 +18,8 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
 }
 # A private option, which only saves time.
-_NO_COUNTING: dict[str, Any] = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
+_COUNTING_IS_OPTIONAL = hasattr(getattr(options, "DefaultOptions", None), "_nrt")
+_NO_COUNTING: dict[str, Any] = {"_nrt": False} if _COUNTING_IS_OPTIONAL else {}
 
 
 def kernel(function: Function) -> Function:
@@ -42,9 +42,17 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_NO_COUNTING, **_OPTIONS)(function))
 
 
-def _cached(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(**options, **_OPTIONS)(function)
-    dispatcher._cache = cache_for(function)  # as cache=True does with Numba's own cache
+def _cached(function: Function, **more: Any) -> Function:
+    dispatcher = numba.njit(**more, **_OPTIONS)(function)
+    try:
+        from .kernel_cache import cache_for
+
+        dispatcher._cache = cache_for(function)  # as cache=True does with Numba's own cache
+    except (ImportError, AttributeError, TypeError):  # it is built on private parts of Numba
+        note_once(
+            f"Kernels cannot be cached with Numba {numba.__version__}, so every run will compile "
+            "them again. To start faster, upgrade microrollers or install an older Numba."
+        )
     return cast(Function, dispatcher)
 
 

@@ -60,6 +60,8 @@ def _read_module(path: Path) -> tuple[bytes, list[Path]]:
 
 
 class _SourceKeyedCache(caching.FunctionCache):
+    _cache_file: Any
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         source = Path(inspect.getfile(function))
@@ -67,7 +69,7 @@ class _SourceKeyedCache(caching.FunctionCache):
         self._digest = source_digest(source)
         # In the files' name, because Numba writes a new index before the code that it points to.
         name = f"{self._name_of_kernel}-{self._digest}.{sys.implementation.cache_tag}"
-        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, self._digest)
+        self._cache_file = type(self._cache_file)(self.cache_path, name, self._digest)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -1,6 +1,7 @@
 """Go on from the end of one run under new settings, by writing what it hands over into them."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +10,19 @@ import numpy as np
 from .._errors import InputError
 from .._files.run_end import RunEnd, read_run_end
 from .._files.text import PathLike
-from .._model.roster import Roster, call_roster, read_rests
+from .._model.contact import default_strength
+from .._model.roster import call_roster
 from .._model.run_file import settings_from
-from .._model.settings import Bonds, MagneticField, Settings
-from .._model.settings.forces import Resting
+from .._model.settings import MagneticField, Settings
 from .._model.settings.particles import PLACING_KEYS, Group
 from .._model.settings.schedule import integral_to
 from .._model.settings.table import plain, refusal
 from .._model.starts.assemble import box_of
 from .._notices import log
-from .._numerics.arrays import Mask
 from .folder import FolderBusy, check_unlocked
+from .rest_state import inherited_keys
 
-_SETTING_UP = ("species", "indices", "pairs", "within", "length")
+_STEERED, _HANDED_ON = {"drive", "field"}, {"rest", "length", "centre"}
 _OTHER_WAY = "To change that, make a new run that starts from its folder, as particles.file."
 
 
@@ -31,21 +32,46 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     end = _finished_run(path)
     assert end.trajectory.settings is not None
     record = end.checkpoint.record if end.checkpoint else {}
-    old = settings_from(end.trajectory.settings | record.get("steering", {}), end.folder)
+    steering = record.get("steering", {})
+    old = settings_from(end.trajectory.settings | steering, end.folder)
     _check_particles(settings, end)
 
+    tables = _unplaced(settings, str(path), end.state.time)
+    if record.get("python_forces"):
+        tables["run"]["lacks"] = ["forces"]
+    if any(getattr(settings, name) != getattr(old, name) for name in _STEERED & steering.keys()):
+        log.warning(
+            f"The drive or field of {source} was steered from Python. From here on, those of the "
+            "new settings hold."
+        )
+    if settings.field is not None:
+        tables["field"]["phase_degrees"] = _phase(old.field, settings, end.state.time)
+    roster = call_roster(Settings(**tables))
+    for k, keys in inherited_keys(roster, old, end).items():
+        tables["forces"][k] |= keys
+    if settings.contact.strength is None:  # the layout that is now gone had a say in the default
+        tables["contact"]["strength"] = default_strength(replace(roster, settings=settings))
+    return Settings(**tables)
+
+
+def continued_before(settings: Settings, begun: Settings) -> Settings:
+    """The same for a run that has `begun`, from its own record: its source may be gone by now."""
+    tables = _unplaced(settings, begun.particles.file, begun.run.start_time)
+    if settings.field and begun.field:
+        tables["field"]["phase_degrees"] = begun.field.phase_degrees
+    for table, recorded in zip(tables["forces"], map(plain, begun.forces), strict=False):
+        if "rest" in recorded and "rest" not in table and table["kind"] == recorded["kind"]:
+            table |= {key: table.get(key, recorded[key]) for key in _HANDED_ON & recorded.keys()}
+    return Settings(**tables)
+
+
+def _unplaced(settings: Settings, file: str | None, time: float) -> dict[str, Any]:
     tables = plain(settings)
     for group in (tables["particles"], *tables["species"]):
         for key in PLACING_KEYS:
             group.pop(key, None)
-    tables["particles"]["file"] = str(path)
-    tables["run"]["start_time"] = end.state.time
-    if record.get("python_forces"):
-        tables["run"]["lacks"] = ["forces"]
-    if settings.field is not None:
-        tables["field"]["phase_degrees"] = _phase(old.field, settings.field, end.state.time)
-    _keep_rest_state(tables, old, end)
-    return Settings(**tables)
+    tables["particles"]["file"], tables["run"]["start_time"] = file, time
+    return tables
 
 
 def _finished_run(path: Path) -> RunEnd:
@@ -92,57 +118,14 @@ def _count(group: Group) -> int | None:
     return group.count if group.positions is None else len(group.positions)
 
 
-def _phase(old: MagneticField | None, new: MagneticField, time: float) -> float:
+def _phase(old: MagneticField | None, settings: Settings, time: float) -> float:
     """The phase at time 0 with which the new field takes over from the old one, or begins."""
+    new = settings.field
+    assert new is not None
     reached = new.phase_degrees
     if old is not None and math.sin(math.radians(old.cone_degrees)):
         reached = old.phase_degrees + 360 * integral_to(old.frequency or 0.0, time)
-        if new.phase_degrees not in (0, old.phase_degrees):
+        # The saved run file of a continued run has a phase that nobody chose.
+        if new.phase_degrees not in (0, old.phase_degrees) and not settings.run.start_time:
             log.warning("field.phase_degrees has no effect: a continued run keeps its phase.")
     return (reached - 360 * integral_to(new.frequency or 0.0, time)) % 360
-
-
-def _keep_rest_state(tables: dict[str, Any], old: Settings, end: RunEnd) -> None:
-    """Give each bond and trap the positions from which its forerunner in the old run was set up."""
-    if not any(isinstance(force, Resting) for force in old.forces):
-        return
-    run, roster = end.trajectory, call_roster(Settings(**tables))
-    before = Roster(old, [], run.species, run.species_names, read_rests(old, len(roster)))
-    start = None if end.checkpoint is None else end.checkpoint.start
-    start = run.frame(0).positions if start is None else start
-    for k, force in enumerate(roster.settings.forces):
-        if not isinstance(force, Resting) or force.rest is not None:
-            continue
-        table, rest, new = tables["forces"][k], end.state.positions.copy(), _members(roster, k)
-        for index in _forerunners(table, old):
-            shared = new & _members(before, index)
-            if not shared.any():
-                continue
-            rest[shared], new = before.rests.get(index, start)[shared], new & ~shared
-            table["rest"] = rest
-            if isinstance(force, Bonds):
-                table.setdefault("length", plain(old.forces[index]).get("length"))
-                if new.any():
-                    raise refusal(
-                        ("forces", k),
-                        "these bonds join particles that were bonded in the run to others, so "
-                        "their rest state is not clear. Give the new bonds an entry of their own, "
-                        f"with rest = '{end.folder}' to set them up from where the run ended.",
-                    )
-
-
-def _forerunners(table: dict[str, Any], old: Settings) -> list[int]:
-    """The old entries of its kind, and for a trap of its centre, with the most alike first."""
-    differences = {
-        index: sum(other.get(key) != table.get(key) for key in _SETTING_UP)
-        for index, other in enumerate(map(plain, old.forces))
-        if all(other.get(key) == table.get(key) for key in ("kind", "centre"))
-    }
-    return sorted(differences, key=differences.__getitem__)
-
-
-def _members(roster: Roster, index: int) -> Mask:
-    force = roster.settings.forces[index]
-    assert isinstance(force, Resting)
-    chosen = getattr(force, "pairs", None) or roster.select(force, ("forces", index))
-    return np.isin(np.arange(len(roster)), chosen)

@@ -9,14 +9,14 @@ from typing import Any
 
 from .._files.frames import Header
 from .._files.labels import as_file_name
-from .._files.starts import Start, start_suffix
+from .._files.starts import SAVED_START, Start, start_suffix
 from .._model.run_file import RUN_FILE_HEADING, settings_from, settings_to_toml
 from .._model.settings.table import plain
 from .._model.system import System
 from .._numerics.threads import thread_limit
 from .._version import __version__
 
-SAVED_START, SAVED_REST = "saved-start", "saved-rest"
+SAVED_REST = "saved-rest"
 
 # All that may change when a run is resumed.
 _FREE_KEYS = {"run": ("steps", "checkpoint_seconds", "lacks"), "contact": ("max_overlap",)}

@@ -9,10 +9,11 @@ import filelock
 from .._errors import InputError
 from .._files.checkpoint import CHECKPOINT_NAME
 from .._files.gsd_reader import GsdReader
+from .._files.starts import SAVED_START
 from .._files.text import PathLike, read_text
 from .._files.trajectory import TRAJECTORY_NAME
 from .._model.run_file import RUN_FILE_HEADING
-from .description import SAVED_REST, SAVED_START
+from .description import SAVED_REST
 
 # Long enough to outwait another process that only looks whether the folder is free.
 _LOCK_PATIENCE_SECONDS = 0.5

@@ -1,5 +1,6 @@
 """Keep track of a run's overlaps: warn of one that is unphysical, and stop at a gross one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import SimulationError
@@ -14,6 +15,7 @@ from .pressing import pressing_force
 
 _UNPHYSICAL, _FROM_THERE_TO_GROSS = 0.1, 0.25
 _THERMAL_DEPTH = 4  # in units of δ; 4 kT at δ puts it about 18 kT up
+_RELAPSE = 0.05  # by which noise may deepen an overlap that is healing
 
 
 class Overlaps(NamedTuple):
@@ -22,68 +24,81 @@ class Overlaps(NamedTuple):
     Attributes:
         deepest: Since the start.
         recent: The deepest since the last frame.
-        given: What is left of one that came with the start or with `steer`. The run is not
-            blamed for it while it does not deepen.
+        excused: The particles whose overlaps came with the start or with `steer`, until they heal.
+        given: What is left of the deepest of those. The run is blamed only if that deepens.
         warning: The one that was given, if any.
     """
 
     deepest: float = 0.0
     recent: float = 0.0
+    excused: Sequence[int] = ()
     given: float = 0.0
     warning: str | None = None
 
     def placed(self, system: System, state: State) -> "Overlaps":
         """After the user has put the particles somewhere."""
-        depth = max(system.deepest_overlap(state).depth, 0.0)
-        return self._including(depth, given=depth)
+        depth = system.deepest_overlap(state).depth
+        excused = system.overlapping(state, _RELAPSE) if depth > _RELAPSE else []
+        return self._including(depth)._replace(excused=excused, given=depth if excused else 0.0)
 
     def steered(self, system: System, before: State, after: State) -> "Overlaps":
         """A callback that shifts the particles at every step must not excuse the run's overlaps."""
-        deepened = system.deepest_overlap(after).depth > system.deepest_overlap(before).depth + 1e-6
-        return self.placed(system, after) if deepened else self
+        overlap = system.deepest_overlap(after)
+        if overlap.depth <= system.deepest_overlap(before).depth + 1e-6:
+            return self
+        record = self.placed(system, after)
+        if overlap.depth > _unphysical(system.settings.contact) and self.warning is None:
+            return record._warned(
+                f"{_described(after, overlap)} after steering, which is not physical. "
+                "Check the positions that steer is given."
+            )
+        return record
 
     def stepped(self, system: System, state: State) -> "Overlaps":
         """After a step."""
         overlap = system.deepest_overlap(state)
-        depth = max(overlap.depth, 0.0)
-        record = self._including(depth, given=min(self.given, depth))
+        record = self._including(overlap.depth)
+        if self.excused and overlap.depth <= self.given + _RELAPSE:
+            left = sorted(set(self.excused).intersection(system.overlapping(state, _RELAPSE)))
+            record = record._replace(excused=left, given=min(self.given, overlap.depth))
+            overlap = system.deepest_overlap(state, self.excused)
+        return record._judged(system, state, overlap)
+
+    def _judged(self, system: System, state: State, overlap: Overlap) -> "Overlaps":
         contact = system.settings.contact
+        gross = contact.max_overlap or _unphysical(contact) + _FROM_THERE_TO_GROSS
         # With no repulsion between them, particles are meant to pass through each other.
-        if self._exceeds(depth, _gross(contact)) and (
-            overlap.other == WALL or repulsions(system.settings).pairs
-        ):
+        if overlap.depth > gross and (overlap.other == WALL or repulsions(system.settings).pairs):
             raise SimulationError(
-                f"{_described(system, state, overlap)} If such overlaps are meant, set "
+                f"{_described(state, overlap)}, past the limit of {gross:.1%}. "
+                f"{_advice(system, state, overlap)} If such overlaps are meant, set "
                 "contact.max_overlap = 1."
             )
-        if self._exceeds(depth, _unphysical(contact)) and self.warning is None:
-            record = record._replace(warning=_described(system, state, overlap))
-            log.warning(record.warning)
-        return record
+        if overlap.depth > _unphysical(contact) and self.warning is None:
+            advice = _advice(system, state, overlap)
+            return self._warned(f"{_described(state, overlap)}, which is not physical. {advice}")
+        return self
 
-    def _exceeds(self, depth: float, limit: float) -> bool:
-        return depth > max(limit, self.given + limit / 2)
+    def _including(self, depth: float) -> "Overlaps":
+        return self._replace(deepest=max(self.deepest, depth), recent=max(self.recent, depth))
 
-    def _including(self, depth: float, given: float) -> "Overlaps":
-        return Overlaps(max(self.deepest, depth), max(self.recent, depth), given, self.warning)
+    def _warned(self, warning: str) -> "Overlaps":
+        log.warning(warning)
+        return self._replace(warning=warning)
 
 
 def _unphysical(contact: Contact) -> float:
     return max(_UNPHYSICAL, _THERMAL_DEPTH * contact.delta)
 
 
-def _gross(contact: Contact) -> float:
-    return contact.max_overlap or _unphysical(contact) + _FROM_THERE_TO_GROSS
-
-
-def _described(system: System, state: State, overlap: Overlap) -> str:
+def _described(state: State, overlap: Overlap) -> str:
     depth, particle, other = overlap
+    what = f"particles {particle} and {other} overlap by {depth:.1%} of their diameter"
     if other == WALL:
-        what = f"particle {particle} overlaps the wall by {depth:.0%} of its radius"
-    else:
-        what = f"particles {particle} and {other} overlap by {depth:.0%} of their diameter"
+        what = f"particle {particle} overlaps the wall by {depth:.1%} of its radius"
+    return f"At time {state.time:g}, {what}"
+
+
+def _advice(system: System, state: State, overlap: Overlap) -> str:
     advice = remedy(system, pressing_force(system, state, overlap), system.settings.run.dt / 2)
-    return (
-        f"At time {state.time:g}, {what}, which is not physical: the contact is too weak for what "
-        f"presses on it, or the step too long. {advice}"
-    )
+    return f"The contact is too weak for what presses on it, or the step too long. {advice}"

@@ -9,10 +9,12 @@ from .._files.checkpoint import read_checkpoint
 from .._files.gsd_reader import GsdReader
 from .._forces.state import Force
 from .._model.contact import with_strength
+from .._model.run_file import settings_from
 from .._model.settings import Settings
 from .._model.settings.particles import PLACING_KEYS
 from .._model.system import System, build_system
 from .._notices import log
+from .continuing import continued_before
 from .description import Description
 from .folder import Folder
 from .progress import Progress, extent_of, restored
@@ -23,11 +25,13 @@ _MOST_DIFFERENCES = 12
 
 
 def resumed(
-    folder: Folder, settings: Settings, custom_forces: Sequence[Force]
+    folder: Folder, settings: Settings, custom_forces: Sequence[Force], continuing: bool
 ) -> tuple[System, Progress, RetryWatch]:
     checkpoint = read_checkpoint(folder.checkpoint)
     check_extent(folder, extent_of(checkpoint))
     recorded = GsdReader(folder.trajectory).header().settings or {}
+    if continuing and "file" in recorded["particles"]:
+        settings = continued_before(settings, settings_from(recorded, folder.path))
     system = _as_begun(settings, custom_forces, recorded, checkpoint.record["default_contact"])
     description = Description(system)
     if differences := description.differences(recorded, checkpoint.record):

@@ -3,6 +3,7 @@
 import numbers
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import ArrayLike
 from .._errors import InputError, Interrupted
 from .._files.text import PathLike
 from .._forces.state import Force, State
+from .._model.contact import announce_default
 from .._model.diagnostics import lacking_python, stepping_warnings, warnings_for
 from .._model.run_file import opened_run_file
 from .._model.settings import Settings
 from .._model.settings.table import Table, plain
-from .._model.system import build_system
+from .._model.system import System, build_system
 from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.jit import compilation_notice
@@ -86,18 +88,17 @@ class Simulation:
         folder = _checked_folder(output, resume, overwrite)
         with compilation_notice():
             custom = [force for force in forces if callable(force)]
-            if continue_from is not None:
-                settings = continued(settings, continue_from)
+            continuing = continue_from is not None
             if folder is not None and resume and folder.checkpoint.exists():
-                system, self._progress, self._watch = resumed(folder, settings, custom)
+                system, self._progress, self._watch = resumed(folder, settings, custom, continuing)
             else:
-                system = build_system(settings, custom)
+                system = _new_system(settings, custom, continue_from)
                 self._progress, self._watch = beginning(system), RetryWatch()
         self._recorder = None if folder is None else Recorder(folder, system, resume, overwrite)
         self._system = with_tables(system, self._progress.steering)
         self._rng = np.random.Generator(np.random.PCG64())  # `run` gives it its state
         # These change the model, so they are not left for a call of `warnings`.
-        for warning in (*system.roster.warnings, *lacking_python(settings, custom)):
+        for warning in (*system.roster.warnings, *lacking_python(system.settings, custom)):
             log.warning(warning)
 
     @classmethod
@@ -218,6 +219,8 @@ class Simulation:
             steering={**before.steering, **plain({k: getattr(self.settings, k) for k in changed})},
             steered=True,
         )
+        if "contact" in changed and "contact" not in before.steering:
+            announce_default(self._system.roster)
         if changed and not self._warned_of_steering:  # a callback may steer at every step
             for warning in stepping_warnings(self._system):
                 log.warning(f"After steering: {warning}")
@@ -308,6 +311,14 @@ class Simulation:
             overlaps=before.overlaps.stepped(system, state),
         )
         return number
+
+
+def _new_system(settings: Settings, custom: Sequence[Force], source: PathLike | None) -> System:
+    system = build_system(settings if source is None else continued(settings, source), custom)
+    system = replace(system, default_contact=settings.contact.strength is None)
+    if system.default_contact:
+        announce_default(system.roster)
+    return system
 
 
 def _checked_folder(output: PathLike | None, resume: bool, overwrite: bool) -> Folder | None:

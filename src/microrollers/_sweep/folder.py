@@ -3,11 +3,13 @@
 import json
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from .._errors import InputError
 from .._files.atomic import replacing
 from .._files.text import read_text
+from .._files.trajectory import load
 from .._simulation.folder import Folder, check_unlocked
 from .._version import __version__
 from .plan import Job
@@ -48,6 +50,14 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
         draft.write_text(json.dumps(record, indent=2) + "\n")
     for name in (TABLE, PLOT):
         (folder / name).unlink(missing_ok=True)
+
+
+def begun_contact_strength(job: Job) -> float | None:
+    """That of the point's first replica, which another version's default may have chosen."""
+    with suppress(InputError):
+        recorded = load(job.folder.with_name("replica-0")).settings
+        return recorded["contact"]["strength"] if recorded else None
+    return None
 
 
 def _check_starts_survive(jobs: Sequence[Job]) -> None:

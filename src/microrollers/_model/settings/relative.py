@@ -34,6 +34,9 @@ class Relative(str):
     def __neg__(self) -> "Relative":
         return self * -1
 
+    def __format__(self, form: str) -> str:
+        return self._refuse() if form.endswith(tuple("defgEFG%")) else super().__format__(form)
+
     def _refuse(self, *_: Any) -> NoReturn:
         raise InputError(
             f"{self!r} has no plain value until it belongs to a simulation, which knows kT and the "
@@ -41,7 +44,7 @@ class Relative(str):
         )
 
     __float__ = __add__ = __radd__ = __sub__ = __rsub__ = __rtruediv__ = __pow__ = _refuse
-    __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __int__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
     def _number(self) -> float:
         return number_and_unit(self)[0]

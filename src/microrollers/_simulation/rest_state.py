@@ -1,0 +1,94 @@
+"""Hand a run's rest lengths, joints and trap centres on to the forces of its continuation."""
+
+from typing import Any
+
+import numpy as np
+
+from .._files.run_end import RunEnd
+from .._forces.state import State
+from .._model.forces import bond_ends
+from .._model.roster import Roster, read_rests
+from .._model.settings import Bonds, Settings, Trap
+from .._model.settings.forces import Resting
+from .._model.settings.table import refusal
+from .._numerics.arrays import Floats
+
+Keys = dict[str, Any]
+
+
+def inherited_keys(roster: Roster, old: Settings, end: RunEnd) -> dict[int, Keys]:
+    """What to add to the entries of the roster's forces, by their number."""
+    run = end.trajectory
+    before = Roster(old, [], run.species, run.species_names, read_rests(old, len(roster)))
+    start = None if end.checkpoint is None else end.checkpoint.start
+    start = run.frame(0).positions if start is None else start
+    rests = {
+        k: before.rests.get(k, start)
+        for k, force in enumerate(old.forces)
+        if isinstance(force, Resting)
+    }
+    return {
+        k: (_for_bonds if isinstance(force, Bonds) else _for_trap)(roster, k, before, rests, end)
+        for k, force in enumerate(roster.settings.forces)
+        if isinstance(force, Resting) and force.rest is None
+    }
+
+
+def _for_trap(
+    roster: Roster, k: int, before: Roster, rests: dict[int, Floats], end: RunEnd
+) -> Keys:
+    """Each particle keeps the centre that it had, unless the trap names another."""
+    trap = roster.settings.forces[k]
+    assert isinstance(trap, Trap)
+    new, rest = roster.select(trap, ("forces", k)), end.state.positions.copy()
+    keys: Keys = {}
+    for index, other in _forerunners(trap, before.settings):
+        shared = np.intersect1d(new, before.select(other, ("forces", index)))
+        if not len(shared) or trap.centre not in (None, other.centre):
+            continue
+        if other.centre != trap.centre and (keys or len(shared) < len(new)):
+            raise _unclear(k, "only some of its particles were trapped at one centre", end)
+        rest[shared], new = rests[index][shared], np.setdiff1d(new, shared)
+        keys = {"rest": rest, "centre": other.centre}
+    return keys
+
+
+def _for_bonds(
+    roster: Roster, k: int, before: Roster, rests: dict[int, Floats], end: RunEnd
+) -> Keys:
+    """Bonds that one old entry had all of are set up as they were then."""
+    bonds, kept = roster.settings.forces[k], set()
+    assert isinstance(bonds, Bonds)
+    for index, other in _forerunners(bonds, before.settings):
+        had = _pairs(before, index, rests[index], end)
+        if (wanted := _pairs(roster, k, rests[index], end)) and wanted <= had:
+            return {"rest": rests[index], "length": bonds.length or other.length}
+        kept |= had
+    if bonds.length is None and kept & _pairs(roster, k, end.state.positions, end):
+        raise _unclear(k, "only some of its bonds were in one entry of the run", end)
+    return {}
+
+
+def _forerunners(force: Resting, old: Settings) -> list[tuple[int, Any]]:
+    """The old entries of its kind, with the most alike first."""
+    found = [(k, other) for k, other in enumerate(old.forces) if type(other) is type(force)]
+    return sorted(
+        found, key=lambda entry: sum(a != b for a, b in zip(force, entry[1], strict=True))
+    )
+
+
+def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:
+    bonds, run, key = roster.settings.forces[k], end.trajectory, ("forces", k)
+    assert isinstance(bonds, Bonds)
+    state = State(
+        positions, end.state.orientations, 0, run.radius, run.box, run.species, run.species_names
+    )
+    return set(map(frozenset, bond_ends(bonds, roster.select(bonds, key), state, key).tolist()))
+
+
+def _unclear(k: int, cause: str, end: RunEnd) -> Exception:
+    return refusal(
+        ("forces", k),
+        f"{cause}, so its rest state is not clear. Split it into an entry for the old ones and one "
+        f"for the new, or set it up afresh with rest = '{end.folder}'.",
+    )

@@ -30,8 +30,8 @@ SHORTENED = {
 def examples(tmp_path_factory):
     """The files that pages take for granted, from a dozen of the paper's rollers."""
     folder = tmp_path_factory.mktemp("examples")
-    text = PAPER_RUN.read_text().replace("count = 2048", "count = 12")
-    (folder / "run.toml").write_text(text.replace("steps = 2500", "steps = 700"))
+    text = PAPER_RUN.read_text("utf-8").replace("count = 2048", "count = 12")
+    (folder / "run.toml").write_text(text.replace("steps = 2500", "steps = 700"), "utf-8")
     assert main(["run", str(folder / "run.toml"), "-o", str(folder / "out")]) == 0
     assert main(["export", str(folder / "out"), "-o", str(folder / "tracks.csv")]) == 0
     shutil.copytree(folder / "out", folder / "demo")
@@ -60,11 +60,13 @@ def follow(command):
 def test_examples_run(page, examples, tmp_path, monkeypatch, blank_figures):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "page"))
     names = {}
-    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):
+    for language, block in re.findall(
+        r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
+    ):
         if language == "python":
             exec(compile(block, page.name, "exec"), names)
         elif language == "toml" and (named := re.match(r"# (\S+\.toml)\n", block)):
-            Path(named[1]).write_text(block)
+            Path(named[1]).write_text(block, "utf-8")
             assert read_settings(named[1]).run.dt > 0
         else:
             for command in commands_in(block):
@@ -73,9 +75,9 @@ def test_examples_run(page, examples, tmp_path, monkeypatch, blank_figures):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.M)
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

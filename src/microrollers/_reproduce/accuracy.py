@@ -56,7 +56,8 @@ def accuracy(study: Study) -> Result:
     strong.set_title("Four rollers without noise")
     notes = [
         f"{count} isolated spheres for {duration:g} s, against the Gibbs-Boltzmann mean gap of "
-        f"{exact:.4f} µm. The paper states these results without showing them."
+        f"{exact:.4f} µm. The paper states these results without showing them.",
+        "The longer steps are too long on purpose, and their runs may warn of overlaps.",
     ]
     return Result(figure, rows, notes)
 

@@ -55,6 +55,7 @@ def local_client(workers: int) -> Iterator[Client]:
         processes=True,
         host=_LOOPBACK,
         dashboard_address=None,
+        worker_dashboard_address=f"{_LOOPBACK}:0",  # or Dask 2024 serves it on every interface
         scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
         memory_limit=0,
         silence_logs=logging.CRITICAL,

@@ -69,7 +69,6 @@ def depth_of(positions, radius):
         ["box.area_fraction=0.8"],
         ["drive=", "forces=", "particles.radius=1.395", "particles.weight=0.0592"],
         ["drive.axis=[0,0,1]", "drive.frequency=100", "drive.max_torque="],
-        [*PARAMAGNETS, "field={strength=20, axis=[0,0,1]}"],
         ["drive=", "particles.moment=0.5", "field={strength=4, frequency=20}"],
     ],
 )
@@ -79,19 +78,35 @@ def test_the_papers_strength_stays_where_it_is_enough(changes, caplog):
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "at_wall"),
     [
-        "field.axis=[1,0,1]",
-        "field.cone_degrees=60",
-        "field.axis={times=[0,1], values=[[0,0,1],[0,1,0]]}",
-        "particles.weight=1e-3",
-        "box.area_fraction=0.7",
+        ("field.axis=[1,0,0]", False),
+        ("field.axis=[0,0,1]", False),
+        ("field.frequency=2", True),
+        ("field.axis={times=[0,1], values=[[0,0,1],[0,1,0]]}", True),
     ],
 )
-def test_dipoles_that_can_meet_head_to_tail_raise_the_contact_with_a_note(change, caplog):
-    settings = rollers(*PARAMAGNETS, "field={strength=20, axis=[0,0,1]}", change).settings
-    assert settings.contact.strength > 1000 * settings.kT
+def test_dipoles_raise_the_walls_contact_only_in_a_turning_field(change, at_wall, caplog):
+    simulation = rollers(*PARAMAGNETS, "field.strength=20", change)
+    contact, kT = simulation.settings.contact, simulation.settings.kT
+    assert contact.strength > 1000 * kT
+    assert contact.wall_strength == (None if at_wall else 4 * kT)
     assert "To withstand the attraction of touching dipoles" in caplog.text
+    simulation.steer(field={"strength": 20, "frequency": 1})
+    assert simulation.settings.contact == mr.Contact(strength=contact.strength)
+
+
+def test_a_layer_of_dipoles_that_buckles_stays_apart_and_resumes(tmp_path):
+    changes = [
+        *PARAMAGNETS,
+        "box.area_fraction=0.2",
+        "field={strength=3, axis=[0,0,1]}",
+        "run.dt=5e-4",
+    ]
+    rollers(*changes, "run.save_every=100", output=tmp_path).run(300)
+    simulation = rollers(*changes, "run.save_every=100", output=tmp_path, resume=True)
+    simulation.run(300)
+    assert simulation.positions[:, 2].max() > 3 and simulation.deepest_overlap < 0.05
 
 
 @pytest.mark.slow
@@ -209,6 +224,21 @@ def test_an_overlap_that_was_given_may_heal(caplog):
     simulation.run(50)
     assert simulation.deepest_overlap == pytest.approx(0.6, abs=0.01)
     assert caplog.text.count("not physical") == caplog.text.count("after steering") == 1
+
+
+def test_every_overlap_that_was_placed_is_excused_and_later_ones_are_still_warned_of():
+    pair(1.91, contact={"max_overlap": 0.03}).run(50)
+
+    def press(state):
+        return np.outer([0, 0, 0, 0, state.time > 0.05], [0, 0, -4, 0, 0, 0])
+
+    places = np.array([[0, 0, 1.2], [0.8, 0, 1.2], [20, 0, 1.2], [24, 0, 1.2], [40, 0, 1.0]])
+    simulation = mr.Simulation(**tables(particles={"positions": places}), forces=[press])
+    places[3, 0] = 21.1
+    simulation.steer(positions=places)
+    simulation.run(250)
+    steering, step = simulation.warnings()[-2:]
+    assert "after steering" in steering and "particle 4 overlaps the wall" in step
 
 
 def test_an_overlap_that_was_given_hides_no_other():

@@ -108,9 +108,22 @@ def test_bonds_are_matched_by_their_pairs_and_traps_keep_a_given_centre(out):
         assert mr.Simulation(**chain(forces=[afresh]), continue_from=out).warnings() == []
 
 
+def test_an_entry_that_lives_on_hands_nothing_to_a_new_one(out):
+    old = [mr.Bonds(stiffness=0.3, pairs=[[0, 1]]), mr.Trap(stiffness=[0, 0, 1], centre=[0, 0, 2])]
+    first = ran(30, **chain(forces=old), output=out)
+    new = [mr.Bonds(stiffness=1, indices=[0, 1]), mr.Trap(stiffness=1, indices=[3])]
+    second = mr.Simulation(**chain(forces=[*new, *old]), continue_from=out)
+    added, pin, kept, _ = second._system.forces[-4:]
+    apart = np.linalg.norm(first.positions[0] - first.positions[1])
+    assert (added.lengths[0], kept.lengths[0]) == pytest.approx((apart, 2.6), abs=1e-3)
+    assert abs(apart - 2.6) > 0.01
+    np.testing.assert_array_equal(pin.anchors, first.positions[[3]])
+
+
 def test_a_chain_resumes_with_the_command_that_began_it_when_its_source_is_gone(tmp_path):
     ran(9, **chain(), output=tmp_path / "a")
     going_on = chain(7) | {"continue_from": tmp_path / "a", "resume": True}
+    going_on["forces"].append(mr.Trap(stiffness=0.1, indices=[0], rest=tmp_path / "a"))
     ran(14, **going_on, output=tmp_path / "whole")
     ran(5, **going_on, output=tmp_path / "parts")
     shutil.rmtree(tmp_path / "a")

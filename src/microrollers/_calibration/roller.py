@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._forces.repulsion import Exponential
 from .._hydrodynamics.lubrication.resistance import lone_sphere_resistance
-from .._model.contact import default_strength, with_strength
+from .._model.contact import default_contact
 from .._model.potentials import repulsions, stokes_drag
 from .._model.roster import DEFAULT_SPECIES, Roster, call_roster
 from .._model.settings import HeightTrap, Settings
@@ -104,7 +104,7 @@ def _with_contact(settings: Settings) -> Settings:
     except InputError:  # no particles need be placed for a calibration, so take one of each kind
         names = tuple(table.name for table in settings.species) or (DEFAULT_SPECIES,)
         roster = Roster(settings, [], np.arange(len(names)), names)
-    return with_strength(settings, default_strength(roster))
+    return settings.model_copy(update={"contact": default_contact(roster)})
 
 
 def _weight(settings: Settings, species: str | None) -> float:

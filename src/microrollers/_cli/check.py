@@ -82,13 +82,15 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
         box += f", area fraction {figures['area_fraction']:.3g}"
     height, relaxation = figures["gravitational_height"], figures["relaxation_time"]
     strength, kT = figures["contact_strength"], system.kT
+    at_wall = system.settings.contact.wall_strength
     lines = {
         "Units": "those of the run file" if own_units else "µm, s, pN",
         "Particles": f"{species}, of radius {radius:g}{um}",
         "Box": box,
         "kT": f"{system.kT:.4g}{energy}",
         "Contact strength": f"{strength:.4g}{energy}"
-        + (f" = {strength / kT:.3g} kT" if kT else ""),
+        + (f" = {strength / kT:.3g} kT" if kT else "")
+        + ("" if at_wall is None else f"; at the wall, {at_wall:.4g}{energy}"),
         "Gravitational height": height and f"{height:.3g}{um} = {height / radius:.3g} radii",
         "Diffusion time": figures["diffusion_time"] and f"{figures['diffusion_time']:.3g}{s}",
         "Péclet number": figures["peclet_number"] and f"{figures['peclet_number']:.4g}",

@@ -14,7 +14,7 @@ from .._model.settings.table import plain
 from .._numerics.threads import thread_limit
 from .._simulation.folder import check_unlocked, locked
 from .._sweep import cluster, results
-from .._sweep.folder import PLOT, RECORD, TABLE, begun_contact_strength, prepare, sweep_seed
+from .._sweep.folder import PLOT, RECORD, TABLE, begun_contact, prepare, sweep_seed
 from .._sweep.plan import Job, Point, grid_of, jobs_of, points_of
 from ..analysis import Estimate
 from .console import counted, print_json, say, warn
@@ -108,7 +108,8 @@ def _order(job: Job, arguments: Namespace) -> dict[str, Any]:
     tables = plain(job.point.settings)
     tables["run"]["seed"] = job.seed
     # Replicas that are added later must be of the same model, as they are pooled.
-    tables["contact"].setdefault("strength", begun_contact_strength(job))
+    if "strength" not in tables["contact"]:
+        tables["contact"] = begun_contact(job) | tables["contact"]
     record = arguments.output.absolute() / RECORD
     return {
         "tables": tables,

@@ -85,12 +85,13 @@ def _force_units(system: System) -> Iterator[str]:
 
 
 def _contact(system: System) -> Iterator[str]:
-    load = max(pressing_loads(system.roster), key=lambda load: load.force)
-    if load.force > (bearable := bearable_force(system.settings)):
-        yield (
-            f"{load.cause.capitalize()} presses surfaces together with a force of about "
-            f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. {remedy(system)}"
-        )
+    for load in pressing_loads(system.roster):
+        if load.force > (bearable := bearable_force(system.settings, load.on_wall)):
+            yield (
+                f"{load.cause.capitalize()} presses surfaces together with a force of about "
+                f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. "
+                + remedy(system)
+            )
 
 
 def _earlier_run(system: System) -> Iterator[str]:

@@ -84,23 +84,27 @@ def fastest_rotation(roster: Roster, upright: float = 1.0) -> float:
     """
     drag, field = rotational_drag(roster.settings), roster.settings.field
     rates = [
-        _free_rotation(drive, drag) * max(math.sin(largest_tilt(drive.axis)), upright)
+        _free_rotation(drive, drag) * max(math.sin(_largest_tilt(drive.axis)), upright)
         for _, drive in roster.drives()
     ]
     if field is not None:
         torque = np.linalg.norm(roster.each("moment"), axis=1).max() * largest(field.strength)
-        # Moments chase a field that a schedule switches round as fast as their torque allows.
-        switched = isinstance(field.axis, Schedule) or _changes_sign(field.strength)
-        turning = math.inf if switched else 2 * math.pi * largest(field.frequency or 0.0)
-        rates.append(min(torque / drag, turning))
+        rates.append(min(torque / drag, fastest_turning(field)))
     return float(max(rates, default=0.0))
 
 
-def largest_tilt(axis: tuple[float, ...] | Schedule) -> float:
+def fastest_turning(field: MagneticField) -> float:
+    """The field's largest angular velocity; inf if a schedule switches it round."""
+    if isinstance(field.axis, Schedule) or _changes_sign(field.strength):
+        return math.inf
+    return 2 * math.pi * largest(field.frequency or 0.0)
+
+
+def _largest_tilt(axis: tuple[float, ...] | Schedule) -> float:
     """The angle from the wall's normal, up to π/2. A ramp may pass through any."""
     if isinstance(axis, Schedule):
         ramped = axis.interpolation == "linear"
-        return math.pi / 2 if ramped else max(map(largest_tilt, axis.values))
+        return math.pi / 2 if ramped else max(map(_largest_tilt, axis.values))
     return math.atan2(math.hypot(axis[0], axis[1]), abs(axis[2]))
 
 

@@ -7,14 +7,12 @@ import numpy as np
 
 from .._forces.repulsion import Exponential
 from .._numerics.arrays import Floats
-from .drives import largest_tilt, unit
+from .drives import unit
 from .roster import Roster
 from .settings import Dipoles, HeightTrap, Settings, SoftRepulsion
 from .settings.schedule import largest
 
 CONTACT_IN_KT = 4
-_REPELLING_TILT = math.asin(math.sqrt(1 / 3))  # of parallel dipoles from the normal of their plane
-_UNBUCKLED = 0.3  # the area fraction past which dipoles may push each other out of their layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,8 @@ def repulsions(settings: Settings) -> Repulsions:
     strength = CONTACT_IN_KT * settings.kT if contact.strength is None else contact.strength
     touching = radius * (1 - contact.delta)
     pairs = [Exponential(strength, contact_range(settings), 2 * touching)]
-    wall = [Exponential(strength, contact_range(settings), touching)]
+    at_wall = strength if contact.wall_strength is None else contact.wall_strength
+    wall = [Exponential(at_wall, contact_range(settings), touching)]
     for force in settings.forces:
         if isinstance(force, SoftRepulsion):
             if force.between != "wall":
@@ -53,10 +52,10 @@ def polarizability(roster: Roster, dipoles: Dipoles) -> Floats:
 
 
 def dipole_contact_force(roster: Roster) -> float:
-    """The attraction of the two strongest moments, touching head to tail; 0 if they only repel."""
+    """The attraction of the two strongest moments, touching head to tail."""
     settings = roster.settings
     dipoles = settings.dipoles
-    if dipoles is None or _only_repel(roster):
+    if dipoles is None:
         return 0.0
     field = largest(settings.field.strength) if settings.field else 0.0
     moments = np.linalg.norm(roster.each("moment"), axis=1)
@@ -64,31 +63,6 @@ def dipole_contact_force(roster: Roster) -> float:
     if dipoles.mutual:  # in a chain, the neighbours' field adds ζ(3)χ/6 of each moment to itself
         moments /= 1 - 0.2 * max(roster.each("susceptibility").max(), 0)
     return float(6 * dipoles.coupling * moments.max() ** 2 / (2 * settings.particles.radius) ** 4)
-
-
-def _only_repel(roster: Roster) -> bool:
-    """Whether the dipoles stand side by side, in one layer under a field across it."""
-    settings, susceptibilities = roster.settings, roster.each("susceptibility")
-    field, radius = settings.field, settings.particles.radius
-    if field is None or roster.each("moment").any() or susceptibilities.min() < 0:
-        return False
-    tilt = largest_tilt(field.axis) + math.asin(abs(math.sin(math.radians(field.cone_degrees))))
-    held = (-weight_vectors(roster)[:, 2] * radius > 3 * settings.kT) | (
-        height_springs(roster)[0] * radius**2 > 30 * settings.kT
-    )
-    given = [batch.given.positions[:, 2] for batch in roster.batches if batch.given]
-    flat = not given or np.ptp(np.concatenate(given)) < radius
-    dilute = stated_area_fraction(roster) <= _UNBUCKLED
-    return bool(tilt < _REPELLING_TILT and held.all() and flat and dilute)
-
-
-def stated_area_fraction(roster: Roster) -> float:
-    """The highest that the settings state or imply; 0 if they have none."""
-    settings = roster.settings
-    starts = (group.start for group in (settings.particles, *settings.species))
-    stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
-    covered = len(roster) * math.pi * settings.particles.radius**2
-    return max(*stated, covered / math.prod(settings.box.size or [math.inf]))
 
 
 def weight_vectors(roster: Roster) -> Floats:

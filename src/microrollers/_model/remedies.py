@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from .contact import bearable_force, default_strength, pressing_loads, with_strength
+from .contact import bearable_force, default_contact, pressing_loads, with_strength
 from .drives import fastest_rotation
 from .potentials import contact_range
 from .scales import scales_of
@@ -21,10 +21,10 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
     if pressing and settings.run.dt > 2 * (scales_of(system).relaxation_time or math.inf):
         pressing = 0.0  # unstable steps throw particles about, with forces that mean nothing
     strength = needed = settings.contact.strength or 0.0
-    bearable = bearable_force(settings)
     loads = pressing_loads(system.roster)
-    if pressing is not None or any(load.least * load.force > bearable for load in loads):
-        needed = max(needed, default_strength(system.roster))
+    weak = any(load.least * load.force > bearable_force(settings, load.on_wall) for load in loads)
+    if pressing is not None or weak:
+        needed = max(needed, default_contact(system.roster).strength or 0.0)
     if pressing and 2 * pressing > bearable_force(with_strength(settings, needed)):
         needed = _MARGIN * pressing * contact_range(settings)
     if needed > strength:
@@ -38,7 +38,10 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
         _LONGEST_DIFFUSION * (scales.diffusion_time or math.inf),
         _LONGEST_TURN / rotation if rotation else math.inf,
     )
-    return f"Try run.dt = {_two_digits(dt, math.floor):g} with contact.strength = {strength:.4g}."
+    advice = f"Try run.dt = {_two_digits(dt, math.floor):g} with contact.strength = {strength:.4g}."
+    if settings.contact.wall_strength is not None and (weak or pressing is not None):
+        advice += " Leave contact.wall_strength unset."
+    return advice
 
 
 def _two_digits(value: float, rounding: Callable[[float], int]) -> float:

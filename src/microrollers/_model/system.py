@@ -14,7 +14,7 @@ from .._forces.state import Force, State
 from .._hydrodynamics.costs import estimate
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
 from .._numerics.arrays import Floats, Mask
-from .contact import default_strength, with_strength
+from .contact import default_contact
 from .drives import Drives
 from .forces import built_in_forces
 from .limits import check_memory
@@ -121,10 +121,9 @@ def _resolved(roster: Roster) -> Roster:
     settings = roster.settings
     # 53 bits survive any reader of JSON.
     seed = secrets.randbits(53) if settings.run.seed is None else settings.run.seed
-    if settings.contact.strength is None:
-        settings = with_strength(settings, default_strength(roster))
+    contact = default_contact(roster) if settings.contact.strength is None else settings.contact
     run = settings.run.model_copy(update={"seed": seed})
-    return replace(roster, settings=settings.model_copy(update={"run": run}))
+    return replace(roster, settings=settings.model_copy(update={"run": run, "contact": contact}))
 
 
 def _copy(state: State) -> State:

@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import InputError
 from .._files.run_end import RunEnd, read_run_end
 from .._files.text import PathLike
-from .._model.contact import default_strength
+from .._model.contact import default_contact
 from .._model.roster import call_roster
 from .._model.run_file import settings_from
 from .._model.settings import MagneticField, Settings
@@ -22,7 +22,7 @@ from .._notices import log
 from .folder import FolderBusy, check_unlocked
 from .rest_state import inherited_keys
 
-_STEERED, _HANDED_ON = {"drive", "field"}, {"rest", "length", "centre"}
+_STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
 _OTHER_WAY = "To change that, make a new run that starts from its folder, as particles.file."
 
 
@@ -50,7 +50,7 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     for k, keys in inherited_keys(roster, old, end).items():
         tables["forces"][k] |= keys
     if settings.contact.strength is None:  # the layout that is now gone had a say in the default
-        tables["contact"]["strength"] = default_strength(replace(roster, settings=settings))
+        tables["contact"] = default_contact(replace(roster, settings=settings))
     return Settings(**tables)
 
 
@@ -60,8 +60,9 @@ def continued_before(settings: Settings, begun: Settings) -> Settings:
     if settings.field and begun.field:
         tables["field"]["phase_degrees"] = begun.field.phase_degrees
     for table, recorded in zip(tables["forces"], map(plain, begun.forces), strict=False):
-        if "rest" in recorded and "rest" not in table and table["kind"] == recorded["kind"]:
+        if "rest" in recorded and table["kind"] == recorded["kind"]:
             table |= {key: table.get(key, recorded[key]) for key in _HANDED_ON & recorded.keys()}
+            table["rest"] = recorded["rest"]
     return Settings(**tables)
 
 

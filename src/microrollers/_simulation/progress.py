@@ -46,6 +46,7 @@ class Progress(NamedTuple):
 
     def as_checkpoint(self, watch: RetryWatch, provenance: dict[str, Any]) -> Checkpoint:
         record = self._asdict() | provenance | {"time": self.state.time, "watch": asdict(watch)}
+        record["overlaps"] = self.overlaps._asdict()
         del record["state"]
         return Checkpoint(record, self.state.positions, self.state.orientations)
 
@@ -63,7 +64,7 @@ def restored(system: System, checkpoint: Checkpoint) -> tuple[Progress, RetryWat
     record = checkpoint.record
     state = system.start.moved(checkpoint.positions, checkpoint.orientations, record["time"])
     known = record["overlaps"]
-    overlaps = Overlaps(*known) if known else Overlaps().placed(system, state)
+    overlaps = Overlaps(**known) if known else Overlaps().placed(system, state)
     built = {"state": state, "overlaps": overlaps, "extent": extent_of(checkpoint)}
     progress = Progress(*((record | built)[name] for name in Progress._fields))
     return progress, RetryWatch(**record["watch"])

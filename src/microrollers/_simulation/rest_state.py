@@ -42,7 +42,7 @@ def _for_trap(
     assert isinstance(trap, Trap)
     new, rest = roster.select(trap, ("forces", k)), end.state.positions.copy()
     keys: Keys = {}
-    for index, other in _forerunners(trap, before.settings):
+    for index, other in _forerunners(trap, roster.settings, before.settings):
         shared = np.intersect1d(new, before.select(other, ("forces", index)))
         if not len(shared) or trap.centre not in (None, other.centre):
             continue
@@ -59,7 +59,7 @@ def _for_bonds(
     """Bonds that one old entry had all of are set up as they were then."""
     bonds, kept = roster.settings.forces[k], set()
     assert isinstance(bonds, Bonds)
-    for index, other in _forerunners(bonds, before.settings):
+    for index, other in _forerunners(bonds, roster.settings, before.settings):
         had = _pairs(before, index, rests[index], end)
         if (wanted := _pairs(roster, k, rests[index], end)) and wanted <= had:
             return {"rest": rests[index], "length": bonds.length or other.length}
@@ -69,12 +69,32 @@ def _for_bonds(
     return {}
 
 
-def _forerunners(force: Resting, old: Settings) -> list[tuple[int, Any]]:
-    """The old entries of its kind, with the most alike first."""
-    found = [(k, other) for k, other in enumerate(old.forces) if type(other) is type(force)]
-    return sorted(
-        found, key=lambda entry: sum(a != b for a, b in zip(force, entry[1], strict=True))
-    )
+def _forerunners(force: Resting, new: Settings, old: Settings) -> list[tuple[int, Any]]:
+    """The old entries of its kind, the most alike first, but for those that live on in another."""
+
+    def differences(entry: Resting, other: Any) -> int:
+        return sum(ours != theirs for ours, theirs in zip(entry, other, strict=True))
+
+    rivals = [
+        entry for entry in new.forces if entry is not force and isinstance(entry, type(force))
+    ]
+    found = [
+        (k, other)
+        for k, other in enumerate(old.forces)
+        if isinstance(other, type(force))
+        and not any(
+            _set_up(rival) == _set_up(other)
+            and differences(rival, other) < differences(force, other)
+            for rival in rivals
+        )
+    ]
+    return sorted(found, key=lambda entry: differences(force, entry[1]))
+
+
+def _set_up(force: Resting) -> list[Any]:
+    return [
+        getattr(force, key, None) for key in ("species", "indices", "pairs", "within", "centre")
+    ]
 
 
 def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:

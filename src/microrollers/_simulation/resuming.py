@@ -7,14 +7,16 @@ from typing import Any
 from .._errors import InputError
 from .._files.checkpoint import read_checkpoint
 from .._files.gsd_reader import GsdReader
+from .._files.text import PathLike
 from .._forces.state import Force
 from .._model.contact import with_strength
 from .._model.run_file import settings_from
 from .._model.settings import Settings
 from .._model.settings.particles import PLACING_KEYS
+from .._model.settings.table import plain
 from .._model.system import System, build_system
 from .._notices import log
-from .continuing import continued_before
+from .continuing import continued, continued_before
 from .description import Description
 from .folder import Folder
 from .progress import Progress, extent_of, restored
@@ -25,13 +27,15 @@ _MOST_DIFFERENCES = 12
 
 
 def resumed(
-    folder: Folder, settings: Settings, custom_forces: Sequence[Force], continuing: bool
+    folder: Folder, settings: Settings, custom_forces: Sequence[Force], source: PathLike | None
 ) -> tuple[System, Progress, RetryWatch]:
     checkpoint = read_checkpoint(folder.checkpoint)
     check_extent(folder, extent_of(checkpoint))
     recorded = GsdReader(folder.trajectory).header().settings or {}
-    if continuing and "file" in recorded["particles"]:
+    if source is not None and recorded["run"].get("start_time"):
         settings = continued_before(settings, settings_from(recorded, folder.path))
+    elif source is not None:
+        settings = continued(settings, source)
     system = _as_begun(settings, custom_forces, recorded, checkpoint.record["default_contact"])
     description = Description(system)
     if differences := description.differences(recorded, checkpoint.record):
@@ -63,7 +67,8 @@ def _as_begun(
         run = settings.run.model_copy(update={"seed": recorded["run"]["seed"]})
         settings = settings.model_copy(update={"run": run})
     if settings.contact.strength is None:
-        settings = with_strength(settings, recorded["contact"]["strength"])
+        contact = recorded["contact"] | plain(settings.contact)
+        settings = with_strength(settings, contact["strength"], contact.get("wall_strength"))
     adding = [table["name"] for table in recorded["species"] if table.keys() & PLACING_KEYS]
     system = build_system(settings, custom_forces, adding)
     return replace(system, default_contact=default_contact)

@@ -88,9 +88,10 @@ class Simulation:
         folder = _checked_folder(output, resume, overwrite)
         with compilation_notice():
             custom = [force for force in forces if callable(force)]
-            continuing = continue_from is not None
             if folder is not None and resume and folder.checkpoint.exists():
-                system, self._progress, self._watch = resumed(folder, settings, custom, continuing)
+                system, self._progress, self._watch = resumed(
+                    folder, settings, custom, continue_from
+                )
             else:
                 system = _new_system(settings, custom, continue_from)
                 self._progress, self._watch = beginning(system), RetryWatch()
@@ -186,8 +187,7 @@ class Simulation:
 
     def warnings(self) -> list[str]:
         """What looks wrong, such as a slip of units, a long time step or a deep overlap so far."""
-        overlap = self._progress.overlaps.warning
-        return warnings_for(self._system) + ([overlap] if overlap else [])
+        return [*warnings_for(self._system), *self._progress.overlaps.warnings.values()]
 
     def add_callback(self, function: Callable[["Simulation"], object], *, every: int = 1) -> None:
         """Call `function(simulation)` after each step whose number is a multiple of `every`."""
@@ -315,10 +315,10 @@ class Simulation:
 
 def _new_system(settings: Settings, custom: Sequence[Force], source: PathLike | None) -> System:
     system = build_system(settings if source is None else continued(settings, source), custom)
-    system = replace(system, default_contact=settings.contact.strength is None)
-    if system.default_contact:
-        announce_default(system.roster)
-    return system
+    if settings.contact.strength is not None:
+        return system
+    announce_default(system.roster)
+    return replace(system, default_contact=settings.contact.wall_strength is None)
 
 
 def _checked_folder(output: PathLike | None, resume: bool, overwrite: bool) -> Folder | None:

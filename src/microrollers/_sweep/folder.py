@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from .._errors import InputError
 from .._files.atomic import replacing
@@ -52,12 +53,11 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
         (folder / name).unlink(missing_ok=True)
 
 
-def begun_contact_strength(job: Job) -> float | None:
+def begun_contact(job: Job) -> dict[str, Any]:
     """That of the point's first replica, which another version's default may have chosen."""
     with suppress(InputError):
-        recorded = load(job.folder.with_name("replica-0")).settings
-        return recorded["contact"]["strength"] if recorded else None
-    return None
+        return dict((load(job.folder.with_name("replica-0")).settings or {}).get("contact", {}))
+    return {}
 
 
 def _check_starts_survive(jobs: Sequence[Job]) -> None:

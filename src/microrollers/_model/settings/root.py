@@ -80,10 +80,12 @@ class HydrodynamicsOptions(Table):
 class Contact(Table):
     """The firm repulsion that keeps surfaces apart, with its `strength` at an overlap of `delta`.
 
-    By default that is 4 kT, or more if more presses on it. An overlap of `max_overlap` stops a run.
+    By default that is 4 kT, or more if more presses on it. `wall_strength` replaces it at the
+    wall. An overlap of `max_overlap` stops a run.
     """
 
     strength: Energy | None = None
+    wall_strength: Energy | None = None
     delta: Annotated[float, between(1e-6, 0.5)] = 0.01
     max_overlap: Annotated[float, between(1e-6, 1)] | None = None
 

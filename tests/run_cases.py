@@ -5,6 +5,7 @@ import sys
 import time
 
 import microrollers as mr
+from microrollers._cli.main import main
 
 RUN_FILE = """
 [fluid]
@@ -39,6 +40,12 @@ _PATIENCE = 600  # seconds; enough for a first compilation on a busy machine
 def write_run_file(folder, text=RUN_FILE):
     (folder / "run.toml").write_text(text)
     return folder / "run.toml"
+
+
+def run(run_file, folder, *options, **changes):
+    """The command's status, in this process. In `changes`, __ stands for a dot."""
+    settings = [f"--set={key.replace('__', '.')}={value}" for key, value in changes.items()]
+    return main(["run", str(run_file), "-o", str(folder), *settings, *map(str, options)])
 
 
 def launch(*words, **options):

@@ -90,7 +90,7 @@ def assert_within_accuracy(grid, direct, count, accuracy):
     suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow],
 )
 @given(
-    count=st.integers(2, 300),
+    count=st.integers(1, 300),
     area_fraction=st.sampled_from([0.005, 0.1, 0.4, 0.85, 1.6]),
     aspect=st.floats(0.5, 2),
     thickness=st.sampled_from([0, 0.3, 3, 8, 30]),

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from model_cases import tables
-from run_cases import record_of
+from run_cases import record_of, run
 
 import microrollers as mr
 from microrollers._cli.main import main
@@ -43,10 +43,6 @@ def ran(steps, **keywords):
     simulation = mr.Simulation(**keywords)
     simulation.run(steps)
     return simulation
-
-
-def run(run_file, folder, *options):
-    return main(["run", str(run_file), "-o", str(folder), *map(str, options)])
 
 
 def test_a_run_in_three_parts_under_a_new_frequency_is_the_scheduled_one(tmp_path):

@@ -6,18 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from run_cases import RUN_FILE, contents_of, record_of, write_run_file
+from run_cases import RUN_FILE, contents_of, record_of, run, write_run_file
 
 import microrollers as mr
-from microrollers._cli.main import main
 from microrollers._files import checkpoint
 
 SAMPLE = Path(__file__).parents[1] / "samples/output-v1"
-
-
-def run(run_file, folder, *options, **changes):
-    settings = [f"--set={key.replace('__', '.')}={value}" for key, value in changes.items()]
-    return main(["run", str(run_file), "-o", str(folder), *settings, *options])
 
 
 @pytest.fixture

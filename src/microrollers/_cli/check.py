@@ -10,12 +10,11 @@ from rich.filesize import decimal
 
 from .._hydrodynamics.costs import estimate
 from .._model.base_units import has_own_units
-from .._model.contact import announce_default
 from .._model.diagnostics import warnings_for
 from .._model.run_file import opened_run_file
 from .._model.scales import scales_of
-from .._model.system import System, build_system
-from .._simulation.continuing import continued
+from .._model.system import System
+from .._simulation.continuing import new_system
 from .console import print_json, warn
 from .options import add_continue_option, add_set_option
 
@@ -34,10 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     with opened_run_file(arguments.run_file, arguments.overrides) as settings:
-        source = arguments.continue_from
-        system = build_system(continued(settings, source) if source else settings)
-    if settings.contact.strength is None:
-        announce_default(system.roster)
+        system = new_system(settings, (), arguments.continue_from)
     figures = _figures(system)
     if arguments.json:
         print_json(figures)

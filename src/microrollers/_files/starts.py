@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats, Mask
+from .._numerics.arrays import Floats, Ints, Mask
 from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
-from .frames import frame_index
+from .frames import Frame, frame_index
 from .gsd_reader import GsdReader
 from .labels import as_cell, from_cell
 from .rows import Rows
@@ -86,12 +86,12 @@ def _species(rows: Rows) -> list[str] | None:
     if not any(names):
         return None
     names = list(map(cache(from_cell), names))
+    # A run file may have names that differ only in case, and then its saved start has too.
+    ours = Path(rows.path).name.startswith(SAVED_START)
     spellings: dict[str, str] = {}
     for name in dict.fromkeys(names):
         if not name:
             raise InputError(f"{rows.where(names.index(name))}: the species is empty. Name it.")
-        # A run file may have such names, and then its run's own copy of the start has too.
-        ours = Path(rows.path).name.startswith(SAVED_START)
         if (first := spellings.setdefault(name.casefold(), name)) != name and not ours:
             raise InputError(
                 f"{rows.where(names.index(name))}: the species {name!r} differs from {first!r} "
@@ -105,19 +105,19 @@ def _from_gsd(path: Path, frame: int) -> Start:
     index = frame_index(path, frame, reader.count)
     (found,) = reader.frames([index])
     header = reader.header()
-    species = None
-    if len(header.species) == len(found.positions):
-        species = [header.species_names[kind] for kind in header.species.tolist()]
-    table = np.hstack([found.positions, found.orientations])
-    return _checked(table, species, lambda _: f"{path}, frame {index}")
+    return _from_frame(found, header.species, header.species_names, f"{path}, frame {index}")
 
 
 def _from_run(folder: Path) -> Start:
     _, run, state, _ = read_run_end(folder)
-    species = [run.species_names[kind] for kind in run.species.tolist()]
-    return _checked(
-        np.hstack([state.positions, state.orientations]), species, lambda _: str(folder)
-    )
+    return _from_frame(state, run.species, run.species_names, str(folder))
+
+
+def _from_frame(frame: Frame, kinds: Ints, names: tuple[str, ...], where: str) -> Start:
+    species = None
+    if len(kinds) == len(frame.positions):
+        species = [names[kind] for kind in kinds.tolist()]
+    return _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
 
 
 def _from_npy(path: Path) -> Start:

@@ -93,7 +93,7 @@ class Configuration:
     def flow(self, loads: Floats, points: Floats) -> Floats:
         """The fluid carries the loads less what the lubrication layers take up."""
         applied, positions = self._in(loads, self._load_unit), self._clusters.positions
-        velocities = self._solver.solve(applied).velocities
+        velocities = self._solver.solve(applied, None, None, None, math.inf).velocities
         carried, points = applied - self._solver.correction(velocities), points / self.method.radius
         images = self.method.far_field.images(max(positions[:, 2].max(), points[:, 2].max()))
         return flow_at(points, positions, carried, images) / self._drag

@@ -40,10 +40,10 @@ class DenseSolver(Solver):
     def solve(
         self,
         loads: Floats,
-        slip: Floats | None = None,
-        start: Floats | None = None,
-        held: Mask | None = None,
-        drift: float = math.inf,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float,
     ) -> Solution:
         zero, free = _nothing(len(loads))
         motion = zero if slip is None else slip, zero if start is None else start

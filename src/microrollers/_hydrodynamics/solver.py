@@ -1,6 +1,5 @@
 """The lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹, in internal units and the clusters' order."""
 
-import math
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -81,10 +80,10 @@ class Solver:
     def solve(
         self,
         loads: Floats,
-        slip: Floats | None = None,
-        start: Floats | None = None,
-        held: Mask | None = None,
-        drift: float = math.inf,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float,
     ) -> Solution:
         """Solve (I + MΔR) U = M (loads + constraint loads) + slip.
 

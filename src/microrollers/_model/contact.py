@@ -7,16 +7,11 @@ import numpy as np
 
 from .._notices import note
 from .drives import fastest_rotation, fastest_turning
-from .potentials import (
-    CONTACT_IN_KT,
-    contact_range,
-    dipole_contact_force,
-    repulsions,
-    stokes_drag,
-)
+from .potentials import contact_range, dipole_contact_force, repulsions, stokes_drag
 from .roster import Roster
 from .settings import Contact, Settings
 
+_CONTACT_IN_KT = 4
 _ONE_LAYER = 0.6  # the area fraction past which particles begin to bear each other's loads
 _SPINNING_ON_THE_SPOT = 0.1  # presses with at most this share of the force of rolling
 
@@ -63,7 +58,7 @@ def default_contact(roster: Roster) -> Contact:
 def announce_default(roster: Roster) -> None:
     """Say so if the roster's default strength is not the paper's, as that changes the model."""
     settings = roster.settings
-    strength, papers = settings.contact.strength or 0.0, CONTACT_IN_KT * settings.kT
+    strength, papers = settings.contact.strength or 0.0, _CONTACT_IN_KT * settings.kT
     if 0 < papers < strength:
         cause = max(pressing_loads(roster), key=lambda load: load.margin * load.force).cause
         shift = math.log(strength / papers) * contact_range(settings) / settings.particles.radius
@@ -87,7 +82,7 @@ def with_strength(settings: Settings, strength: float, at_wall: float | None = N
 
 
 def _withstanding(settings: Settings, loads: list[Load]) -> float:
-    papers = CONTACT_IN_KT * settings.kT
+    papers = _CONTACT_IN_KT * settings.kT
     borne = bearable_force(with_strength(settings, papers)) if papers else 0.0
     extra = max(load.margin * (load.force - borne / load.least) for load in loads)
     if not papers and not extra:  # with nothing to go by, as much as the time step bears with ease

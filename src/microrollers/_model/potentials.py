@@ -9,10 +9,8 @@ from .._forces.repulsion import Exponential
 from .._numerics.arrays import Floats
 from .drives import unit
 from .roster import Roster
-from .settings import Dipoles, HeightTrap, Settings, SoftRepulsion
+from .settings import Contact, Dipoles, HeightTrap, Settings, SoftRepulsion
 from .settings.schedule import largest
-
-CONTACT_IN_KT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +21,18 @@ class Repulsions:
     wall: list[Exponential]
 
 
+def contact_strengths(contact: Contact) -> tuple[float, float]:
+    """Between particles, and at the wall. A default must have been filled in."""
+    strength = contact.strength
+    assert strength is not None
+    return strength, strength if contact.wall_strength is None else contact.wall_strength
+
+
 def repulsions(settings: Settings) -> Repulsions:
-    """The repulsions of a run. A contact strength that is not given counts as 4 kT."""
     radius, contact = settings.particles.radius, settings.contact
-    strength = CONTACT_IN_KT * settings.kT if contact.strength is None else contact.strength
+    strength, at_wall = contact_strengths(contact)
     touching = radius * (1 - contact.delta)
     pairs = [Exponential(strength, contact_range(settings), 2 * touching)]
-    at_wall = strength if contact.wall_strength is None else contact.wall_strength
     wall = [Exponential(at_wall, contact_range(settings), touching)]
     for force in settings.forces:
         if isinstance(force, SoftRepulsion):

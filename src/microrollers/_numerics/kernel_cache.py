@@ -34,6 +34,7 @@ def cache_for(function: Callable[..., Any]) -> Any:
         return _NoCache()
 
 
+@cache
 def source_digest(path: Path) -> str:
     """A hash of a module and of all that it imports from its package, however indirectly."""
     digests: dict[Path, bytes] = {}

@@ -25,11 +25,12 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def run(chunks: int, *arguments: Any) -> None:
-        if chunks > 1 and (dispatch := working_dispatch()):
-            dispatch(compiled, chunks, arguments)
-        else:
-            for chunk in range(chunks):
-                compiled(chunk, chunks, *arguments)
+        if chunks == 1:
+            compiled(0, 1, *arguments)
+            return
+        dispatch = working_dispatch()
+        assert dispatch, "without one, chunks_for gives a single chunk"
+        dispatch(compiled, chunks, arguments)
 
     return run
 

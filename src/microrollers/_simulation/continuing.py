@@ -1,6 +1,7 @@
 """Go on from the end of one run under new settings, by writing what it hands over into them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ import numpy as np
 from .._errors import InputError
 from .._files.run_end import RunEnd, read_run_end
 from .._files.text import PathLike
-from .._model.contact import default_contact
+from .._forces.state import Force
+from .._model.contact import announce_default, default_contact
 from .._model.roster import call_roster
 from .._model.run_file import settings_from
 from .._model.settings import MagneticField, Settings
@@ -18,12 +20,26 @@ from .._model.settings.particles import PLACING_KEYS, Group
 from .._model.settings.schedule import integral_to
 from .._model.settings.table import plain, refusal
 from .._model.starts.assemble import box_of
+from .._model.system import System, build_system
 from .._notices import log
 from .folder import FolderBusy, check_unlocked
 from .rest_state import inherited_keys
 
 _STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
 _OTHER_WAY = "To change that, make a new run that starts from its folder, as particles.file."
+
+
+def new_system(
+    settings: Settings, custom_forces: Sequence[Force], source: PathLike | None
+) -> System:
+    """That of a run which begins now, from its own start or from the end of `source`."""
+    system = build_system(
+        settings if source is None else continued(settings, source), custom_forces
+    )
+    if settings.contact.strength is not None:
+        return system
+    announce_default(system.roster)
+    return replace(system, default_contact=settings.contact.wall_strength is None)
 
 
 def continued(settings: Settings, source: PathLike) -> Settings:

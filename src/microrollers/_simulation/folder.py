@@ -57,8 +57,8 @@ class Folder:
 
     def check_sources(self, sources: Mapping[str, Path]) -> None:
         """Refuse to clear away a start file. `sources` has each by the name of its saved copy."""
+        doomed = [self.path, *self._files()] if self.path.exists() else []
         for copy, source in sources.items():
-            doomed = [self.path, *self._files()] if self.path.exists() else []
             if any(file.name != copy and _same_file(file, source) for file in doomed):
                 raise InputError(
                     f"The run starts from {source}, which replacing the run in {self.name} would "

@@ -7,7 +7,6 @@ import numpy as np
 from .._errors import SimulationError
 from .._forces.overlap import WALL, Overlap
 from .._forces.state import State
-from .._hydrodynamics.configuration import held_still
 from .._model.potentials import repulsions
 from .._model.system import System
 from .._numerics.arrays import Floats
@@ -45,9 +44,8 @@ def pressing_force(system: System, state: State, overlap: Overlap) -> float:
 
 def _force_to_halt(system: System, state: State, apart: Floats) -> float:
     """This counts what comes through the fluid and through other particles too."""
-    held = None if system.fixed is None else held_still(system.fixed)
     with single_threaded_blas():
         stage = Stage(system, state)
         closing = -float(np.vdot(apart, stage.velocities(None)))
-        response = stage.configuration.solve(apart, held=held).velocities
+        response = stage.response_to(apart)
     return closing / float(np.vdot(apart, response))

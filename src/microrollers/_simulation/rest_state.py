@@ -19,24 +19,18 @@ Keys = dict[str, Any]
 def inherited_keys(roster: Roster, old: Settings, end: RunEnd) -> dict[int, Keys]:
     """What to add to the entries of the roster's forces, by their number."""
     run = end.trajectory
-    before = Roster(old, [], run.species, run.species_names, read_rests(old, len(roster)))
     start = None if end.checkpoint is None else end.checkpoint.start
     start = run.frame(0).positions if start is None else start
-    rests = {
-        k: before.rests.get(k, start)
-        for k, force in enumerate(old.forces)
-        if isinstance(force, Resting)
-    }
+    rests = {k: start for k, force in enumerate(old.forces) if isinstance(force, Resting)}
+    before = Roster(old, [], run.species, run.species_names, rests | read_rests(old, len(roster)))
     return {
-        k: (_for_bonds if isinstance(force, Bonds) else _for_trap)(roster, k, before, rests, end)
+        k: (_for_bonds if isinstance(force, Bonds) else _for_trap)(roster, k, before, end)
         for k, force in enumerate(roster.settings.forces)
         if isinstance(force, Resting) and force.rest is None
     }
 
 
-def _for_trap(
-    roster: Roster, k: int, before: Roster, rests: dict[int, Floats], end: RunEnd
-) -> Keys:
+def _for_trap(roster: Roster, k: int, before: Roster, end: RunEnd) -> Keys:
     """Each particle keeps the centre that it had, unless the trap names another."""
     trap = roster.settings.forces[k]
     assert isinstance(trap, Trap)
@@ -48,21 +42,19 @@ def _for_trap(
             continue
         if other.centre != trap.centre and (keys or len(shared) < len(new)):
             raise _unclear(k, "only some of its particles were trapped at one centre", end)
-        rest[shared], new = rests[index][shared], np.setdiff1d(new, shared)
+        rest[shared], new = before.rests[index][shared], np.setdiff1d(new, shared)
         keys = {"rest": rest, "centre": other.centre}
     return keys
 
 
-def _for_bonds(
-    roster: Roster, k: int, before: Roster, rests: dict[int, Floats], end: RunEnd
-) -> Keys:
+def _for_bonds(roster: Roster, k: int, before: Roster, end: RunEnd) -> Keys:
     """Bonds that one old entry had all of are set up as they were then."""
     bonds, kept = roster.settings.forces[k], set()
     assert isinstance(bonds, Bonds)
     for index, other in _forerunners(bonds, roster.settings, before.settings):
-        had = _pairs(before, index, rests[index], end)
-        if (wanted := _pairs(roster, k, rests[index], end)) and wanted <= had:
-            return {"rest": rests[index], "length": bonds.length or other.length}
+        had = _pairs(before, index, before.rests[index], end)
+        if (wanted := _pairs(roster, k, before.rests[index], end)) and wanted <= had:
+            return {"rest": before.rests[index], "length": bonds.length or other.length}
         kept |= had
     if bonds.length is None and kept & _pairs(roster, k, end.state.positions, end):
         raise _unclear(k, "only some of its bonds were in one entry of the run", end)

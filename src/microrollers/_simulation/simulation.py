@@ -3,7 +3,6 @@
 import numbers
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,11 +16,10 @@ from .._model.diagnostics import lacking_python, stepping_warnings, warnings_for
 from .._model.run_file import opened_run_file
 from .._model.settings import Settings
 from .._model.settings.table import Table, plain
-from .._model.system import System, build_system
 from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.jit import compilation_notice
-from .continuing import continued
+from .continuing import new_system
 from .folder import Folder, check_unlocked
 from .progress import beginning
 from .recorder import Recorder
@@ -93,7 +91,7 @@ class Simulation:
                     folder, settings, custom, continue_from
                 )
             else:
-                system = _new_system(settings, custom, continue_from)
+                system = new_system(settings, custom, continue_from)
                 self._progress, self._watch = beginning(system), RetryWatch()
         self._recorder = None if folder is None else Recorder(folder, system, resume, overwrite)
         self._system = with_tables(system, self._progress.steering)
@@ -311,14 +309,6 @@ class Simulation:
             overlaps=before.overlaps.stepped(system, state),
         )
         return number
-
-
-def _new_system(settings: Settings, custom: Sequence[Force], source: PathLike | None) -> System:
-    system = build_system(settings if source is None else continued(settings, source), custom)
-    if settings.contact.strength is not None:
-        return system
-    announce_default(system.roster)
-    return replace(system, default_contact=settings.contact.wall_strength is None)
 
 
 def _checked_folder(output: PathLike | None, resume: bool, overwrite: bool) -> Folder | None:

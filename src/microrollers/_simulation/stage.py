@@ -52,6 +52,10 @@ class Stage:
             return self._guess
         return self._solve(slip, self._guess, self._held, drift).velocities
 
+    def response_to(self, loads: Floats) -> Floats:
+        """The velocities that other loads would cause, with the fixed particles held."""
+        return self.configuration.solve(loads, held=self._held).velocities
+
     def holding_loads(self) -> Floats | None:
         """What keeps the fixed particles still, without noise."""
         return None if self._held is None else self._solve(None, None, self._held).constraint_loads

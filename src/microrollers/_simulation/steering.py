@@ -12,7 +12,8 @@ from .._forces.state import State
 from .._model.contact import default_contact, with_strength
 from .._model.drives import Drives
 from .._model.forces import built_in_forces
-from .._model.settings import Contact, Settings
+from .._model.potentials import contact_strengths
+from .._model.settings import Settings
 from .._model.system import System
 from .._numerics.arrays import checked_array
 
@@ -35,18 +36,12 @@ def with_drives(system: System, tables: Mapping[str, Any]) -> tuple[System, list
         return system, list(tables)
     unset = with_strength(system.settings, 0.0)
     needed = default_contact(replace(system.roster, settings=unset))
-    old, new = (np.array(_strengths(each)) for each in (contact, needed))
+    old, new = (np.array(contact_strengths(each)) for each in (contact, needed))
     if (new <= old).all():
         return system, list(tables)
     strength, at_wall = np.maximum(old, new).tolist()
     raised = with_strength(unset, strength, None if at_wall == strength else at_wall).contact
     return with_tables(system, {"contact": raised}), [*tables, "contact"]
-
-
-def _strengths(contact: Contact) -> tuple[float, float]:
-    """Between particles, and at the wall."""
-    strength = contact.strength or 0.0
-    return strength, strength if contact.wall_strength is None else contact.wall_strength
 
 
 def with_particles(

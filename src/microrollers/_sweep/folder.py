@@ -9,8 +9,9 @@ from typing import Any
 
 from .._errors import InputError
 from .._files.atomic import replacing
+from .._files.gsd_reader import GsdReader
 from .._files.text import read_text
-from .._files.trajectory import load
+from .._files.trajectory import TRAJECTORY_NAME
 from .._simulation.folder import Folder, check_unlocked
 from .._version import __version__
 from .plan import Job
@@ -56,7 +57,8 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
 def begun_contact(job: Job) -> dict[str, Any]:
     """That of the point's first replica, which another version's default may have chosen."""
     with suppress(InputError):
-        return dict((load(job.folder.with_name("replica-0")).settings or {}).get("contact", {}))
+        header = GsdReader(job.folder.with_name("replica-0") / TRAJECTORY_NAME).header()
+        return dict((header.settings or {}).get("contact", {}))
     return {}
 
 

@@ -151,6 +151,21 @@ def test_steering_raises_a_default_contact_and_a_resume_keeps_it(tmp_path):
     assert whole.settings.contact == rollers(*slow, "drive.frequency=8").settings.contact
 
 
+@pytest.mark.parametrize(("before", "after"), [("0.5", "0.2"), ("0.5", None), (None, "0.2")])
+def test_a_resume_may_change_the_limit_on_overlaps_after_steering(tmp_path, before, after):
+    def limited(limit, **keywords):
+        changes = [*LARGE_ROLLERS, "particles.weight=0.03", "drive.frequency=0.1"]
+        changes += [f"contact.max_overlap={limit}"] * bool(limit)
+        return rollers(*changes, output=tmp_path, **keywords)
+
+    first = limited(before)
+    first.steer(drive={"kind": "spin", "frequency": 8})
+    first.run(1)
+    contact = limited(after, resume=True).settings.contact
+    assert contact.strength == first.settings.contact.strength > 20 * first.settings.kT
+    assert contact.max_overlap == (after and float(after))
+
+
 def test_steering_leaves_a_chosen_contact_and_warns_once(caplog):
     simulation = rollers("contact.strength=0.0163")
     for frequency in (90, 91):

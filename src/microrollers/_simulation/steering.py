@@ -19,10 +19,13 @@ from .._numerics.arrays import checked_array
 
 
 def with_tables(system: System, tables: Mapping[str, Any]) -> System:
-    """The same particles under another drive or field."""
+    """The same particles under another drive, field or contact strength."""
     if not tables:
         return system
-    settings = Settings(**(dict(system.settings) | dict(tables)))
+    tables = dict(system.settings) | dict(tables)
+    # A resumed run may have another limit than the one that its checkpoint holds.
+    limit = {"max_overlap": system.settings.contact.max_overlap}
+    settings = Settings(**tables | {"contact": dict(tables["contact"]) | limit})
     roster = replace(system.roster, settings=settings)
     forces = tuple(built_in_forces(roster, system.start))
     return replace(system, settings=settings, roster=roster, forces=forces, drive=Drives(roster))

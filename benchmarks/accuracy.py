@@ -69,7 +69,7 @@ def main():
         accuracy = rng.choice([1e-2, 5e-4, 5e-4, 1e-5, 1e-6])
         exact = mr.Hydrodynamics(**box, method="direct").at(positions)
         grid = mr.Hydrodynamics(**box, method="grid", accuracy=accuracy).at(positions)
-        if grid._configuration._solver._plan.mesh is not None:  # or else it is the direct sum too
+        if grid._solver.plan.mesh is not None:  # or else it is the direct sum too
             shares.append(errors(grid, exact, len(positions), rng) / accuracy)
     print(f"{'error / accuracy':18}" + "".join(f"{name:>9}" for name in LOADS))
     for name, quantile in (("median", 0.5), ("95th percentile", 0.95), ("worst", 1)):

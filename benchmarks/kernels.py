@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from common import add_start_option, hydrodynamics_of, seconds, steady_rollers
 
-from microrollers._numerics.jit import kernel
+from microrollers._numerics.jit import compiled
 from microrollers._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lane_sum
 from microrollers._numerics.lanes.memory import aligned_zeros, load
 
@@ -34,7 +34,7 @@ PARTS = {
 NEAR_OPERATIONS, DIRECT_OPERATIONS = 320, 190
 
 
-@kernel
+@compiled
 def multiply_adds(like, rounds):
     x = 1e-3 * load(like, 0)
     sums = (x, 2 * x, 3 * x, 4 * x, 5 * x, 6 * x, 7 * x, 8 * x, 9 * x, 10 * x)
@@ -46,7 +46,7 @@ def multiply_adds(like, rounds):
     return lane_sum(total)
 
 
-@kernel
+@compiled
 def read(values):
     total = filled(0.0, values)
     for at in range(0, len(values), 2 * lane_count(values)):
@@ -77,9 +77,9 @@ def print_limits(simulation):
     )
 
     loads, positions = np.ones((2048, 6)), simulation.positions
-    solver = hydrodynamics_of(simulation).at(positions)._configuration._solver
+    solver = hydrodynamics_of(simulation).at(positions)._solver
     direct = hydrodynamics_of(simulation, box=(None, None), method="direct").at(positions)
-    grid, correction, mesh = solver.far_field, solver.correction, solver._plan.mesh
+    grid, correction, mesh = solver.far_field, solver.correction, solver.plan.mesh
     stencils, convolution, inverse = (
         grid._stencils,
         grid._convolution,
@@ -90,7 +90,7 @@ def print_limits(simulation):
     stencil = 2048 * mesh.order**2 * mesh.channels / lanes
 
     def near():
-        grid._tiles.sum_near(*grid._close, grid._lattice, mesh.softening)
+        grid._tiles.sum_near(*grid._close)
 
     def convolve():
         convolution.grid[:] = 1

@@ -9,7 +9,7 @@ import time
 
 from common import add_start_option, steady_rollers
 
-from microrollers._numerics import threads
+from microrollers._numerics.threads import sharing as threads
 
 # Runs at once, NUMBA_NUM_THREADS, and the cores that each run is made to believe it has.
 CASES = {

@@ -1,6 +1,6 @@
 import pytest
 
-from microrollers._hydrodynamics import dense_solver
+from microrollers._hydrodynamics import mobility
 from microrollers.analysis import _output
 
 
@@ -8,7 +8,7 @@ from microrollers.analysis import _output
 def either_solver(request, monkeypatch):
     """Small cases would otherwise never meet the solver that large ones use."""
     if request.param == "iterative":
-        monkeypatch.setattr(dense_solver, "_MOST_PARTICLES", 0)
+        monkeypatch.setattr(mobility, "_MOST_FOR_DENSE", 0)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
-from microrollers._model.run_file import read_settings
+from microrollers._settings.run_file import read_settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

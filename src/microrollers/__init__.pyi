@@ -1,38 +1,25 @@
 # The public names. `__init__.py` imports each from here when it is first used.
 
 from . import analysis
+from ._core.state import State
 from ._errors import InputError, SimulationError
 from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
-from ._forces.state import State
+from ._forces.bonds import Bonds
+from ._forces.confinement import Confinement
+from ._forces.dipoles import Dipoles
+from ._forces.drives import Drive
+from ._forces.field import MagneticField
+from ._forces.gravity import Gravity
+from ._forces.repulsion import Contact, SoftRepulsion
+from ._forces.traps import HeightTrap, Trap
 from ._hydrodynamics.hydrodynamics import Hydrodynamics
 from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
 from ._hydrodynamics.mobility import Mobility
-from ._model.settings import (
-    Bonds,
-    Box,
-    Chain,
-    Confinement,
-    Contact,
-    Dipoles,
-    Disc,
-    Drive,
-    Fluid,
-    Gravity,
-    HeightTrap,
-    HydrodynamicsOptions,
-    Lattice,
-    MagneticField,
-    Particles,
-    Run,
-    Schedule,
-    Settings,
-    SoftRepulsion,
-    Species,
-    Strip,
-    Trap,
-    Uniform,
-)
+from ._schema.schedule import Schedule
+from ._settings.arrangements import Chain, Disc, Lattice, Strip, Uniform
+from ._settings.particles import Particles, Species
+from ._settings.root import Box, Fluid, HydrodynamicsOptions, Run, Settings
 from ._simulation.simulation import Simulation
 from ._version import __version__
 

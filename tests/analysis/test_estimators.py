@@ -6,7 +6,8 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 from synthetic import markov_lanes, random_walk
 
-from microrollers import InputError, analysis
+from microrollers import analysis
+from microrollers._errors import InputError
 
 
 @pytest.fixture

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from synthetic import command_json, refusal, steady_motion, two_lanes, write_run
 
-from microrollers import InputError, analysis
+from microrollers import analysis
 from microrollers._cli.main import main
+from microrollers._errors import InputError
 
 CLEAN = "frame,particle,x,y\n0,0,0,1\n1,0,2.5,1\n3,0,7.5,1\n2,1,50,9\n3,1,52.5,9\n"
 

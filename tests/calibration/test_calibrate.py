@@ -12,7 +12,7 @@ from microrollers._calibration.fit import fit_repulsion
 from microrollers._calibration.roller import isolated_roller
 from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
-from microrollers._model.run_file import read_settings, settings_from
+from microrollers._settings.run_file import read_settings, settings_from
 
 
 def test_the_papers_parameters(tmp_path, capsys):

@@ -9,9 +9,8 @@ from dense_twin import VISCOSITY
 
 import microrollers as mr
 from microrollers._calibration.roller import isolated_roller
-from microrollers._hydrodynamics.configuration import Configuration
+from microrollers._dynamics import integrators
 from microrollers._reproduce.setups import isolated_rollers
-from microrollers._simulation import integrators
 
 pytestmark = pytest.mark.slow
 
@@ -50,7 +49,7 @@ def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, spec
 @pytest.mark.parametrize("with_drift", [True, False])
 def test_heights(with_drift, monkeypatch):
     if not with_drift:
-        monkeypatch.setattr(Configuration, "divergence", lambda *_: np.zeros((COPIES, 6)))
+        monkeypatch.setattr(mr.Mobility, "_divergence", lambda *_: np.zeros((COPIES, 6)))
     heights = np.linspace(0.9, 8, 5000)
     start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
     found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
@@ -64,8 +63,8 @@ def test_separations_of_pairs(one_is_fixed, with_drift, monkeypatch):
 
         def no_drift(system, state, dt, rng):
             now = integrators.Stage(system, state)
-            velocities = now.velocities(now.configuration.random_slip(rng, np.sqrt(2 / dt)))
-            return integrators.Move(integrators._moved(state, velocities, dt), 0)
+            velocities = now.velocities(now.mobility._random_slip(rng, np.sqrt(2 / dt)))
+            return integrators.Move(integrators._moved(system, state, velocities, dt), 0)
 
         monkeypatch.setitem(integrators.INTEGRATORS, "sts", no_drift)
 

@@ -8,9 +8,9 @@ from scipy.spatial.transform import Rotation
 from suspensions import Scripted, draws_of, relative_error
 
 import microrollers as mr
+from microrollers._dynamics.stage import applied_loads
+from microrollers._dynamics.stepping import advance
 from microrollers._model.system import build_system
-from microrollers._simulation.stage import applied_loads
-from microrollers._simulation.stepping import advance
 
 TRIO = np.array([[0, 0, 1.3], [2.2, 0.5, 1.6], [0.4, 2.4, 2.4]])
 SUNK = TRIO - [[0, 0, 0.35], [0, 0, 0], [0, 0, 0]]

@@ -7,7 +7,7 @@ import pytest
 from model_cases import system_of
 from suspensions import jittered_layer, relative_error
 
-from microrollers._simulation.stepping import advance
+from microrollers._dynamics.stepping import advance
 
 FAST = {"frequency": 50, "axis": [0, 0, 1]}
 

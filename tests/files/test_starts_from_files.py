@@ -4,7 +4,7 @@ import gsd.hoomd
 import numpy as np
 import pytest
 
-from microrollers import InputError
+from microrollers._errors import InputError
 from microrollers._files.starts import Start, read_start, start_suffix, write_start
 from microrollers._files.tables import table_rows
 

@@ -14,9 +14,6 @@ from suspensions import jittered_layer, relative_error
 
 import microrollers as mr
 from microrollers._hydrodynamics.costs import estimate
-from microrollers._hydrodynamics.far_field.back_ends import FarField
-from microrollers._numerics.box import OPEN
-from microrollers._numerics.clusters import sort_into_clusters
 
 
 def product(positions, loads, **keywords):
@@ -28,7 +25,7 @@ def random_loads(count):
 
 
 def plan_for(positions):
-    return FarField(OPEN, None, "auto", 5e-4, 1e-4).plan(sort_into_clusters(positions, OPEN))
+    return mr.Hydrodynamics().at(positions)._solver.plan
 
 
 @pytest.mark.parametrize(("box", "shells"), [((None, None), 0), ((None, 13), 2), ((18.2, 13), 0)])
@@ -63,7 +60,7 @@ def test_a_fully_periodic_box_equals_its_copies(top):
 
 
 def uses_a_grid(mobility):
-    return mobility._configuration._solver._plan.mesh is not None
+    return mobility._solver.plan.mesh is not None
 
 
 def strongest_response(product, count):
@@ -168,7 +165,7 @@ def test_stragglers_and_high_fliers_leave_the_grid_small():
 def test_an_empty_bounding_box_costs_no_memory(method):
     island = jittered_layer(25, 25)
     positions, loads = np.concatenate([island, island + [1e7, 3e6, 0]]), random_loads(1250)
-    assert estimate(mr.Hydrodynamics(method=method), positions)[1] < 7e8
+    assert estimate(mr.Hydrodynamics(method=method).at(positions))[1] < 7e8
     found, expected = (product(positions, loads, method=m) for m in (method, "direct"))
     assert relative_error(found, expected) < 5e-4
 
@@ -189,7 +186,7 @@ def test_any_number_of_threads_gives_the_same_velocities(tmp_path):
     np.savez(tmp_path / "case.npz", positions=jittered_layer(30, 30), loads=random_loads(900))
     script = """if True:
         import numba, numpy as np, microrollers as mr
-        from microrollers._numerics import team, threads as sharing
+        from microrollers._numerics.threads import sharing, team
         sharing.usable_cores = lambda: 7
         team.FreeCores = lambda: lambda: 3
         positions, loads = np.load("case.npz").values()

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from model_cases import KT, VISCOSITY, system_of
 
+from microrollers._checks.diagnostics import warnings_for
+from microrollers._checks.scales import scales_of
 from microrollers._examples import PAPER_RUN
-from microrollers._model.diagnostics import warnings_for
-from microrollers._model.run_file import read_settings
-from microrollers._model.scales import scales_of
 from microrollers._model.system import build_system
+from microrollers._settings.run_file import read_settings
 
 MAGNETS = ["drive=", "field.strength=4", "field.frequency=9", "particles.moment=0.5"]
 STRONG_MAGNETS = [*MAGNETS, "particles.moment=20", 'forces=[{kind="dipoles"}]']

@@ -4,8 +4,8 @@ from model_cases import VISCOSITY, system_of
 from scipy.integrate import quad
 
 import microrollers as mr
-from microrollers._model.drives import field_at
-from microrollers._model.settings.schedule import integral_to, value_at
+from microrollers._forces.field import field_at
+from microrollers._schema.schedule import integral_to, value_at
 
 ROW = {"positions": [[4.0 * k, 0, 2] for k in range(4)]}
 REVERSAL = mr.Schedule(times=[0, 30], values=[9, -9], period=60)

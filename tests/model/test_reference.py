@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import microrollers as mr
-from microrollers._model import limits
-from microrollers._model.settings.forces import FORCE_TABLES
-from microrollers._model.settings.shapes import SHAPE_TABLES
+from microrollers._forces.kinds import FORCE_TABLES
+from microrollers._settings import limits
+from microrollers._settings.arrangements import ARRANGEMENTS
 
 PAGE = (Path(__file__).parents[2] / "docs" / "run-file.md").read_text(encoding="utf-8")
 SECTIONS = {
@@ -28,7 +28,7 @@ TABLES = {
     "hydrodynamics": [mr.HydrodynamicsOptions],
     "run": [mr.Run],
     "schedules": [mr.Schedule],
-    "starts": SHAPE_TABLES,
+    "starts": ARRANGEMENTS,
 }
 
 

@@ -8,8 +8,8 @@ import pytest
 from model_cases import KT, tables
 
 import microrollers as mr
-from microrollers._model.run_file import read_settings, settings_to_toml
-from microrollers._model.settings import units
+from microrollers._schema import units
+from microrollers._settings.run_file import read_settings, settings_to_toml
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "run-v1.toml"
 SMALL = """\
@@ -108,7 +108,7 @@ def test_weight_from_a_mass_or_a_density():
 def test_plain_numbers_load_neither_pint_nor_other_slow_libraries(tmp_path):
     (tmp_path / "run.toml").write_text(SMALL)
     script = (
-        "import sys; from microrollers._model.run_file import read_settings;"
+        "import sys; from microrollers._settings.run_file import read_settings;"
         "read_settings(sys.argv[1]); "
         "print(bool({'pint', 'matplotlib', 'sklearn', 'dask'} & set(sys.modules)))"
     )

@@ -169,7 +169,7 @@ def test_mistakes_are_named(changes, message):
 
 
 def test_a_job_past_the_memory_is_refused_with_the_estimate(monkeypatch):
-    monkeypatch.setattr("microrollers._model.limits.machine_memory", lambda: 8e9)
+    monkeypatch.setattr("microrollers._machine.memory.machine_memory", lambda: 8e9)
     with pytest.raises(mr.InputError, match="25.0 GB of memory, and this machine has 8.0 GB"):
         start_of(10_000_000)
     with pytest.raises(mr.InputError, match="soft repulsion, reaching as far as"):

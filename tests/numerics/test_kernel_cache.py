@@ -19,7 +19,7 @@ def toy(tmp_path):
     """A kernel that takes a function from a second file, and that a number from a third."""
     package = tmp_path / "toy"
     (package / "inner").mkdir(parents=True)
-    imports = "from microrollers._numerics.jit import inlined, kernel\n"
+    imports = "from microrollers._numerics.jit import inlined, compiled\n"
     files = {
         "__init__.py": "",
         "unrelated.py": "",
@@ -28,7 +28,7 @@ def toy(tmp_path):
         "inner/formula.py": f"{imports}from . import constants\n"
         "@inlined\ndef formula(x):\n    return constants.FACTOR * x\n",
         "physics.py": f"{imports}from .inner.formula import formula\n"
-        "@kernel\ndef scaled(x):\n    return formula(x)\n",
+        "@compiled\ndef scaled(x):\n    return formula(x)\n",
     }
     for name, text in files.items():
         (package / name).write_text(text)

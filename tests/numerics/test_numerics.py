@@ -8,14 +8,13 @@ from scipy.spatial.transform import Rotation
 from suspensions import relative_error
 
 import microrollers as mr
-from microrollers._numerics.elimination import eliminate
 from microrollers._numerics.fft import fast_length, transform_line, twiddles
 from microrollers._numerics.gmres import gmres
 from microrollers._numerics.lanczos import square_root_times
 from microrollers._numerics.lanes.arithmetic import lanes_of
 from microrollers._numerics.neighbours import neighbour_pairs
 from microrollers._numerics.quaternions import rotate, to_lab
-from microrollers._numerics.threads import single_threaded_blas
+from microrollers._numerics.threads.sharing import single_threaded_blas
 
 
 @pytest.mark.parametrize("count", [1, 2, 5, 333])
@@ -32,7 +31,6 @@ def test_neighbours_match_scipy(count, box):
     assert np.all(pairs.distance < 4.5)
 
 
-compiled_elimination = numba.njit(lambda *arguments: eliminate(*arguments))
 compiled_transform = numba.njit(lambda *arguments: transform_line(*arguments))
 
 
@@ -56,15 +54,6 @@ def test_rotations_match_scipy():
     assert np.allclose(
         to_lab(turned, vectors), (Rotation.from_rotvec(turns) * start).apply(vectors)
     )
-
-
-@pytest.mark.parametrize("size", [1, 7, 40])
-def test_elimination_matches_numpy(size):
-    columns = np.random.default_rng(size).normal(size=(size + 2, 40))
-    columns[0, 0] *= size == 1  # needs a pivot
-    expected = np.linalg.solve(columns[:size, :size].T, columns[size, :size])
-    compiled_elimination(columns, size)
-    assert relative_error(columns[size, :size], expected) < 1e-12
 
 
 def test_gmres_solves_through_restarts():

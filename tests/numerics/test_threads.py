@@ -10,7 +10,7 @@ BEGINNING = """
 import os, threading
 import numpy as np
 import microrollers as mr
-from microrollers._numerics import threads
+from microrollers._numerics.threads import sharing as threads
 
 positions = 3.0 * np.indices((25, 25, 1)).reshape(3, -1).T + [0, 0, 1.2]
 
@@ -18,7 +18,7 @@ def solve(_=None):
     return mr.Hydrodynamics().at(positions).velocities(np.ones((625, 6)))
 """
 FOUR_CORES = """
-from microrollers._numerics import team
+from microrollers._numerics.threads import team
 free = 4
 threads.usable_cores = lambda: 4
 team.FreeCores = lambda: lambda: free
@@ -71,7 +71,7 @@ assert threading.active_count() <= os.cpu_count()
     "damage",
     [
         "import numba._dispatcher; del numba._dispatcher.compute_fingerprint",
-        "from microrollers._numerics import dispatch; dispatch._pack = None",
+        "from microrollers._numerics.threads import dispatch; dispatch._pack = None",
     ],
 )
 def test_without_numbas_private_parts_there_is_one_thread_and_a_note(damage):

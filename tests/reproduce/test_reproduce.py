@@ -10,12 +10,12 @@ import pytest
 import microrollers as mr
 from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
-from microrollers._model.run_file import read_settings
 from microrollers._reproduce import lanes
 from microrollers._reproduce import study as study_module
 from microrollers._reproduce.catalogue import CATALOGUE
 from microrollers._reproduce.setups import isolated_rollers, run_table
 from microrollers._reproduce.study import Study
+from microrollers._settings.run_file import read_settings
 
 pytestmark = pytest.mark.slow
 

@@ -10,7 +10,7 @@ from run_cases import record_of, run
 
 import microrollers as mr
 from microrollers._cli.main import main
-from microrollers._simulation.folder import locked
+from microrollers._output.folder import locked
 
 GALLERY = Path(__file__).parents[2] / "gallery"
 MIXTURE = GALLERY / "roller_among_passive.toml"
@@ -96,7 +96,7 @@ def test_bonds_are_matched_by_their_pairs_and_traps_keep_a_given_centre(out):
     kept, added, trap = second._system.forces[-3:]
     apart = np.linalg.norm(first.positions[1] - first.positions[2])
     assert (kept.lengths[0], added.lengths[0]) == pytest.approx((2.6, apart)) and apart > 2.7
-    np.testing.assert_allclose(trap.anchors, [[0, 3, 2]])
+    np.testing.assert_allclose(trap._anchors, [[0, 3, 2]])
     for unclear in (mr.Bonds(stiffness=1), mr.Trap(stiffness=1)):
         with pytest.raises(mr.InputError, match="rest state is not clear"):
             mr.Simulation(**chain(forces=[unclear]), continue_from=out)
@@ -113,7 +113,7 @@ def test_an_entry_that_lives_on_hands_nothing_to_a_new_one(out):
     apart = np.linalg.norm(first.positions[0] - first.positions[1])
     assert (added.lengths[0], kept.lengths[0]) == pytest.approx((apart, 2.6), abs=1e-3)
     assert abs(apart - 2.6) > 0.01
-    np.testing.assert_array_equal(pin.anchors, first.positions[[3]])
+    np.testing.assert_array_equal(pin._anchors, first.positions[[3]])
 
 
 def test_a_chain_resumes_with_the_command_that_began_it_when_its_source_is_gone(tmp_path):

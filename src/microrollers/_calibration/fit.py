@@ -68,7 +68,7 @@ def fit_repulsion(
         return math.hypot(*errors)
 
     def averages(strength: float, reach: float) -> Averages:
-        return roller.averages([Exponential(strength, reach, roller.radius)])
+        return roller.averages([Exponential(strength, reach)])
 
     def floor(reach: float) -> Trial:
         strength = _least(lambda strength: error_of(averages(strength, reach)), strengths)
@@ -139,6 +139,8 @@ def plot_error_map(axes: Axes, fit: Fit) -> None:
     )
     if len(fit.roller.soft) == 1:
         own, label = fit.roller.soft[0], f"run file, {fit.own_error:.1%}"
-        axes.plot(own.range, own.strength / kT, "o", color=FAST, markeredgecolor=INK, label=label)
+        axes.plot(
+            own.fixed_range, own.strength / kT, "o", color=FAST, markeredgecolor=INK, label=label
+        )
     axes.set(xscale="log", yscale="log", xlabel="range (µm)", ylabel="strength (kT)")
     axes.legend(fontsize="small", loc="upper right", framealpha=1)

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._forces.repulsion import Exponential
+from .._files.frames import DEFAULT_SPECIES
+from .._forces.repulsion import Exponential, repulsions
+from .._forces.traps import HeightTrap
 from .._hydrodynamics.lubrication.resistance import lone_sphere_resistance
 from .._model.contact import default_contact
-from .._model.potentials import repulsions, stokes_drag
-from .._model.roster import DEFAULT_SPECIES, Roster, call_roster
-from .._model.settings import HeightTrap, Settings
-from .._model.settings.table import suggestion
 from .._numerics.arrays import Floats
+from .._schema.table import suggestion
+from .._settings.root import Settings
+from .._starts.roster import Roster, call_roster
 
 # Heights this many kT above the lowest energy do not count.
 _DEPTH = 40
@@ -60,7 +61,7 @@ class Roller:
     def averages(self, soft: Sequence[Exponential] | None = None) -> Averages:
         """With the run's own soft repulsion, or with another in its place."""
         terms = self.soft if soft is None else soft
-        energies = self.energies + sum(term.energy(self.heights) for term in terms)
+        energies = self.energies + sum(term.energy(self.heights, self.radius) for term in terms)
         density = np.exp((energies.min() - energies) / self.kT)
         if density[0] > 1e-6:
             raise InputError("The roller sinks through the wall. Raise contact.strength.")
@@ -87,10 +88,11 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
         if weight < -1e-9 * kT / radius:
             cause = "The roller's weight is negative, or the wall overhangs, so it floats away"
         raise InputError(f"{cause}. Give it a positive weight or a height_trap.")
-    wall = repulsions(_with_contact(settings)).wall
-    soft = [term for term in wall if term.start == radius]
-    heights = _heights(radius, kT, weight, traps, max([radius, *(term.range for term in soft)]))
-    energies = weight * heights + sum(term.energy(heights) for term in wall if term not in soft)
+    wall = repulsions(_with_contact(settings).contact, settings.forces).wall
+    soft = [term for term in wall if term.fixed_range]
+    reach = max([radius, *(term.fixed_range for term in soft)])
+    heights = _heights(radius, kT, weight, traps, reach)
+    energies = weight * heights + sum(t.energy(heights, radius) for t in wall if t not in soft)
     energies += sum(trap.stiffness * (heights - trap.height) ** 2 / 2 for trap in traps)
     return Roller(radius, kT, heights, energies, _observables(settings, heights), soft)
 
@@ -103,7 +105,13 @@ def _with_contact(settings: Settings) -> Settings:
         roster = call_roster(settings)
     except InputError:  # no particles need be placed for a calibration, so take one of each kind
         names = tuple(table.name for table in settings.species) or (DEFAULT_SPECIES,)
-        roster = Roster(settings, [], np.arange(len(names)), names)
+        roster = Roster(
+            settings,
+            [],
+            np.arange(len(names)),
+            names,
+            np.full(len(names), settings.particles.radius),
+        )
     return settings.model_copy(update={"contact": default_contact(roster)})
 
 
@@ -134,7 +142,8 @@ def _heights(
 
 
 def _observables(settings: Settings, heights: Floats) -> Floats:
-    radius, drag = settings.particles.radius, stokes_drag(settings)
+    radius = settings.particles.radius
+    drag = 6 * math.pi * settings.fluid.viscosity * radius
     _, tt, tr, _, rr = lone_sphere_resistance(heights / radius).T
     determinant = drag * (tt * rr - tr**2)
     diffusion, slope = settings.kT * rr / determinant, -2 * math.pi * radius * tr / tt

@@ -7,14 +7,15 @@ from typing import Any
 
 from .._calibration.fit import Fit, fit_repulsion, plot_error_map
 from .._calibration.roller import Averages, isolated_roller
+from .._checks.diagnostics import lacking_python
 from .._errors import InputError
 from .._files.atomic import check_destination
-from .._model.base_units import has_own_units
-from .._model.diagnostics import lacking_python
-from .._model.run_file import read_settings, read_tables
-from .._model.settings import Settings, units
-from .._model.settings.values import number
 from .._render.figures import new_figure, save_figure
+from .._schema import units
+from .._schema.values import number
+from .._settings.base_units import has_own_units
+from .._settings.root import Settings
+from .._settings.run_file import read_settings, read_tables
 from .console import print_json, say, warn
 from .options import add_set_option
 

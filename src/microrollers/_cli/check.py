@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from rich.filesize import decimal
 
+from .._checks.diagnostics import warnings_for
+from .._checks.scales import scales_of
+from .._core.spheres import covered_area
 from .._hydrodynamics.costs import estimate
-from .._model.base_units import has_own_units
-from .._model.diagnostics import warnings_for
-from .._model.run_file import opened_run_file
-from .._model.scales import scales_of
 from .._model.system import System
+from .._settings.base_units import has_own_units
+from .._settings.run_file import opened_run_file
 from .._simulation.continuing import new_system
 from .console import print_json, warn
 from .options import add_continue_option, add_set_option
@@ -47,8 +48,8 @@ def execute(arguments: argparse.Namespace) -> None:
 def _figures(system: System) -> dict[str, Any]:
     run, start = system.settings.run, system.start
     count, frames = len(start.positions), run.steps // run.save_every + 1
-    seconds_a_step, memory = estimate(system.hydrodynamics, start.positions)
-    covered = count * math.pi * start.radius**2 / math.prod(start.box)
+    seconds_a_step, memory = estimate(system.mobility(start.positions))
+    covered = covered_area(start.radii) / math.prod(start.box)
     return {
         "particles": count,
         "species": dict(zip(start.species_names, np.bincount(start.species), strict=True)),

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .._files.atomic import check_destination, replacing
-from .._model.rmw_import import translate
+from .._rmw.translation import translate
 from .console import say
 from .options import add_set_option
 

@@ -8,10 +8,10 @@ from rich.console import Console
 from rich.table import Table
 
 from .._errors import InputError, Interrupted
-from .._model.settings.table import suggestion
+from .._output.folder import locked
 from .._reproduce.catalogue import CATALOGUE
 from .._reproduce.study import Result, Study
-from .._simulation.folder import locked
+from .._schema.table import suggestion
 from ..analysis import Estimate
 from .console import print_json, say
 from .progress import run_with_progress

@@ -10,9 +10,9 @@ from rich.console import Console
 from rich.table import Table
 
 from .._errors import InputError, Interrupted, SimulationError
-from .._model.settings.table import plain
-from .._numerics.threads import thread_limit
-from .._simulation.folder import check_unlocked, locked
+from .._numerics.threads.sharing import thread_limit
+from .._output.folder import check_unlocked, locked
+from .._schema.table import plain
 from .._sweep import cluster, results
 from .._sweep.folder import PLOT, RECORD, TABLE, begun_contact, prepare, sweep_seed
 from .._sweep.plan import Job, Point, grid_of, jobs_of, points_of

@@ -29,11 +29,12 @@ class Checkpoint(NamedTuple):
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
-    arrays = {name: array for name, array in checkpoint._asdict().items() if array is not None}
+    arrays: dict[str, Any] = {k: v for k, v in checkpoint._asdict().items() if v is not None}
     record = checkpoint.record | {"format_version": FORMAT_VERSION}
     text = json.dumps(record, default=lambda scalar: scalar.item())
+    arrays["record"] = np.frombuffer(text.encode(), np.uint8)
     with replacing(path) as draft, open(draft, "wb") as file:
-        np.savez(file, **arrays | {"record": np.frombuffer(text.encode(), np.uint8)})
+        np.savez(file, **arrays)
 
 
 def read_checkpoint(path: Path) -> Checkpoint:

@@ -1,7 +1,5 @@
 """A saved run, read lazily."""
 
-import math
-import numbers
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats
-from .._numerics.box import OPEN, Periods
+from .._numerics.arrays import Floats, checked_positive
+from .._numerics.box import OPEN, checked_box
 from .clones import ConfigReader
 from .frames import DEFAULT_SPECIES, Frame, Header, frame_index
 from .gsd_reader import GsdReader
@@ -110,10 +108,10 @@ def load(
                 )
             return Trajectory(reader, header, reader.times())
     if radius is not None:
-        header = replace(header, radius=_positive(radius, "radius"))
+        header = replace(header, radius=checked_positive(radius, "radius"))
     if box is not None:
-        header = replace(header, box=_periods(box))
-    interval = 1.0 if frame_interval is None else _positive(frame_interval, "frame_interval")
+        header = replace(header, box=checked_box(box))
+    interval = 1.0 if frame_interval is None else checked_positive(frame_interval, "frame_interval")
     return Trajectory(reader, header, interval * np.arange(reader.count))
 
 
@@ -130,16 +128,3 @@ def _reader(path: Path) -> GsdReader | ConfigReader:
     raise InputError(
         f"{path} is not a trajectory. Give an output folder, a .gsd or a .config file."
     )
-
-
-def _positive(value: object, name: str) -> float:
-    if not (isinstance(value, numbers.Real) and 0 < float(value) < math.inf):
-        raise InputError(f"{name} must be a positive number, but is {value!r}.")
-    return float(value)
-
-
-def _periods(box: Sequence[float | None]) -> Periods:
-    if np.shape(np.array(box, dtype=object)) != (2,):
-        raise InputError(f"box must be two periods, along x and y, but is {box!r}.")
-    x, y = (math.inf if side in (None, math.inf) else _positive(side, "A period") for side in box)
-    return x, y

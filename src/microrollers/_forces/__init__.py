@@ -1,1 +1,1 @@
-"""Forces and torques as functions of the state."""
+"""The built-in forces and drives. Each file has one's table, its formula and its stiffness."""

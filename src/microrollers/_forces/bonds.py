@@ -1,41 +1,122 @@
 """Springs between centres, and their resistance to bending."""
 
+import itertools
 import math
-from dataclasses import dataclass
+from collections import defaultdict
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import PlainValidator, model_validator
 
+from .._core.state import State
 from .._numerics.arrays import Floats, Ints
-from .._numerics.jit import kernel
-from .state import State
+from .._numerics.jit import compiled
+from .._schema.table import refusal
+from .._schema.values import Energy, Length, Stiffness, sequence, whole
+from .built_in import BuiltIn, check_pair_memory
+from .selection import Resting, checked_indices, selected
+from .suspension import Suspension
+
+_STRAIGHT = math.cos(math.radians(25))
 
 
-@dataclass(frozen=True, eq=False)
-class BondNetwork:
-    """The energy Σ ½·stiffness·(r − length)² over bonds + Σ bending·(1 − cos θ) over joints.
+class Bonds(Resting):
+    """Springs ½·stiffness·(r − length)², and bending·(1 − cos θ) where two of them meet.
 
-    Attributes:
-        ends: (m, 2) the particles that each bond runs from and to.
-        shifts: (m, 3) whole periods added to each bond, so that it keeps to one image.
-        lengths: (m,) rest lengths.
-        joints: (k, 3) two bonds that meet, and +1 if they run the same way or else -1.
-            θ is zero when the two are in a straight line.
+    They join the listed `pairs`, or the particles that start `within` a distance of each other,
+    or else each particle to the next. Without `length`, each keeps its length at the start.
     """
 
-    ends: Ints
-    shifts: Floats
-    lengths: Floats
-    stiffness: float
-    joints: Ints
-    bending: float
+    rivals = (("species", "indices", "pairs"), ("pairs", "within"))
+    kind: Literal["bonds"] = "bonds"
+    stiffness: Stiffness
+    length: Length | None = None
+    bending: Energy = 0.0
+    pairs: (
+        Annotated[tuple[tuple[int, int], ...], PlainValidator(sequence(sequence(whole(0), 2)))]
+        | None
+    ) = None
+    within: Length | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        seen = set()
+        for pair in self.pairs or ():
+            if pair[0] == pair[1] or frozenset(pair) in seen:
+                raise refusal("pairs", f"{list(pair)} is repeated or joins a particle to itself.")
+            seen.add(frozenset(pair))
+        return self
+
+
+class BondNetwork(BuiltIn):
+    """θ is zero where two bonds are in a straight line."""
+
+    def __init__(self, table: Bonds, suspension: Suspension, rest: State) -> None:
+        self._table, self._suspension = table, suspension
+        self._ends = ends = bond_ends(table, suspension, rest)
+        if not len(ends):
+            raise refusal((), "these bonds join no particles. Check species, indices and within.")
+        unwrapped = rest.positions[ends[:, 1]] - rest.positions[ends[:, 0]]
+        vectors = rest.nearest_image(unwrapped)
+        self._shifts = vectors - unwrapped  # whole periods, so that each bond keeps to one image
+        distances = np.linalg.norm(vectors, axis=1)
+        self.lengths = distances if table.length is None else np.full(len(ends), table.length)
+        self._joints: Ints = np.empty((0, 3), dtype=np.int64)
+        if table.bending:
+            self._joints = _joints(ends, vectors / distances[:, None], table.within is not None)
 
     def __call__(self, state: State) -> Floats:
-        vectors = state.positions[self.ends[:, 1]] - state.positions[self.ends[:, 0]] + self.shifts
-        gradients = _gradients(vectors, self.lengths, self.stiffness, self.joints, self.bending)
-        return _loads(len(state.positions), self.ends, gradients)
+        ends, table = self._ends, self._table
+        vectors = state.positions[ends[:, 1]] - state.positions[ends[:, 0]] + self._shifts
+        gradients = _gradients(vectors, self.lengths, table.stiffness, self._joints, table.bending)
+        return _loads(len(state.positions), ends, gradients)
+
+    def relaxation_rates(self) -> dict[str, float]:
+        """The shortest wave on a chain is the stiffest."""
+        table, suspension = self._table, self._suspension
+        radius = suspension.radii[self._ends].min()
+        length = table.length or 2.1 * radius
+        closing = suspension.pair_mobility(length - 2 * radius, radius)
+        return {
+            "bonds' stretching": 2 * table.stiffness * closing,
+            "bonds' bending": 8 * table.bending / length**2 * suspension.sideways_mobility(radius),
+        }
 
 
-@kernel
+def bond_ends(table: Bonds, suspension: Suspension, rest: State) -> Ints:
+    """The (m, 2) particles that each bond runs from and to."""
+    if table.pairs is not None:
+        return checked_indices(table.pairs, len(rest.positions), "pairs")
+    members = selected(table, suspension)
+    if table.within is None:
+        return np.column_stack([members[:-1], members[1:]])
+    if 2 * table.within >= min(rest.box):
+        raise refusal("within", "it must be less than half the box's period.")
+    check_pair_memory(rest, table.within, "The bonds")
+    ends = np.column_stack(rest.pairs(table.within)[:2]).astype(np.int64)
+    return ends[np.isin(ends, members).all(axis=1)]
+
+
+def _joints(ends: Ints, directions: Floats, sheet: bool) -> Ints:
+    """The two bonds at each link of a chain; in sheets and branches, those starting in line.
+
+    A row has the two bonds, and +1 if they run the same way or else -1.
+    """
+    meeting = defaultdict(list)
+    for bond, (tail, head) in enumerate(ends.tolist()):
+        meeting[tail].append((bond, 1))
+        meeting[head].append((bond, -1))
+    joints = []
+    for bonds in meeting.values():
+        for (b, b_leaves), (c, c_leaves) in itertools.combinations(bonds, 2):
+            sense = -b_leaves * c_leaves
+            link = len(bonds) == 2 and not sheet
+            if link or sense * directions[b] @ directions[c] > _STRAIGHT:
+                joints.append((b, c, sense))
+    return np.array(joints, dtype=np.int64).reshape(-1, 3)
+
+
+@compiled
 def _gradients(
     vectors: Floats, lengths: Floats, stiffness: float, joints: Ints, bending: float
 ) -> Floats:
@@ -57,7 +138,7 @@ def _gradients(
     return gradients
 
 
-@kernel
+@compiled
 def _loads(count: int, ends: Ints, gradients: Floats) -> Floats:
     loads = np.zeros((count, 6))
     for b in range(len(ends)):

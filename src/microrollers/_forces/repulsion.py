@@ -1,111 +1,229 @@
 """Exponential repulsion between surfaces, firm or soft."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
+from .._core.domain import Domain, Walls, distance_from, normal_of
+from .._core.state import State
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
-from .._numerics.jit import inlined, kernel
-from .._numerics.neighbours import separation
-from .state import State
+from .._numerics.formulas import Real
+from .._numerics.jit import compiled, inlined
+from .._numerics.neighbours import FEW, separation
+from .._numerics.vectors import Vector, dot, vector_at
+from .._schema.table import Table
+from .._schema.values import Energy, Length, between
+from .built_in import BuiltIn
+from .suspension import Suspension
 
 # Past this many ranges a force is below 2e-9 of its value at contact, and is dropped.
 _RANGES = 20
-# Up to here, trying every pair is quicker than searching.
-FEW = 200
+
+
+class Contact(Table):
+    """The firm repulsion that keeps surfaces apart, with its `strength` at an overlap of `delta`.
+
+    By default that is 4 kT, or more if more presses on it. `wall_strength` replaces it at the
+    wall. An overlap of `max_overlap` stops a run.
+    """
+
+    strength: Energy | None = None
+    wall_strength: Energy | None = None
+    delta: Annotated[float, between(1e-6, 0.5)] = 0.01
+    max_overlap: Annotated[float, between(1e-6, 1)] | None = None
+
+
+class SoftRepulsion(Table):
+    """The energy strength·exp(−gap/range) between surfaces, continued linearly into overlap."""
+
+    kind: Literal["soft_repulsion"] = "soft_repulsion"
+    strength: Energy
+    range: Length
+    between: Literal["pairs", "wall", "both"] = "both"
 
 
 class Exponential(NamedTuple):
-    """The energy strength·exp((start − r)/range), continued linearly below r = start."""
+    """The energy strength·exp((start − r)/range), continued linearly below r = start.
+
+    For surfaces that touch at the distance d, it starts at `onset`·d, and its range is
+    `fixed_range` + `relative_range`·d.
+    """
 
     strength: float
-    range: float
-    start: float
+    fixed_range: float
+    relative_range: float = 0.0
+    onset: float = 1.0
 
-    def energy(self, distance: Floats) -> Floats:
-        depth = (self.start - distance) / self.range
+    def range(self, touching: Real) -> Real:
+        return self.fixed_range + self.relative_range * touching
+
+    def energy(self, distance: Real, touching: Real) -> Real:
+        depth = (self.onset * touching - distance) / self.range(touching)
         return self.strength * (np.exp(np.minimum(depth, 0)) + np.maximum(depth, 0))
 
-    def force(self, distance: float) -> float:
-        return self.strength / self.range * math.exp(min((self.start - distance) / self.range, 0))
+    def force(self, distance: Real, touching: float) -> Real:
+        return np.minimum(self.energy(distance, touching), self.strength) / self.range(touching)
 
 
-class Repulsion:
-    """All repulsions between pairs and from the wall, over one neighbour search."""
+class Terms(NamedTuple):
+    """The firm and soft repulsions that are not zero."""
 
-    def __init__(self, pairs: Sequence[Exponential], wall: Sequence[Exponential]) -> None:
-        self._pairs = _as_rows(pairs)
-        self._wall = _as_rows(wall)
-        self.cutoff = max((term.start + _RANGES * term.range for term in pairs), default=0.0)
+    pairs: list[Exponential]
+    wall: list[Exponential]
+
+
+def contact_strengths(contact: Contact) -> tuple[float, float]:
+    """Between particles, and at the wall. A default must have been filled in."""
+    strength = contact.strength
+    assert strength is not None
+    return strength, strength if contact.wall_strength is None else contact.wall_strength
+
+
+def contact_range(contact: Contact, radius: float) -> float:
+    """For a sphere of this radius at the wall, and for a pair of this mean radius."""
+    return 2 * radius * contact.delta / math.log(10)
+
+
+def repulsions(contact: Contact, tables: Sequence[Table]) -> Terms:
+    strength, at_wall = contact_strengths(contact)
+    pairs = [Exponential(strength, 0.0, contact_range(contact, 0.5), 1 - contact.delta)]
+    wall = [Exponential(at_wall, 0.0, contact_range(contact, 1.0), 1 - contact.delta)]
+    for table in tables:
+        if isinstance(table, SoftRepulsion):
+            pairs += [Exponential(table.strength, table.range)] * (table.between != "wall")
+            wall += [Exponential(table.strength, table.range)] * (table.between != "pairs")
+    return Terms(*([term for term in terms if term.strength] for terms in (pairs, wall)))
+
+
+class Repulsion(BuiltIn):
+    """All repulsions between pairs and from the walls, over one neighbour search.
+
+    Attributes:
+        cutoffs: (n,) for that search. They reach at least to contact.
+    """
+
+    def __init__(
+        self, terms: Terms, suspension: Suspension, domain: Domain, attraction: float
+    ) -> None:
+        """The `attraction` that presses pairs together makes their repulsion stiffer."""
+        self.terms, self._suspension, self._attraction = terms, suspension, attraction
+        self._pairs, self._wall = (np.array(each, np.float64).reshape(-1, 4) for each in terms)
+        self._walls, touching = domain.walls, 2 * suspension.radii
+        reaches = [term.onset * touching + _RANGES * term.range(touching) for term in terms.pairs]
+        self.cutoffs = np.max([touching, *reaches], axis=0)
+        self._try_all = len(touching) <= FEW and 2 * self.cutoffs.max() <= min(domain.box)
 
     def __call__(self, state: State) -> Floats:
-        loads = _wall_loads(state.positions, self._wall)
-        if len(loads) <= FEW and 2 * self.cutoff <= min(state.box):
-            _add_all_pairs(loads, state.positions, state.box, self.cutoff, self._pairs)
-        elif self.cutoff:
-            first, second, vectors, distance = state.pairs(self.cutoff)
-            _add_listed_pairs(loads, first, second, vectors, distance, self._pairs)
+        positions, radii = state.positions, state.radii
+        loads = _wall_loads(positions, radii, self._walls, self._wall)
+        if self._try_all:
+            _add_all_pairs(loads, positions, radii, state.box, self.cutoffs, self._pairs)
+        elif len(self._pairs):
+            _add_listed_pairs(loads, *state.pairs(self.cutoffs), radii, self._pairs)
         return loads
 
+    def relaxation_rates(self) -> dict[str, float]:
+        """The stiffest contacts are those of the smallest particle, or of the heaviest."""
+        suspension = self._suspension
+        radii, weights = suspension.radii[suspension.moving], suspension.sinking[suspension.moving]
+        extremes = radii.argmin(), weights.argmax()
+        wall = max(
+            _rate(self.terms.wall, suspension.wall_mobility, radii[i], radii[i], weights[i])
+            for i in extremes
+        )
+        pairs = max(
+            _rate(self.terms.pairs, suspension.pair_mobility, a, 2 * a, self._attraction)
+            for a in (radii.min(), radii.max())
+        )
+        return {"repulsion from the wall": wall, "pair repulsion": pairs * (len(self.cutoffs) > 1)}
 
-def _as_rows(terms: Sequence[Exponential]) -> Floats:
-    """The terms as kernels take them."""
-    return np.array(terms, dtype=np.float64).reshape(-1, 3)
+    def warnings(self) -> Iterator[str]:
+        radius, kT = self._suspension.radii.mean(), self._suspension.kT
+        for strength, reach, *_ in (*self.terms.pairs, *self.terms.wall):
+            if reach and not 1e-5 * radius < reach < 3 * radius:
+                yield (
+                    f"The soft repulsion's range is {reach / radius:.3g} radii. Plain lengths "
+                    'are in µm; a unit can be given, as in "40 nm".'
+                )
+            if reach and kT and not 1e-6 * kT < strength < 200 * kT:
+                yield (
+                    f"The soft repulsion's strength is {strength / kT:.3g} kT. Plain energies "
+                    'are in pN·µm; for multiples of kT write, say, "8 kT".'
+                )
+
+
+def _rate(
+    terms: list[Exponential],
+    mobility: Callable[[Floats, float], Floats],
+    radius: float,
+    touching: float,
+    load: float,
+) -> float:
+    """The worst case among surfaces that do not overlap, or only as far as `load` presses them."""
+    rates, excess = [0.0], max(load - sum(term.force(touching, touching) for term in terms), 0)
+    for term in terms:
+        reach = term.range(touching)
+        gaps = np.linspace(0, 5 * reach, 51)
+        forces = term.force(touching + gaps, touching)
+        forces[0] = min(forces[0] + excess, term.strength / reach)
+        rates.append((forces / reach * mobility(gaps, radius)).max())
+    return max(rates)
 
 
 @inlined
-def _push(distance: float, terms: Floats) -> float:
+def _push(distance: float, touching: float, terms: Floats) -> float:
     total = 0.0
     for k in range(len(terms)):
-        strength, decay, start = terms[k, 0], terms[k, 1], terms[k, 2]
-        depth = (start - distance) / decay
+        reach = terms[k, 1] + terms[k, 2] * touching
+        depth = (terms[k, 3] * touching - distance) / reach
         if depth > -_RANGES:
-            total += strength / decay * math.exp(min(depth, 0.0))
+            total += terms[k, 0] / reach * math.exp(min(depth, 0.0))
     return total
 
 
-@kernel
-def _wall_loads(positions: Floats, terms: Floats) -> Floats:
+@compiled
+def _wall_loads(positions: Floats, radii: Floats, walls: Walls, terms: Floats) -> Floats:
     loads = np.zeros((len(positions), 6))
     for i in range(len(positions)):
-        loads[i, 2] = _push(positions[i, 2], terms)
+        for wall in walls:
+            push = _push(distance_from(wall, positions[i, 2]), radii[i], terms)
+            loads[i, 2] += push * normal_of(wall)[2]
     return loads
 
 
-@kernel
+@compiled
 def _add_listed_pairs(
-    loads: Floats, first: Ints, second: Ints, vectors: Floats, distance: Floats, terms: Floats
+    loads: Floats,
+    first: Ints,
+    second: Ints,
+    vectors: Floats,
+    distance: Floats,
+    radii: Floats,
+    terms: Floats,
 ) -> None:
     for p in range(len(first)):
-        vector = (vectors[p, 0], vectors[p, 1], vectors[p, 2])
-        _add_pair(loads, first[p], second[p], vector, distance[p], terms)
+        _add_pair(loads, first[p], second[p], vector_at(vectors, p, 0), distance[p], radii, terms)
 
 
-@kernel
+@compiled
 def _add_all_pairs(
-    loads: Floats, positions: Floats, box: Periods, cutoff: float, terms: Floats
+    loads: Floats, positions: Floats, radii: Floats, box: Periods, cutoffs: Floats, terms: Floats
 ) -> None:
     for j in range(len(positions)):
         for i in range(j):
-            x, y, z = separation(positions, box, i, j)
-            square = x * x + y * y + z * z
-            if square < cutoff * cutoff:
-                _add_pair(loads, i, j, (x, y, z), math.sqrt(square), terms)
+            vector = separation(positions, box, i, j)
+            if 4 * dot(vector, vector) < (cutoffs[i] + cutoffs[j]) ** 2:
+                _add_pair(loads, i, j, vector, math.sqrt(dot(vector, vector)), radii, terms)
 
 
 @inlined
 def _add_pair(
-    loads: Floats,
-    i: int,
-    j: int,
-    vector: tuple[float, float, float],
-    distance: float,
-    terms: Floats,
+    loads: Floats, i: int, j: int, vector: Vector, distance: float, radii: Floats, terms: Floats
 ) -> None:
-    push = _push(distance, terms) / distance
+    push = _push(distance, radii[i] + radii[j], terms) / distance
     for axis in range(3):
         loads[i, axis] -= push * vector[axis]
         loads[j, axis] += push * vector[axis]

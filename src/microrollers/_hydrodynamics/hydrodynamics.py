@@ -1,30 +1,34 @@
 """The public choice of fluid, box and numerical method."""
 
-import math
 import numbers
-from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.domain import Domain
+from .._core.spheres import Spheres
 from .._errors import InputError
-from .._numerics.arrays import Floats, checked_array
+from .._numerics.arrays import checked_array, checked_positive
+from .._numerics.box import checked_box
 from .._numerics.neighbours import neighbour_pairs
-from .configuration import Configuration
-from .far_field.back_ends import FarField
+from .kernels.one_wall import OneWall
 from .lubrication.graph import PAIR_CUTOFF
 from .mobility import Mobility
-from .preconditioners import PRECONDITIONERS
-from .solver import Method
+from .sums.choice import FarField
 
+Lubrication = Literal["full", "wall", "none"]
+Summation = Literal["auto", "direct", "grid"]
+Preconditioning = Literal["dilu", "none", "p1", "p2"]
+
+_CHOICES = {"lubrication": Lubrication, "method": Summation, "preconditioner": Preconditioning}
 _COINCIDENT = 1e-9  # radii
 
 
 @dataclass(frozen=True)
 class Hydrodynamics:
-    """Equal spheres in a viscous fluid above a no-slip wall at z = 0.
+    """Spheres in a viscous fluid above a no-slip wall at z = 0.
 
     Args:
         radius: Of every sphere.
@@ -51,85 +55,58 @@ class Hydrodynamics:
     tolerance: float = 1e-4
     _: KW_ONLY
     preconditioner: str = "dilu"
-    _method: Method = field(init=False, repr=False, compare=False)
+    _domain: Domain = field(init=False, repr=False, compare=False)
+    _sums: FarField = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        radius = _number("radius", self.radius, math.inf)
-        viscosity = _number("viscosity", self.viscosity, math.inf)
-        accuracy = _number("accuracy", self.accuracy, 1)
-        tolerance = _number("tolerance", self.tolerance, 1)
-        _choice("lubrication", self.lubrication, ("full", "wall", "none"))
-        _choice("method", self.method, ("auto", "direct", "grid"))
-        _choice("preconditioner", self.preconditioner, list(PRECONDITIONERS))
+        radius = checked_positive(self.radius, "radius")
+        checked_positive(self.viscosity, "viscosity")
+        accuracy = checked_positive(self.accuracy, "accuracy", 1)
+        tolerance = checked_positive(self.tolerance, "tolerance", 1)
+        for name, kind in _CHOICES.items():
+            if (value := getattr(self, name)) not in get_args(kind):
+                options = ", ".join(map(repr, get_args(kind)))
+                raise InputError(f"{name} must be one of {options}, not {value!r}.")
         images = self.images
-        if images is not None and not (_is_a(images, numbers.Integral) and images >= 0):
+        whole = isinstance(images, numbers.Integral) and not isinstance(images, bool)
+        if images is not None and not (whole and images >= 0):
             raise InputError(
                 f"images must be a whole number of shells from 0, or None for all, not {images!r}."
             )
-        box = self._periods(radius)
-        far_field = FarField(box, images, self.method, accuracy, tolerance)
-        method = Method(
-            radius, viscosity, far_field, self.lubrication, self.preconditioner, tolerance
-        )
-        object.__setattr__(self, "_method", method)
+        object.__setattr__(self, "_domain", Domain(checked_box(self.box)))
+        self._check_box(radius)
+        sums = FarField(OneWall(), images, self.method, accuracy, tolerance)
+        object.__setattr__(self, "_sums", sums)
 
     def at(self, positions: ArrayLike) -> Mobility:
         """Set up for centres (n, 3), wrapped into the box or not."""
         centres = checked_array(positions, "positions", (None, 3)).copy()
-        _check_centres(centres, self._method)
-        return Mobility(Configuration(self._method, centres))
+        spheres = Spheres(centres, np.full(len(centres), float(self.radius)))
+        check_centres(self._domain, spheres)
+        return Mobility(self, spheres)
 
-    def _periods(self, radius: float) -> tuple[float, float]:
-        """In radii."""
-        try:
-            x, y = (None, None) if self.box is None else self.box
-        except (TypeError, ValueError):
-            raise InputError(f"box must be two periods, (Lx, Ly), not {self.box!r}.") from None
-        x, y = (
-            math.inf if side in (None, math.inf) else _number("A period", side, math.inf) / radius
-            for side in (x, y)
-        )
-        if self.lubrication == "full" and min(x, y) < 2 * PAIR_CUTOFF * (1 - 1e-12):
+    def _check_box(self, radius: float) -> None:
+        box, least = self._domain.box, 2 * PAIR_CUTOFF * radius
+        if self.lubrication == "full" and min(box) < least * (1 - 1e-12):
             raise InputError(
-                f"The box is too small: a period of {min(x, y) * radius:g} is less than twice the "
-                f"lubrication cut-off. Make it at least {2 * PAIR_CUTOFF * radius:g}."
+                f"The box is too small: a period of {min(box):g} is less than twice the "
+                f"lubrication cut-off. Make it at least {least:g}."
             )
-        return x, y
 
 
-def method_of(hydrodynamics: Hydrodynamics) -> Method:
-    """For making a `Configuration` without the checks of `at`."""
-    return hydrodynamics._method
-
-
-def _check_centres(centres: Floats, method: Method) -> None:
+def check_centres(domain: Domain, spheres: Spheres) -> None:
+    centres, radii = spheres
     if not len(centres):
         raise InputError("positions is empty. Give at least one particle.")
-    lowest = int(centres[:, 2].argmin())
-    if centres[lowest, 2] <= 0:
+    clearances = domain.clearances(centres)
+    if clearances[lowest := int(clearances.argmin())] <= 0:
         raise InputError(
             f"Particle {lowest} has its centre at or below the wall (z = {centres[lowest, 2]:g}). "
             "Heights are measured from the wall, so a resting sphere has z = radius."
         )
-    same = neighbour_pairs(centres / method.radius, method.far_field.box, _COINCIDENT)
+    same = neighbour_pairs(centres, domain.box, _COINCIDENT * radii)
     if len(same.first):
         k = np.argmin(same.first)
         raise InputError(
             f"Particles {same.first[k]} and {same.second[k]} coincide. Move or remove one."
         )
-
-
-def _is_a(value: Any, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)
-
-
-def _number(name: str, value: Any, limit: float) -> float:
-    if not (_is_a(value, numbers.Real) and 0 < value < limit):
-        bound = "finite" if limit == math.inf else f"below {limit}"
-        raise InputError(f"{name} must be a number that is positive and {bound}, not {value!r}.")
-    return float(value)
-
-
-def _choice(name: str, value: Any, options: Collection[str]) -> None:
-    if value not in options:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")

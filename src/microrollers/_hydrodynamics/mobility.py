@@ -1,12 +1,28 @@
-"""The public face of one configuration's hydrodynamics."""
+"""The mobility of one configuration, in the caller's units and order of particles."""
+
+import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.spheres import Spheres
 from .._errors import InputError, SimulationError
-from .._numerics.arrays import Floats, checked_array
-from .._numerics.threads import single_threaded_blas
-from .configuration import Configuration
+from .._numerics.arrays import Floats, Mask, checked_array
+from .._numerics.krylov import norm
+from .._numerics.threads.sharing import single_threaded_blas
+from .geometry import Geometry
+from .solvers.dense import DenseSolver
+from .solvers.iterative import IterativeSolver, Solution
+
+if TYPE_CHECKING:
+    from .hydrodynamics import Hydrodynamics
+
+_MOST_FOR_DENSE = 24  # spheres
+# The random finite difference's step, in radii: below the smallest gap, and far above rounding.
+PROBE = 1e-3
+# The share by which the mobility changes over a radius, roughly. It gives the size of the drift.
+SLOPE = 0.1
 
 
 class Mobility:
@@ -16,18 +32,30 @@ class Mobility:
     It keeps work arrays, so use it from one thread at a time.
     """
 
-    def __init__(self, configuration: Configuration) -> None:
-        self._configuration, self._count = configuration, len(configuration.positions)
+    def __init__(self, hydrodynamics: "Hydrodynamics", spheres: Spheres) -> None:
+        self._hydrodynamics, self._spheres, self._count = hydrodynamics, spheres, len(spheres.radii)
+        self._geometry = Geometry(hydrodynamics._domain, spheres)
+        # A chosen grid or preconditioner is used however few the spheres are.
+        chosen = hydrodynamics.method == "grid" or hydrodynamics.preconditioner != "dilu"
+        solver = IterativeSolver if chosen or self._count > _MOST_FOR_DENSE else DenseSolver
+        self._solver = solver(
+            self._geometry,
+            hydrodynamics._sums,
+            hydrodynamics.lubrication,
+            hydrodynamics.preconditioner,
+            float(hydrodynamics.tolerance),
+        )
+        self._drag = 8 * math.pi * float(hydrodynamics.viscosity) * self._geometry.unit
 
     def far_field(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the Rotne-Prager-Blake mobility M alone."""
         with single_threaded_blas():
-            return _finite(self._configuration.far_field(self._checked(loads)))
+            return _finite(self._far_field(self._checked(loads)))
 
     def velocities(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹."""
         with single_threaded_blas():
-            return _finite(self._configuration.solve(self._checked(loads)).velocities)
+            return _finite(self._solve(self._checked(loads)).velocities)
 
     def spin(self, forces: ArrayLike, angular_velocities: ArrayLike) -> tuple[Floats, Floats]:
         """The velocities (n, 3), and the torques (n, 3) that keep up the angular velocities."""
@@ -36,7 +64,7 @@ class Mobility:
         start[:, 3:] = checked_array(angular_velocities, "angular_velocities", (self._count, 3))
         held = np.tile(np.arange(6) >= 3, (self._count, 1))
         with single_threaded_blas():
-            velocities, torques, _ = self._configuration.solve(loads, start=start, held=held)
+            velocities, torques, _ = self._solve(loads, start=start, held=held)
         assert torques is not None
         return _finite(velocities[:, :3].copy()), _finite(torques[:, 3:].copy())
 
@@ -48,8 +76,8 @@ class Mobility:
         if not isinstance(rng, np.random.Generator):
             raise InputError(f"rng must come from numpy.random.default_rng(seed), but is {rng!r}.")
         with single_threaded_blas():
-            slip = self._configuration.random_slip(rng)
-            return _finite(self._configuration.solve(np.zeros_like(slip), slip).velocities)
+            slip = self._random_slip(rng)
+            return _finite(self._solve(np.zeros_like(slip), slip).velocities)
 
     def flow(self, loads: ArrayLike, points: ArrayLike) -> Floats:
         """The fluid's velocity (m, 3) at points (m, 3) on or above the wall.
@@ -60,22 +88,100 @@ class Mobility:
         loads, points = self._checked(loads), checked_array(points, "points", (None, 3))
         if not len(points):
             return points
-        lowest = int(points[:, 2].argmin())
-        if points[lowest, 2] < 0:
+        clearances, geometry = self._hydrodynamics._domain.clearances(points), self._geometry
+        if clearances[lowest := int(clearances.argmin())] < 0:
             raise InputError(
                 f"Point {lowest} is below the wall, at z = {points[lowest, 2]:g}. Give z ≥ 0."
             )
         with single_threaded_blas():
-            return _finite(self._configuration.flow(loads, points))
+            carried = self._solver.carried_loads(geometry.sorted(loads, 1.0, -1))
+        sources = geometry.sites, geometry.domain.box, carried
+        return _finite(
+            self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
+        )
+
+    # The integrators call the methods below, which check nothing.
+
+    def _far_field(self, loads: Floats, rough: bool = False) -> Floats:
+        velocities = self._solver.product(self._geometry.sorted(loads, 1.0, -1), rough)
+        return self._geometry.unsorted(velocities, 1 / self._drag, -1)
+
+    def _solve(
+        self,
+        loads: Floats,
+        slip: Floats | None = None,
+        start: Floats | None = None,
+        held: Mask | None = None,
+        drift: float = math.inf,
+    ) -> Solution:
+        """See `IterativeSolver.solve`."""
+        geometry, drag = self._geometry, self._drag
+        velocities, constraint_loads, residuals = self._solver.solve(
+            geometry.sorted(loads, 1.0, -1),
+            None if slip is None else geometry.sorted(slip, drag, 1),
+            None if start is None else geometry.sorted(start, drag, 1),
+            None if held is None else held.take(geometry.order, axis=0),
+            drift * drag,
+        )
+        if constraint_loads is not None:
+            constraint_loads = geometry.unsorted(constraint_loads, 1.0, 1)
+        return Solution(geometry.unsorted(velocities, 1 / drag, -1), constraint_loads, residuals)
+
+    def _random_slip(self, rng: np.random.Generator, amplitude: float = 1.0) -> Floats:
+        """A slip that gives velocities with amplitude² times the mobility as their covariance."""
+        slip = self._solver.random_slip(rng)
+        return self._geometry.unsorted(slip, amplitude / math.sqrt(self._drag), -1)
+
+    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Floats:
+        """A slip whose mean is the far field's share of the mobility's divergence.
+
+        That is ∂·M when all particles are free. Their own blocks miss particles that overlap
+        a wall, so those are probed by a random finite difference. With fixed particles, the
+        forces that hold them also act through ∂M, so all the free ones are probed.
+        """
+        geometry, fluid, (positions, radii) = self._geometry, self._hydrodynamics, self._spheres
+        probed = fluid._domain.clearances(positions) < radii if fixed is None else ~fixed
+        slip = np.zeros((self._count, 6))
+        if fixed is None:
+            own = fluid._sums.divergence(geometry.sites, geometry.domain.box)
+            slip[geometry.order, 2] = own / (self._drag * geometry.unit)
+        if count := np.count_nonzero(probed):
+            slip[probed] = 0
+            normals = np.zeros((self._count, 3))
+            normals[probed] = rng.standard_normal((count, 3))
+            loads, shifts = probe(normals, radii)
+            if fixed is not None:
+                held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
+                holding = self._solve(loads, held=held, drift=drift).constraint_loads
+                assert holding is not None
+                loads += holding
+            # One-sided is enough: the leading error is odd in the random numbers.
+            # An overlap's term is short-ranged, and a rough product is exact at short range.
+            after = Mobility(fluid, Spheres(positions + shifts, radii))
+            rough = fixed is None
+            slip += (after._far_field(loads, rough) - self._far_field(loads, rough)) / PROBE
+        return slip
 
     def _checked(self, loads: ArrayLike) -> Floats:
         return checked_array(loads, "loads", (self._count, 6))
 
 
+def probe(normals: Floats, radii: Floats) -> tuple[Floats, Floats]:
+    """The loads (n, 6) and shifts (n, 3) of a random finite difference, to divide by `PROBE`."""
+    loads = np.zeros((len(radii), 6))
+    loads[:, :3] = normals / radii[:, None]
+    return loads, normals * (PROBE * radii[:, None])
+
+
+def held_still(fixed: Mask) -> Mask:
+    """All six components of the fixed particles."""
+    return np.repeat(fixed[:, None], 6, axis=1)
+
+
 def residual_history(mobility: Mobility, loads: Floats) -> list[float]:
     """The relative GMRES residuals of `mobility.velocities(loads)`, from 1 down."""
     with single_threaded_blas():
-        residuals = mobility._configuration.solve(loads).residuals
+        residuals = mobility._solve(loads).residuals
     return [residual / residuals[0] for residual in residuals]
 
 

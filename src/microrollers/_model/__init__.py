@@ -1,1 +1,1 @@
-"""The description of a simulation, shared by run files and Python."""
+"""A run's settings, turned into the system that a time step moves."""

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.spheres import covered_area
+from .._forces.dipoles import contact_attraction
+from .._forces.drives import Drives
+from .._forces.field import fastest_turning
+from .._forces.repulsion import Contact, contact_range, repulsions
 from .._notices import note
-from .drives import fastest_rotation, fastest_turning
-from .potentials import contact_range, dipole_contact_force, repulsions, stokes_drag
-from .roster import Roster
-from .settings import Contact, Settings
+from .._settings.root import Settings
+from .._starts.roster import Roster
 
 _CONTACT_IN_KT = 4
 _ONE_LAYER = 0.6  # the area fraction past which particles begin to bear each other's loads
@@ -32,25 +35,28 @@ class Load(NamedTuple):
 
 def pressing_loads(roster: Roster) -> list[Load]:
     """The largest of each kind, at any time of a schedule."""
-    settings, layers = roster.settings, max(_area_fraction(roster) / _ONE_LAYER, 1)
+    settings, suspension = roster.settings, roster.suspension
+    layers, radii = max(_area_fraction(roster) / _ONE_LAYER, 1), roster.radii
+    weight = float(np.abs(suspension.weights[suspension.moving]).max())
     # Rollers push each other onto the wall with about the drag of their surface's speed.
-    speed = settings.particles.radius * fastest_rotation(roster, _SPINNING_ON_THE_SPOT)
+    speeds = radii * Drives(roster.drives(), suspension).free_rotations(_SPINNING_ON_THE_SPOT)
+    attraction = contact_attraction(settings.dipoles, suspension)
     # Forces between dipoles add up to nothing, until a turning field walks chains over the wall.
     turning = settings.field is not None and fastest_turning(settings.field) > 0
     return [
-        Load("the weight", layers * float(np.abs(roster.each("weight")).max()), 2, 20),
-        Load("the drive", layers * stokes_drag(settings) * speed, 1.7, 2),
-        Load("the attraction of touching dipoles", dipole_contact_force(roster), 2, 10, turning),
+        Load("the weight", layers * weight, 2, 20),
+        Load("the drive", layers * float((suspension.drag(radii) * speeds).max()), 1.7, 2),
+        Load("the attraction of touching dipoles", attraction, 2, 10, turning),
     ]
 
 
 def default_contact(roster: Roster) -> Contact:
     """The roster's table, with the paper's 4 kT where that is enough, and more where it is not."""
     settings, loads = roster.settings, pressing_loads(roster)
-    strength, at_wall = _withstanding(settings, loads), settings.contact.wall_strength
+    strength, at_wall = _withstanding(roster, loads), settings.contact.wall_strength
     # A needless strength would lift particles off the wall, and so change their friction.
     if at_wall is None and settings.kT:
-        at_wall = _withstanding(settings, [load for load in loads if load.on_wall])
+        at_wall = _withstanding(roster, [load for load in loads if load.on_wall])
         at_wall = at_wall if at_wall < strength else None
     return with_strength(settings, strength, at_wall).contact
 
@@ -61,7 +67,7 @@ def announce_default(roster: Roster) -> None:
     strength, papers = settings.contact.strength or 0.0, _CONTACT_IN_KT * settings.kT
     if 0 < papers < strength:
         cause = max(pressing_loads(roster), key=lambda load: load.margin * load.force).cause
-        shift = math.log(strength / papers) * contact_range(settings) / settings.particles.radius
+        shift = math.log(strength / papers) * contact_range(settings.contact, 1.0)
         note(
             f"To withstand {cause}, contact.strength is raised from the paper's 4 kT to "
             f"{strength / settings.kT:,.1f} kT. That keeps free particles about {shift:.1g} radii "
@@ -69,11 +75,16 @@ def announce_default(roster: Roster) -> None:
         )
 
 
-def bearable_force(settings: Settings, on_wall: bool = True) -> float:
+def widest_contact(roster: Roster) -> float:
+    """The mean radius of the largest pair that can meet, whose firm repulsion bears the least."""
+    return float(roster.radii.max() + roster.radii[roster.suspension.moving].max()) / 2
+
+
+def bearable_force(settings: Settings, radius: float, on_wall: bool = True) -> float:
     """The most that the repulsions can hold off between particles and, if asked, from the wall."""
-    terms = repulsions(settings)
-    surfaces = [terms.pairs, terms.wall] if on_wall else [terms.pairs]
-    return min(sum(term.strength / term.range for term in each) for each in surfaces)
+    terms = repulsions(settings.contact, settings.forces)
+    pairs = sum(term.force(0, 2 * radius) for term in terms.pairs)
+    return float(min(pairs, sum(t.force(0, radius) for t in terms.wall)) if on_wall else pairs)
 
 
 def with_strength(settings: Settings, strength: float, at_wall: float | None = None) -> Settings:
@@ -81,13 +92,16 @@ def with_strength(settings: Settings, strength: float, at_wall: float | None = N
     return settings.model_copy(update={"contact": contact})
 
 
-def _withstanding(settings: Settings, loads: list[Load]) -> float:
+def _withstanding(roster: Roster, loads: list[Load]) -> float:
+    settings, radius = roster.settings, widest_contact(roster)
     papers = _CONTACT_IN_KT * settings.kT
-    borne = bearable_force(with_strength(settings, papers)) if papers else 0.0
+    borne = bearable_force(with_strength(settings, papers), radius) if papers else 0.0
     extra = max(load.margin * (load.force - borne / load.least) for load in loads)
     if not papers and not extra:  # with nothing to go by, as much as the time step bears with ease
-        extra = 0.1 * stokes_drag(settings) * settings.particles.radius / settings.run.dt
-    return papers + max(extra, 0.0) * contact_range(settings)
+        extra = (
+            0.1 * roster.suspension.drag(roster.radii.min()) * roster.radii.min() / settings.run.dt
+        )
+    return papers + float(max(extra, 0.0)) * contact_range(settings.contact, radius)
 
 
 def _area_fraction(roster: Roster) -> float:
@@ -95,5 +109,4 @@ def _area_fraction(roster: Roster) -> float:
     settings = roster.settings
     starts = (group.start for group in (settings.particles, *settings.species))
     stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
-    covered = len(roster) * math.pi * settings.particles.radius**2
-    return max(*stated, covered / math.prod(settings.box.size or [math.inf]))
+    return max(*stated, covered_area(roster.radii) / math.prod(settings.box.size or [math.inf]))

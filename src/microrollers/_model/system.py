@@ -4,23 +4,33 @@ import secrets
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
+from .._core.domain import Domain
+from .._core.overlap import Overlap, deepest_overlap, overlapping
+from .._core.spheres import Spheres
+from .._core.state import Force, Slip, State
 from .._errors import InputError, SimulationError
-from .._forces.overlap import Overlap, deepest_overlap, overlapping
-from .._forces.repulsion import Repulsion
-from .._forces.state import Force, State
+from .._forces.built_in import BuiltIn, check_pair_memory
+from .._forces.dipoles import contact_attraction
+from .._forces.drives import Drives
+from .._forces.gravity import Weight
+from .._forces.kinds import BUILDERS
+from .._forces.repulsion import Repulsion, repulsions
+from .._forces.suspension import Suspension
+from .._forces.traps import HeightSprings, height_springs
 from .._hydrodynamics.costs import estimate
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
+from .._hydrodynamics.mobility import Mobility
+from .._machine.memory import check_memory
 from .._numerics.arrays import Floats, Mask
+from .._schema.table import under
+from .._settings.root import Settings
+from .._starts.assemble import domain_of, starting_state
+from .._starts.roster import Roster, call_roster
 from .contact import default_contact
-from .drives import Drives
-from .forces import built_in_forces
-from .limits import check_memory
-from .roster import Roster, call_roster
-from .settings import Settings
-from .starts.assemble import starting_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,35 +38,68 @@ class System:
     """The particles, the fluid and the forces. It holds nothing that changes in a run.
 
     Attributes:
-        settings: With the seed drawn and the defaults filled in.
+        forces: The built-in ones. The `Repulsion` is the first.
         drive: The `Driving` in a state.
-        fixed: (n,) the particles that are held still, or None if none is.
+        slips: Velocities that come from no load, such as those of a flow or of swimming.
         default_contact: Whether the contact strength was left to us, and so may be raised.
     """
 
-    settings: Settings
     roster: Roster
     start: State
     hydrodynamics: Hydrodynamics
-    forces: tuple[Force, ...]
-    custom_forces: tuple[Force, ...]
+    forces: tuple[BuiltIn, ...]
     drive: Drives
-    fixed: Mask | None
+    custom_forces: tuple[Force, ...] = ()
+    slips: tuple[Slip, ...] = ()
     default_contact: bool = False
+
+    @property
+    def settings(self) -> Settings:
+        """With the seed drawn and the defaults filled in."""
+        return self.roster.settings
+
+    @property
+    def suspension(self) -> Suspension:
+        return self.roster.suspension
+
+    @property
+    def domain(self) -> Domain:
+        return self.hydrodynamics._domain
 
     @property
     def kT(self) -> float:
         return self.settings.kT
 
     @property
-    def integrator(self) -> str:
-        return self.settings.run.integrator
+    def repulsion(self) -> Repulsion:
+        return cast(Repulsion, self.forces[0])
+
+    @property
+    def built_in(self) -> tuple[BuiltIn | Drives, ...]:
+        return *self.forces, self.drive
+
+    @cached_property
+    def fixed(self) -> Mask | None:
+        """The particles that are held still, or None if none is."""
+        return self.suspension.fixed if self.suspension.fixed.any() else None
+
+    def under(self, settings: Settings) -> "System":
+        """The same particles under another drive, field or contact."""
+        roster = replace(self.roster, settings=settings)
+        forces, drive = _forces(roster, self.domain, self.start)
+        return replace(self, roster=roster, forces=forces, drive=drive)
+
+    def mobility(self, positions: Floats) -> Mobility:
+        return Mobility(self.hydrodynamics, Spheres(positions, self.roster.radii))
+
+    def slip(self, state: State) -> Floats | None:
+        return np.sum([slip(state) for slip in self.slips], axis=0) if self.slips else None
 
     def loads(self, state: State) -> Floats:
         """A fresh (n, 6) array of all forces and torques but those of the drive."""
         loads = np.zeros((len(state.positions), 6))
-        for force in self.forces:
-            loads += force(state)
+        for built_in in self.forces:
+            loads += built_in(state)
         if self.custom_forces:
             guarded = _copy(state)
             for force in self.custom_forces:
@@ -65,19 +108,14 @@ class System:
 
     def deepest_overlap(self, state: State, excused: Sequence[int] = ()) -> Overlap:
         """Fixed and `excused` particles may overlap each other and the wall."""
-        repulsion, exempt = self.forces[0], self._is_fixed
-        assert isinstance(repulsion, Repulsion)
+        exempt = self.suspension.fixed
         if excused:
             exempt = exempt | np.isin(np.arange(len(exempt)), excused)
-        # With the repulsion's cut-off, the next step finds its neighbour search done.
-        return deepest_overlap(state, exempt, max(repulsion.cutoff, 2 * state.radius))
+        # With the repulsion's cut-offs, the next step finds its neighbour search done.
+        return deepest_overlap(state, self.domain, exempt, self.repulsion.cutoffs)
 
     def overlapping(self, state: State, depth: float) -> list[int]:
-        return overlapping(state, self._is_fixed, depth)
-
-    @cached_property
-    def _is_fixed(self) -> Mask:
-        return self.roster.each("fixed").astype(bool)
+        return overlapping(state, self.domain, self.suspension.fixed, depth)
 
 
 def build_system(
@@ -94,27 +132,34 @@ def build_system(
     roster = _resolved(call_roster(settings, adding))
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
-    start = starting_state(roster, np.random.default_rng(stream))
+    domain = domain_of(settings, roster.radii)
+    start = starting_state(roster, domain, np.random.default_rng(stream))
     hydrodynamics = Hydrodynamics(
-        radius=start.radius,
-        viscosity=settings.fluid.viscosity,
-        box=start.box,
-        **dict(settings.hydrodynamics),
+        start.radii.max(), settings.fluid.viscosity, domain.box, **dict(settings.hydrodynamics)
     )
-    _, memory = estimate(hydrodynamics, start.positions)
+    _, memory = estimate(Mobility(hydrodynamics, Spheres(start.positions, start.radii)))
     check_memory(memory, f"This run of {len(roster):,} particles needs about")
-    forces = tuple(built_in_forces(roster, start))
-    fixed = roster.each("fixed").astype(bool)
-    return System(
-        settings,
-        roster,
-        start,
-        hydrodynamics,
-        forces,
-        custom_forces,
-        Drives(roster),
-        fixed if fixed.any() else None,
-    )
+    return System(roster, start, hydrodynamics, *_forces(roster, domain, start), custom_forces)
+
+
+def _forces(roster: Roster, domain: Domain, start: State) -> tuple[tuple[BuiltIn, ...], Drives]:
+    settings, suspension = roster.settings, roster.suspension
+    terms = repulsions(settings.contact, settings.forces)
+    attraction = contact_attraction(settings.dipoles, suspension)
+    repulsion = Repulsion(terms, suspension, domain, attraction)
+    check_pair_memory(start, float(repulsion.cutoffs.mean()), "The soft repulsion")
+    forces: list[BuiltIn] = [repulsion]
+    if suspension.weights.any():
+        forces.append(Weight(suspension))
+    stiffness, height = height_springs(settings.forces, suspension)
+    if stiffness.any():
+        forces.append(HeightSprings(stiffness, height, suspension))
+    for k, table in enumerate(settings.forces):
+        if builder := BUILDERS.get(type(table)):
+            rest = start.moved(roster.rests.get(k, start.positions), start.orientations, start.time)
+            with under("forces", k):
+                forces.append(builder(table, suspension, rest))
+    return tuple(forces), Drives(roster.drives(), suspension)
 
 
 def _resolved(roster: Roster) -> Roster:

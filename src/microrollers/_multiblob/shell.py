@@ -9,8 +9,9 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial import ConvexHull, KDTree
 
 from .._errors import InputError
-from .._hydrodynamics.far_field.blocks import pair_blocks
-from .._hydrodynamics.far_field.images import EXACT, images_for
+from .._hydrodynamics.kernels.one_wall import OneWall
+from .._hydrodynamics.sums.blocks import blank_geometry, pair_blocks
+from .._hydrodynamics.sums.images import EXACT, images_for
 from .._numerics.arrays import Floats
 from .._numerics.box import OPEN
 
@@ -91,7 +92,9 @@ def _unbounded_mobility(points: Floats) -> Floats:
     images = images_for(OPEN, None, 1.0, EXACT)
     x, y, heights = points.T + np.array([[0], [0], [_FAR_FROM_THE_WALL]])
     matrix = np.empty((len(points), 3, len(points), 3))
-    for i in range(len(points)):
-        geometry = np.array([x[i] - x, y[i] - y, np.full_like(heights, heights[i]), heights])
-        matrix[i] = pair_blocks(geometry, images)[:3, :3].transpose(0, 2, 1)
+    geometry = blank_geometry(count := len(points), np.float64)
+    for i in range(count):
+        geometry[:, :count] = x[i] - x, y[i] - y, np.full(count, heights[i]), heights
+        blocks = pair_blocks(OneWall(), geometry, None, images)
+        matrix[i] = blocks[:3, :3, :count].transpose(0, 2, 1)
     return matrix.reshape(3 * len(points), -1)

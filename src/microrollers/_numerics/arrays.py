@@ -1,5 +1,7 @@
-"""Array types, and the check that public functions apply to their array arguments."""
+"""Array types, and the checks that public functions apply to their arguments."""
 
+import math
+import numbers
 from typing import Any
 
 import numpy as np
@@ -36,3 +38,11 @@ def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | N
         )
     # A read-only array would make Numba compile every kernel a second time.
     return array if array.flags.writeable else array.copy()
+
+
+def checked_positive(value: Any, name: str, limit: float = math.inf) -> float:
+    real: bool = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and 0 < value < limit):
+        bound = "" if limit == math.inf else f" below {limit}"
+        raise InputError(f"{name} must be a positive number{bound}, not {value!r}.")
+    return float(value)

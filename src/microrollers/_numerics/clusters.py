@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints
-from .box import Periods
-from .jit import inlined, kernel
+from .box import Periods, shortest
+from .jit import compiled, inlined
 
 CLUSTER = 4
 _DEEPEST = 64
@@ -26,24 +26,17 @@ class Clusters(NamedTuple):
     spans: Ints  # (nodes, 2): each node's range of clusters; empty for unused nodes
     box: Periods
 
-    def partners(self, cutoff: float) -> tuple[Ints, Ints]:
-        """For each cluster, those up to and with itself that may lie within `cutoff` in the plane.
+    def partners(self, cutoffs: Floats) -> tuple[Ints, Ints]:
+        """For each cluster, those up to and with itself that may be in reach in the plane.
 
+        Each row has a cut-off, and a pair's is the mean of its two.
         Cluster i's partners are `partner[start[i]:start[i + 1]]`; returns (start, partner).
         """
-        return _partners(self.bounds, self.spans, self.box, cutoff)
+        return _partners(self.bounds, self.spans, self.box, cutoffs)
 
 
 def sort_into_clusters(positions: Floats, box: Periods) -> Clusters:
     return Clusters(*_build_tree(positions, box), box)
-
-
-@inlined
-def shortest(separation: float, period: float) -> float:
-    """The nearest image along one axis."""
-    if abs(separation) > 0.5 * period:
-        return separation - period * np.rint(separation / period)
-    return separation
 
 
 @inlined
@@ -72,7 +65,7 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, split: 
             break
 
 
-@kernel
+@compiled
 def _build_tree(positions: Floats, box: Periods) -> tuple[Ints, Floats, Floats, Ints]:
     count = len(positions)
     points = positions.copy()
@@ -117,13 +110,17 @@ def _squared_gap(bounds: Floats, first: int, second: int, box: Periods) -> float
     return total
 
 
-@kernel
-def _partners(bounds: Floats, spans: Ints, box: Periods, cutoff: float) -> tuple[Ints, Ints]:
+@compiled
+def _partners(bounds: Floats, spans: Ints, box: Periods, cutoffs: Floats) -> tuple[Ints, Ints]:
     clusters = spans[1, 1]
     leaves = np.empty(clusters, np.int64)
-    for node in range(1, len(spans)):
+    reach = np.zeros(len(spans))  # half of each node's longest cut-off
+    for node in range(len(spans) - 1, 0, -1):
         if spans[node, 1] - spans[node, 0] == 1:
             leaves[spans[node, 0]] = node
+            for row in range(CLUSTER * spans[node, 0], min(CLUSTER * spans[node, 1], len(cutoffs))):
+                reach[node] = max(reach[node], cutoffs[row] / 2)
+        reach[node // 2] = max(reach[node // 2], reach[node])
     start = np.zeros(clusters + 1, np.int64)
     partner = np.empty(16 * clusters, np.int32)
     pending = np.empty(_DEEPEST, np.int64)
@@ -131,7 +128,7 @@ def _partners(bounds: Floats, spans: Ints, box: Periods, cutoff: float) -> tuple
         if start[cluster] + cluster >= len(partner):
             partner = np.concatenate((partner, partner))
         start[cluster + 1] = _descend(
-            bounds, spans, box, cutoff, leaves[cluster], pending, partner, start[cluster]
+            bounds, spans, box, reach, leaves[cluster], pending, partner, start[cluster]
         )
     return start, partner[: start[clusters]]
 
@@ -141,7 +138,7 @@ def _descend(
     bounds: Floats,
     spans: Ints,
     box: Periods,
-    cutoff: float,
+    reach: Floats,
     leaf: int,
     pending: Ints,
     partner: Ints,
@@ -152,6 +149,7 @@ def _descend(
     while depth:
         depth -= 1
         node = pending[depth]
+        cutoff = reach[leaf] + reach[node]
         if spans[node, 0] > spans[leaf, 0] or _squared_gap(bounds, leaf, node, box) > cutoff**2:
             continue
         if spans[node, 1] - spans[node, 0] == 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._errors import SimulationError
 from .arrays import Floats
-from .jit import kernel
+from .jit import compiled
 from .krylov import Basis, Operator, Rough, cheapest, norm
 
 _RESTART = 60
@@ -47,7 +47,7 @@ def gmres(
     return solution, history
 
 
-@kernel
+@compiled
 def _add_column(column: Floats, triangle: Floats, rotations: Floats, projected: Floats) -> float:
     """Extend the Hessenberg matrix's QR factors by Givens rotations; return the residual norm."""
     last = len(column) - 2
@@ -63,7 +63,7 @@ def _add_column(column: Floats, triangle: Floats, rotations: Floats, projected: 
     return abs(projected[last + 1])
 
 
-@kernel
+@compiled
 def _back_substitute(triangle: Floats, projected: Floats, size: int) -> Floats:
     weights = projected[:size].copy()
     for column in range(size - 1, -1, -1):

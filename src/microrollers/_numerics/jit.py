@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, options
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from .._notices import note_once
 
@@ -22,13 +22,13 @@ _COUNTING_IS_OPTIONAL = hasattr(getattr(options, "DefaultOptions", None), "_nrt"
 _NO_COUNTING: dict[str, Any] = {"_nrt": False} if _COUNTING_IS_OPTIONAL else {}
 
 
-def kernel(function: Function) -> Function:
+def compiled(function: Function) -> Function:
     """Compile a serial function on first use, and cache it on disk."""
     return _cached(function)
 
 
-def bare_kernel(function: Function) -> Function:
-    """A `kernel` that cannot allocate arrays, and that releases the interpreter's lock."""
+def compiled_bare(function: Function) -> Function:
+    """A `compiled` function that cannot allocate arrays, and releases the interpreter's lock."""
     return _cached(function, nogil=True, **_NO_COUNTING)
 
 
@@ -40,6 +40,17 @@ def subroutine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A `subroutine` that is always copied into its caller, so that vectors stay in registers."""
     return cast(Function, register_jitable(forceinline=True, **_NO_COUNTING, **_OPTIONS)(function))
+
+
+def polymorphic(function: Function) -> Function:
+    """In kernels, inline the method of this name of the first argument, which is a NamedTuple."""
+
+    def method(holder: Any, *_: Any) -> Any:
+        return getattr(holder.instance_class, function.__name__)
+
+    options = {"forceinline": True, **_NO_COUNTING, **_OPTIONS}
+    overload(function, jit_options=options, strict=False)(method)
+    return function
 
 
 def _cached(function: Function, **more: Any) -> Function:

@@ -72,6 +72,12 @@ class _SourceKeyedCache(caching.FunctionCache):
         name = f"{self._name_of_kernel}-{self._digest}.{sys.implementation.cache_tag}"
         self._cache_file = type(self._cache_file)(self.cache_path, name, self._digest)
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """An argument may bring code of its own; see `polymorphic`."""
+        classes = (getattr(kind, "instance_class", None) for kind in signature)
+        digests = tuple(source_digest(Path(inspect.getfile(each))) for each in classes if each)
+        return super()._index_key(signature, codegen), digests
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)

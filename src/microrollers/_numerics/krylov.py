@@ -9,8 +9,8 @@ import numpy as np
 from .._errors import SimulationError
 from .arrays import Floats
 from .jit import inlined
-from .threaded import threaded
-from .threads import chunks_for, share
+from .threads.sharing import chunks_for, share
+from .threads.threaded import threaded
 
 Operator = Callable[[Floats], Floats]
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints
-from .box import Periods
-from .clusters import CLUSTER, Clusters, shortest, sort_into_clusters
-from .jit import inlined, kernel
+from .box import Periods, shortest
+from .clusters import CLUSTER, Clusters, sort_into_clusters
+from .jit import compiled, inlined
+
+FEW = 200  # particles; up to here, trying every pair is quicker than searching
 
 
 class Pairs(NamedTuple):
@@ -20,15 +22,19 @@ class Pairs(NamedTuple):
     distance: Floats
 
 
-def neighbour_pairs(positions: Floats, box: Periods, cutoff: float) -> Pairs:
-    """The pairs whose nearest images are closer than `cutoff`, with first < second."""
+def neighbour_pairs(positions: Floats, box: Periods, cutoff: float | Floats) -> Pairs:
+    """The pairs whose nearest images are closer than `cutoff`, with first < second.
+
+    With a cut-off for each particle, a pair's is the mean of its two.
+    """
     clusters = sort_into_clusters(positions, box)
-    return Pairs(*_describe(positions, box, clusters.order, close_rows(clusters, cutoff)[0]))
+    rows, _ = close_rows(clusters, np.broadcast_to(cutoff, len(positions))[clusters.order])
+    return Pairs(*_describe(positions, box, clusters.order, rows))
 
 
-def close_rows(clusters: Clusters, cutoff: float) -> tuple[Ints, Floats]:
-    """The (m, 2) ascending pairs of sorted rows within `cutoff`, and their squared distances."""
-    return _close_rows(clusters.positions, clusters.box, cutoff, *clusters.partners(cutoff))
+def close_rows(clusters: Clusters, cutoffs: Floats) -> tuple[Ints, Floats]:
+    """The (m, 2) ascending pairs of sorted rows within their cut-off, and squared distances."""
+    return _close_rows(clusters.positions, clusters.box, cutoffs, *clusters.partners(cutoffs))
 
 
 @inlined
@@ -41,9 +47,9 @@ def separation(positions: Floats, box: Periods, i: int, j: int) -> tuple[float, 
     )
 
 
-@kernel
+@compiled
 def _close_rows(
-    points: Floats, box: Periods, cutoff: float, start: Ints, partner: Ints
+    points: Floats, box: Periods, cutoffs: Floats, start: Ints, partner: Ints
 ) -> tuple[Ints, Floats]:
     # Room for every candidate: the pages that stay untouched cost no memory.
     rows = np.empty((CLUSTER**2 * len(partner) + 1, 2), np.int32)
@@ -55,11 +61,11 @@ def _close_rows(
                 dx, dy, dz = separation(points, box, i, j)
                 rows[found, 0], rows[found, 1] = j, i
                 squares[found] = square = dx * dx + dy * dy + dz * dz
-                found += square < cutoff * cutoff
+                found += 4 * square < (cutoffs[i] + cutoffs[j]) ** 2
     return rows[:found], squares[:found]
 
 
-@kernel
+@compiled
 def _describe(
     positions: Floats, box: Periods, order: Ints, rows: Ints
 ) -> tuple[Ints, Ints, Floats, Floats]:

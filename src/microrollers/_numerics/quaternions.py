@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from .arrays import Floats
-from .jit import kernel
+from .jit import compiled
 from .vectors import cross, dot, mix, vector_at
 
 
-@kernel
+@compiled
 def rotate(quaternions: Floats, rotation_vectors: Floats) -> Floats:
     """Turn each orientation (n, 4) by a rotation vector (n, 3) given in lab axes."""
     turned = np.empty((len(quaternions), 4))
@@ -27,7 +27,7 @@ def rotate(quaternions: Floats, rotation_vectors: Floats) -> Floats:
     return turned
 
 
-@kernel
+@compiled
 def to_lab(quaternions: Floats, body_vectors: Floats) -> Floats:
     """The lab components (n, 3) of vectors (n, 3) that are fixed in the bodies."""
     lab = np.empty((len(quaternions), 3))

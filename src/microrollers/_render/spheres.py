@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._numerics.arrays import Floats
-from .._numerics.jit import kernel
+from .._numerics.jit import compiled
 
 # In the picture's axes: right, up, and towards the viewer.
 _LIGHT = (-0.42, 0.52, 0.744)
@@ -34,7 +34,7 @@ def painted_spheres(
     return (255 * np.minimum(image, 1) + 0.5).astype(np.uint8)
 
 
-@kernel
+@compiled
 def _blend(pixel: Floats, cover: float, colour: Floats, shade: float, glint: float) -> None:
     """Lay a lit colour over a pixel whose channels are multiplied by its opacity."""
     for channel in range(3):
@@ -42,7 +42,7 @@ def _blend(pixel: Floats, cover: float, colour: Floats, shade: float, glint: flo
     pixel[3] += cover * (1 - pixel[3])
 
 
-@kernel
+@compiled
 def _paint(image: Floats, centres: Floats, radius: float, colours: Floats, spots: Floats) -> None:
     for i in range(len(centres)):
         x, y = centres[i, 0], centres[i, 1]
@@ -53,12 +53,12 @@ def _paint(image: Floats, centres: Floats, radius: float, colours: Floats, spots
             _paint_sphere(image, x, y, radius, colours[i], spots[i])
 
 
-@kernel
+@compiled
 def _pixels(centre: float, reach: float, count: int) -> tuple[int, int]:
     return max(int(centre - reach), 0), min(int(centre + reach) + 1, count)
 
 
-@kernel
+@compiled
 def _cast_shadow(image: Floats, x: float, y: float, radius: float) -> None:
     reach, black = _SHADOW_REACH * radius, np.zeros(3)
     for row in range(*_pixels(y, reach, image.shape[0])):
@@ -68,7 +68,7 @@ def _cast_shadow(image: Floats, x: float, y: float, radius: float) -> None:
             _blend(image[row, column], 0.3 * depth * depth * (3 - 2 * depth), black, 0.0, 0.0)
 
 
-@kernel
+@compiled
 def _paint_sphere(
     image: Floats, x: float, y: float, radius: float, colour: Floats, spot: Floats
 ) -> None:
@@ -81,7 +81,7 @@ def _paint_sphere(
                 _blend(image[row, column], cover, colour, shade, glint)
 
 
-@kernel
+@compiled
 def _lighting(u: float, v: float, spot: Floats, radius: float) -> tuple[float, float]:
     w = math.sqrt(max(1 - u * u - v * v, 0.0))
     facing = max(u * _LIGHT[0] + v * _LIGHT[1] + w * _LIGHT[2], 0.0)
@@ -91,7 +91,7 @@ def _lighting(u: float, v: float, spot: Floats, radius: float) -> tuple[float, f
     return (0.42 + 0.5 * facing + 0.14 * w) * (1 - 0.7 * marked), glint
 
 
-@kernel
+@compiled
 def _paint_speck(image: Floats, x: float, y: float, radius: float, colour: Floats) -> None:
     """A sphere smaller than a pixel tints the nearest four by its area, but never vanishes."""
     area = max(math.pi * radius**2, 0.3)

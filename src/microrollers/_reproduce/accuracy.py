@@ -4,9 +4,9 @@ import numpy as np
 
 from .._calibration.roller import isolated_roller
 from .._examples import PAPER_RUN
-from .._model.run_file import read_settings
 from .._numerics.arrays import Floats
 from .._render.figures import INK, SLOW, new_figure
+from .._settings.run_file import read_settings
 from .._simulation.simulation import Simulation
 from ..analysis import Estimate, average
 from .multiblobs import tetrahedron

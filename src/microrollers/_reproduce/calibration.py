@@ -5,9 +5,9 @@ import numpy as np
 from .._calibration.fit import fit_repulsion, plot_error_map
 from .._calibration.roller import isolated_roller
 from .._examples import PAPER_RUN
-from .._model.run_file import read_settings
 from .._numerics.arrays import Floats
 from .._render.figures import BLUE, INK, MEASURED, new_figure
+from .._settings.run_file import read_settings
 from ..analysis import Estimate, average
 from .setups import isolated_rollers, run_table
 from .study import Result, Row, Study

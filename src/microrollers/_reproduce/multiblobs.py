@@ -10,12 +10,12 @@ import numpy as np
 
 from .._files.frames import Frame
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
-from .._model.run_file import settings_from
 from .._model.system import build_system
 from .._multiblob.shell import RESOLUTIONS
 from .._multiblob.solver import Multiblob
 from .._numerics.arrays import Floats
 from .._render.figures import BLUE, FAST, INK, MEASURED, SLOW, new_figure
+from .._settings.run_file import settings_from
 from ..analysis import distribution
 from ..analysis._plots import plot_distribution
 from ..analysis._survey import HIGH

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._examples import PAPER_RUN
 from .._files.trajectory import Trajectory
-from .._model.run_file import read_settings, read_tables, settings_from
-from .._model.settings import Settings
+from .._settings.root import Settings
+from .._settings.run_file import read_settings, read_tables, settings_from
 from .study import Study
 
 TRANSIENT = 5.0  # s, in which the dense suspension forms its lanes

@@ -17,11 +17,11 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._files.atomic import replacing, writing
 from .._files.trajectory import Trajectory, load
-from .._model.settings import Settings
 from .._notices import log
 from .._numerics.arrays import Floats
+from .._output.folder import FolderBusy
 from .._render.figures import save_figure
-from .._simulation.folder import FolderBusy
+from .._settings.root import Settings
 from .._simulation.simulation import Simulation
 from .._version import __version__
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._examples import PAPER_RUN
 from .._files.trajectory import Trajectory
-from .._model.run_file import read_settings
 from .._render.figures import BLUE, FAST, INK, MEASURED, new_figure
+from .._settings.run_file import read_settings
 from ..analysis import Report, analyze, average
 from ..analysis._distributions import Distribution
 from ..analysis._plots import label_velocity_axes, plot_distribution, plot_torques, plot_velocities

@@ -1,1 +1,1 @@
-"""Stepping a system through time, and recording it."""
+"""A run as its user drives it: start, steer, stop, resume and continue."""

@@ -8,21 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from .._core.state import Force
 from .._errors import InputError
 from .._files.run_end import RunEnd, read_run_end
 from .._files.text import PathLike
-from .._forces.state import Force
+from .._forces.field import MagneticField
 from .._model.contact import announce_default, default_contact
-from .._model.roster import call_roster
-from .._model.run_file import settings_from
-from .._model.settings import MagneticField, Settings
-from .._model.settings.particles import PLACING_KEYS, Group
-from .._model.settings.schedule import integral_to
-from .._model.settings.table import plain, refusal
-from .._model.starts.assemble import box_of
 from .._model.system import System, build_system
 from .._notices import log
-from .folder import FolderBusy, check_unlocked
+from .._output.folder import FolderBusy, check_unlocked
+from .._schema.schedule import integral_to
+from .._schema.table import plain, refusal
+from .._settings.particles import PLACING_KEYS, Group
+from .._settings.root import Settings
+from .._settings.run_file import settings_from
+from .._starts.assemble import domain_of
+from .._starts.roster import call_roster
 from .rest_state import inherited_keys
 
 _STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
@@ -127,7 +128,12 @@ def _check_particles(settings: Settings, end: RunEnd) -> None:
     if _count(settings.particles) not in (None, others):
         found = f"this places {_count(settings.particles)} particles where the run has {others}"
         raise refusal("particles", f"{found}, and {kept}")
-    if not np.allclose(box_of(settings, len(labels)), run.box, rtol=1e-9, atol=0):
+    if not np.allclose(
+        domain_of(settings, np.full(len(labels), settings.particles.radius)).box,
+        run.box,
+        rtol=1e-9,
+        atol=0,
+    ):
         raise refusal("box", f"the run has size = {list(run.box)}, and {kept}")
 
 

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from .._core.state import State
 from .._files.run_end import RunEnd
-from .._forces.state import State
-from .._model.forces import bond_ends
-from .._model.roster import Roster, read_rests
-from .._model.settings import Bonds, Settings, Trap
-from .._model.settings.forces import Resting
-from .._model.settings.table import refusal
+from .._forces.bonds import Bonds, bond_ends
+from .._forces.selection import Resting, selected
+from .._forces.traps import Trap
 from .._numerics.arrays import Floats
+from .._schema.table import refusal, under
+from .._settings.root import Settings
+from .._starts.roster import Roster, read_rests
 
 Keys = dict[str, Any]
 
@@ -22,7 +23,8 @@ def inherited_keys(roster: Roster, old: Settings, end: RunEnd) -> dict[int, Keys
     start = None if end.checkpoint is None else end.checkpoint.start
     start = run.frame(0).positions if start is None else start
     rests = {k: start for k, force in enumerate(old.forces) if isinstance(force, Resting)}
-    before = Roster(old, [], run.species, run.species_names, rests | read_rests(old, len(roster)))
+    rests |= read_rests(old, len(roster))
+    before = Roster(old, [], run.species, run.species_names, roster.radii, rests)
     return {
         k: (_for_bonds if isinstance(force, Bonds) else _for_trap)(roster, k, before, end)
         for k, force in enumerate(roster.settings.forces)
@@ -34,10 +36,11 @@ def _for_trap(roster: Roster, k: int, before: Roster, end: RunEnd) -> Keys:
     """Each particle keeps the centre that it had, unless the trap names another."""
     trap = roster.settings.forces[k]
     assert isinstance(trap, Trap)
-    new, rest = roster.select(trap, ("forces", k)), end.state.positions.copy()
+    with under("forces", k):
+        new, rest = selected(trap, roster.suspension), end.state.positions.copy()
     keys: Keys = {}
     for index, other in _forerunners(trap, roster.settings, before.settings):
-        shared = np.intersect1d(new, before.select(other, ("forces", index)))
+        shared = np.intersect1d(new, selected(other, before.suspension))
         if not len(shared) or trap.centre not in (None, other.centre):
             continue
         if other.centre != trap.centre and (keys or len(shared) < len(new)):
@@ -90,12 +93,13 @@ def _set_up(force: Resting) -> list[Any]:
 
 
 def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:
-    bonds, run, key = roster.settings.forces[k], end.trajectory, ("forces", k)
+    bonds, run = roster.settings.forces[k], end.trajectory
     assert isinstance(bonds, Bonds)
     state = State(
         positions, end.state.orientations, 0, run.radius, run.box, run.species, run.species_names
     )
-    return set(map(frozenset, bond_ends(bonds, roster.select(bonds, key), state, key).tolist()))
+    with under("forces", k):
+        return set(map(frozenset, bond_ends(bonds, roster.suspension, state).tolist()))
 
 
 def _unclear(k: int, cause: str, end: RunEnd) -> Exception:

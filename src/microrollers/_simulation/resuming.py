@@ -4,24 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from .._core.state import Force
+from .._dynamics.stepping import RetryWatch
 from .._errors import InputError
 from .._files.checkpoint import read_checkpoint
 from .._files.gsd_reader import GsdReader
 from .._files.text import PathLike
-from .._forces.state import Force
 from .._model.contact import with_strength
-from .._model.run_file import settings_from
-from .._model.settings import Settings
-from .._model.settings.particles import PLACING_KEYS
-from .._model.settings.table import plain
 from .._model.system import System, build_system
 from .._notices import log
+from .._output.description import Description
+from .._output.folder import Folder
+from .._output.progress import Progress, extent_of, restored
+from .._output.recorder import check_extent
+from .._schema.table import plain
+from .._settings.particles import PLACING_KEYS
+from .._settings.root import Settings
+from .._settings.run_file import settings_from
 from .continuing import continued, continued_before
-from .description import Description
-from .folder import Folder
-from .progress import Progress, extent_of, restored
-from .recorder import check_extent
-from .stepping import RetryWatch
 
 _MOST_DIFFERENCES = 12
 

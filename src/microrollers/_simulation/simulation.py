@@ -8,25 +8,25 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._checks.diagnostics import lacking_python, stepping_warnings, warnings_for
+from .._core.state import Force, State
+from .._dynamics.stepping import RetryWatch, advance
 from .._errors import InputError, Interrupted
 from .._files.text import PathLike
-from .._forces.state import Force, State
 from .._model.contact import announce_default
-from .._model.diagnostics import lacking_python, stepping_warnings, warnings_for
-from .._model.run_file import opened_run_file
-from .._model.settings import Settings
-from .._model.settings.table import Table, plain
 from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.jit import compilation_notice
+from .._output.folder import Folder, check_unlocked
+from .._output.progress import beginning
+from .._output.recorder import Recorder
+from .._schema.table import Table, plain
+from .._settings.root import Settings
+from .._settings.run_file import opened_run_file
 from .continuing import new_system
-from .folder import Folder, check_unlocked
-from .progress import beginning
-from .recorder import Recorder
 from .resuming import resumed
 from .signals import deferred_signals
 from .steering import with_drives, with_particles, with_tables
-from .stepping import RetryWatch, advance
 
 TableLike = Table | Mapping[str, Any]
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.spheres import Spheres
+from .._core.state import State
 from .._errors import InputError
-from .._forces.state import State
+from .._forces.repulsion import contact_strengths
+from .._hydrodynamics.hydrodynamics import check_centres
 from .._model.contact import default_contact, with_strength
-from .._model.drives import Drives
-from .._model.forces import built_in_forces
-from .._model.potentials import contact_strengths
-from .._model.settings import Settings
 from .._model.system import System
 from .._numerics.arrays import checked_array
+from .._settings.root import Settings
 
 
 def with_tables(system: System, tables: Mapping[str, Any]) -> System:
@@ -25,10 +25,7 @@ def with_tables(system: System, tables: Mapping[str, Any]) -> System:
     tables = dict(system.settings) | dict(tables)
     # A resumed run may have another limit than the one that its checkpoint holds.
     limit = {"max_overlap": system.settings.contact.max_overlap}
-    settings = Settings(**tables | {"contact": dict(tables["contact"]) | limit})
-    roster = replace(system.roster, settings=settings)
-    forces = tuple(built_in_forces(roster, system.start))
-    return replace(system, settings=settings, roster=roster, forces=forces, drive=Drives(roster))
+    return system.under(Settings(**tables | {"contact": dict(tables["contact"]) | limit}))
 
 
 def with_drives(system: System, tables: Mapping[str, Any]) -> tuple[System, list[str]]:
@@ -55,7 +52,7 @@ def with_particles(
     centres, quaternions = state.positions, state.orientations
     if positions is not None:
         centres = checked_array(positions, "positions", (count, 3)).copy()
-        system.hydrodynamics.at(centres)
+        check_centres(system.domain, Spheres(centres, state.radii))
     if orientations is not None:
         quaternions = checked_array(orientations, "orientations", (count, 4))
         norms = np.linalg.norm(quaternions, axis=1, keepdims=True)

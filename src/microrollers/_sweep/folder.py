@@ -12,7 +12,7 @@ from .._files.atomic import replacing
 from .._files.gsd_reader import GsdReader
 from .._files.text import read_text
 from .._files.trajectory import TRAJECTORY_NAME
-from .._simulation.folder import Folder, check_unlocked
+from .._output.folder import Folder, check_unlocked
 from .._version import __version__
 from .plan import Job
 

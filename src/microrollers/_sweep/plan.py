@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import InputError
-from .._model.run_file import opened_run_file
-from .._model.settings import Settings
+from .._settings.root import Settings
+from .._settings.run_file import opened_run_file
 from .._simulation.continuing import continued
 
 MAX_RUNS = 100_000

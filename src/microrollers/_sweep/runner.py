@@ -11,8 +11,8 @@ from typing import Any
 
 from .._errors import InputError, SimulationError
 from .._files.trajectory import load
-from .._model.run_file import settings_from
-from .._simulation.folder import FolderBusy
+from .._output.folder import FolderBusy
+from .._settings.run_file import settings_from
 from .._simulation.simulation import Simulation
 from ..analysis._survey import survey_run
 from .results import MEASURES

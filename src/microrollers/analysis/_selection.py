@@ -8,13 +8,14 @@ import numpy as np
 
 from .._errors import InputError
 from .._files.trajectory import Trajectory
-from .._model.base_units import has_own_units
-from .._model.roster import Roster
-from .._model.run_file import settings_from
-from .._model.settings import Drive, MagneticField
-from .._model.settings.schedule import value_at
-from .._model.settings.table import suggestion
+from .._forces.drives import Drive
+from .._forces.field import MagneticField
 from .._numerics.arrays import Floats, Ints
+from .._schema.schedule import value_at
+from .._schema.table import suggestion
+from .._settings.base_units import has_own_units
+from .._settings.run_file import settings_from
+from .._starts.roster import Roster
 
 _ALONG_X = np.array([1.0, 0.0])
 _SNAP = math.cos(math.radians(5))
@@ -50,7 +51,8 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
     caps = np.full(len(chosen), math.inf)
     heading, own_units = None, False
     if run.settings:
-        roster = Roster(settings_from(run.settings), [], run.species, run.species_names)
+        radii = np.full(len(chosen), run.radius)
+        roster = Roster(settings_from(run.settings), [], run.species, run.species_names, radii)
         # The chosen particles' own drive comes first; passive ones follow that of the others.
         drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
         for members, drive in drives:

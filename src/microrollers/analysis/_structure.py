@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._numerics.arrays import Floats
-from .._numerics.box import Periods
+from .._numerics.box import Periods, checked_box
 from ._averages import time_average
 from ._samples import checked_paths, require_positive
 
@@ -38,11 +38,8 @@ def pair_correlation(
     are taken to fill the span of their central 96% evenly, and its edges are corrected for.
     """
     paths = checked_paths(positions)
-    if len(box) != 2:
-        raise InputError(f"box must be the two periods (Lx, Ly), but is {box}.")
-    x, y = (math.inf if period is None else float(period) for period in box)
-    require_positive(reach=reach, period=min(x, y, 1.0))
-    counter = PairCounter((x, y), reach)
+    require_positive(reach=reach)
+    counter = PairCounter(checked_box(box), reach)
     for frame in paths:
         counter.add(frame)
     result = counter.result()

@@ -184,7 +184,7 @@ def _chosen(frame: Frame, members: Ints) -> tuple[Floats, Floats]:
 def _levels(heights: Floats, torques: Floats, radius: float, caps: Floats) -> list[float]:
     capped = np.count_nonzero(np.isfinite(caps))
     at_cap = np.count_nonzero(torques >= _AT_CAP * caps) / capped if capped else math.nan
-    return [heights.mean(), np.mean(heights > HIGH * radius), at_cap]
+    return [heights.mean(), float(np.mean(heights > HIGH * radius)), at_cap]
 
 
 def _heading(

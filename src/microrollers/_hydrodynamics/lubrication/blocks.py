@@ -16,7 +16,6 @@ from ..._numerics.vectors import Vector, cross, dot, mix
 
 Block = tuple[float, float, float, float, float]
 Columns = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
-UP = (0.0, 0.0, 1.0)
 
 
 @inlined

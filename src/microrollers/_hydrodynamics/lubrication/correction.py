@@ -5,30 +5,32 @@ import math
 import numpy as np
 import scipy.sparse
 
+from ..._core.domain import Walls, normal_of
 from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import Periods
-from ..._numerics.clusters import Clusters
-from ..._numerics.jit import inlined, kernel
+from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.arithmetic import Lanes, add_multiple
 from ..._numerics.lanes.sixes import block_times, load_six, six, store_six
 from ..._numerics.neighbours import separation
-from ..._numerics.threaded import threaded
-from ..._numerics.threads import share
+from ..._numerics.threads.sharing import share
+from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
-from .blocks import UP, Block, columns_of, root_times, store_columns
+from ..geometry import Geometry
+from .blocks import Block, columns_of, root_times, store_columns
 from .graph import PARTS, Graph
-from .resistance import look_up, table_place
+from .resistance import look_up, table_place, wall_block
 
 
 class Resistance:
     """A dense block for each particle, `diagonal`, and for each entry of the graph, `coupling`."""
 
     def __init__(
-        self, clusters: Clusters, graph: Graph, wall: Floats, pair: Floats, dtype: Precision
+        self, geometry: Geometry, graph: Graph, wall: Floats, pair: Floats, dtype: Precision
     ) -> None:
         """`wall` and `pair` are tables of scalars."""
-        self.graph, self._geometry = graph, (clusters.positions, clusters.box, wall, pair)
-        self.diagonal = np.empty((len(clusters.positions), 6, 6), dtype)
+        self.graph, self._walls = graph, len(geometry.domain.walls)
+        self._geometry = geometry.positions, geometry.radii, *geometry.domain, wall, pair
+        self.diagonal = np.empty((len(geometry.positions), 6, 6), dtype)
         self.coupling = np.empty((len(graph.column), 6, 6), dtype)
         self._arrays = graph.start, graph.column, self.diagonal, self.coupling
         self._chunks = graph.chunks
@@ -42,9 +44,9 @@ class Resistance:
     def random_loads(self, rng: np.random.Generator) -> Floats:
         """Gaussian loads whose covariance is this matrix, drawn wall by wall and pair by pair."""
         pairs = self.graph.pairs
-        normals = rng.standard_normal((len(self.diagonal) + 2 * len(pairs), 6))
+        normals = rng.standard_normal((self._walls * len(self.diagonal) + 2 * len(pairs), 6))
         _colour(self._chunks, *self._geometry, pairs, normals)
-        return _collect(pairs, normals)
+        return _collect(len(self.diagonal), pairs, normals)
 
     def to_sparse(self) -> scipy.sparse.csc_array:
         count = len(self.diagonal)
@@ -55,10 +57,13 @@ class Resistance:
 
 
 @inlined
-def _axis_and_place(positions: Floats, box: Periods, i: int, j: int) -> tuple[Vector, float]:
+def _axis_and_place(
+    positions: Floats, radii: Floats, box: Periods, i: int, j: int
+) -> tuple[Vector, float]:
     x, y, z = separation(positions, box, i, j)
     distance = math.sqrt(x * x + y * y + z * z)
-    return (x / distance, y / distance, z / distance), table_place(distance - 2)
+    gap = 2 * distance / (radii[i] + radii[j]) - 2
+    return (x / distance, y / distance, z / distance), table_place(gap)
 
 
 @inlined
@@ -77,7 +82,9 @@ def _evaluate(
     chunk: int,
     chunks: int,
     positions: Floats,
+    radii: Floats,
     box: Periods,
+    walls: Walls,
     wall: Floats,
     pair: Floats,
     start: Ints,
@@ -87,9 +94,12 @@ def _evaluate(
 ) -> None:
     first, last = share(chunk, chunks, len(positions))
     for i in range(first, last):
-        own = columns_of(look_up(wall, table_place(positions[i, 2] - 1), 0), UP)
+        own = columns_of((0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+        for plane in walls:
+            block = wall_block(wall, plane, positions[i, 2], radii[i])
+            own = add_multiple(own, 1.0, columns_of(block, normal_of(plane)))
         for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
-            axis, place = _axis_and_place(positions, box, i, column[entry])
+            axis, place = _axis_and_place(positions, radii, box, i, column[entry])
             even, odd = look_up(pair, place, 0), look_up(pair, place, 1)
             own = add_multiple(own, 0.5, columns_of(_combined(even, 1.0, odd), axis))
             # In the even mode the neighbour moves the same way, but spins the other way.
@@ -136,34 +146,36 @@ def _colour(
     chunk: int,
     chunks: int,
     positions: Floats,
+    radii: Floats,
     box: Periods,
+    walls: Walls,
     wall: Floats,
     pair: Floats,
     pairs: Ints,
     normals: Floats,
 ) -> None:
-    """Turn rows of normals into loads: first the wall's, then two for each pair, one a particle."""
+    """Turn rows of normals into loads: first the walls', then two for each pair, one a particle."""
     count, half = len(positions), math.sqrt(0.5)
     first, last = share(chunk, chunks, count)
     for i in range(first, last):
-        block = look_up(wall, table_place(positions[i, 2] - 1), 0)
-        store_six(normals, 6 * i, _random_load(block, UP, normals, i))
+        for k, plane in enumerate(walls):
+            block, row = wall_block(wall, plane, positions[i, 2], radii[i]), k * count + i
+            store_six(normals, 6 * row, _random_load(block, normal_of(plane), normals, row))
     first, last = share(chunk, chunks, len(pairs))
     for k in range(first, last):
-        axis, place = _axis_and_place(positions, box, pairs[k, 0], pairs[k, 1])
-        row, mirror = count + 2 * k, six((half, half, half, -half, -half, -half))
+        axis, place = _axis_and_place(positions, radii, box, pairs[k, 0], pairs[k, 1])
+        row, mirror = len(walls) * count + 2 * k, six((half, half, half, -half, -half, -half))
         even = _random_load(look_up(pair, place, 0), axis, normals, row)
         odd = _random_load(look_up(pair, place, 1), axis, normals, row + 1)
         store_six(normals, 6 * row, half * (even + odd))
         store_six(normals, 6 * row + 6, mirror * (even - odd))
 
 
-@kernel
-def _collect(pairs: Ints, parts: Floats) -> Floats:
-    count = len(parts) - 2 * len(pairs)
-    loads = parts[:count].copy()
-    for k in range(len(pairs)):
-        for side in range(2):
-            at, part = 6 * pairs[k, side], load_six(parts, 6 * (count + 2 * k + side))
-            store_six(loads, at, load_six(loads, at) + part)
+@compiled
+def _collect(count: int, pairs: Ints, parts: Floats) -> Floats:
+    loads, of_walls = np.zeros((count, 6)), len(parts) - 2 * len(pairs)
+    for row in range(len(parts)):
+        k = row - of_walls
+        at = 6 * (row % count if k < 0 else pairs[k // 2, k % 2])
+        store_six(loads, at, load_six(loads, at) + load_six(parts, 6 * row))
     return loads

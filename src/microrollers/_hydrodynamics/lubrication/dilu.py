@@ -11,7 +11,7 @@ import numpy as np
 from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.sixes import ZERO, block_times, load_six, six, six_from, store_six
-from ..._numerics.threaded import threaded
+from ..._numerics.threads.threaded import threaded
 from .correction import Resistance, add_neighbours
 from .graph import LOWER, PARTS, UPPER
 

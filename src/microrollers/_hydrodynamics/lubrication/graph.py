@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints
-from ..._numerics.clusters import Clusters
-from ..._numerics.jit import kernel
+from ..._numerics.jit import compiled
 from ..._numerics.neighbours import close_rows
-from ..._numerics.threads import chunks_for
+from ..._numerics.threads.sharing import chunks_for
+from ..geometry import Geometry
 
-PAIR_CUTOFF = 4.5  # between centres, in radii
+PAIR_CUTOFF = 4.5  # between centres, in mean radii of the pair
 _STRONG_WITHIN = 2.7  # pairs further apart couple too weakly to matter to a preconditioner
 
 # The parts of a row: strongly coupled neighbours of lower and of higher rank, then the others.
@@ -40,24 +40,26 @@ class Graph(NamedTuple):
         return len(self.stages) - 2
 
 
-def close_graph(clusters: Clusters, with_pairs: bool) -> Graph:
-    count = len(clusters.positions)
+def close_graph(geometry: Geometry, with_pairs: bool) -> Graph:
+    radii = geometry.radii
     if with_pairs:
-        pairs, squares = close_rows(clusters, PAIR_CUTOFF)
+        pairs, squares = close_rows(geometry.clusters, PAIR_CUTOFF * radii)
     else:
         pairs, squares = np.empty((0, 2), np.int32), np.empty(0)
-    return Graph(pairs, *_arrange(pairs, squares, count, chunks_for(count)))
+    return Graph(pairs, *_arrange(pairs, squares, radii, chunks_for(len(radii))))
 
 
-@kernel
-def _arrange(pairs: Ints, squares: Floats, count: int, chunks: int) -> tuple[Ints, ...]:
+@compiled
+def _arrange(pairs: Ints, squares: Floats, radii: Floats, chunks: int) -> tuple[Ints, ...]:
+    count, strong = len(radii), np.empty(len(pairs), np.bool_)
     size = (count + chunks - 1) // chunks
     stage = np.empty(count, np.int64)
     for chunk in range(chunks):
         stage[chunk * size : (chunk + 1) * size] = chunk
     for pair in range(len(pairs)):
         earlier, later = pairs[pair, 0], pairs[pair, 1]
-        if squares[pair] < _STRONG_WITHIN**2 and earlier // size != later // size:
+        strong[pair] = 4 * squares[pair] < (_STRONG_WITHIN * (radii[earlier] + radii[later])) ** 2
+        if strong[pair] and earlier // size != later // size:
             stage[earlier] = chunks
     stages, ranked = _group(stage, chunks + 1)
 
@@ -65,16 +67,15 @@ def _arrange(pairs: Ints, squares: Floats, count: int, chunks: int) -> tuple[Int
     for pair in range(len(pairs)):
         earlier, later = pairs[pair, 0], pairs[pair, 1]
         side = UPPER if stage[earlier] <= stage[later] else LOWER
-        strong = squares[pair] < _STRONG_WITHIN**2
-        part[2 * pair] = PARTS * earlier + (side if strong else WEAK)
-        part[2 * pair + 1] = PARTS * later + (LOWER + UPPER - side if strong else WEAK)
+        part[2 * pair] = PARTS * earlier + (side if strong[pair] else WEAK)
+        part[2 * pair + 1] = PARTS * later + (LOWER + UPPER - side if strong[pair] else WEAK)
     start, column = _group(part, PARTS * count)
     for entry in range(len(column)):
         column[entry] = pairs[column[entry] // 2, 1 - column[entry] % 2]
     return start, column, ranked, stages
 
 
-@kernel
+@compiled
 def _group(keys: Ints, groups: int) -> tuple[Ints, Ints]:
     """A counting sort: the bounds of each key's group, and the indices in that order."""
     bounds = np.zeros(groups + 2, np.int64)

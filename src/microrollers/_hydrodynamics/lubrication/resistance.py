@@ -12,9 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
+from ..._core.domain import FLOOR, Wall, distance_from, held_off
 from ..._errors import InputError
 from ..._numerics.arrays import Floats, checked_array
 from ..._numerics.jit import inlined
+from ..kernels.one_wall import OneWall
+from ..kernels.unbounded import unbounded
 from .blocks import Block
 from .series import pair_series, wall_series
 
@@ -32,28 +35,24 @@ def _inverse(xa: Floats, ya: Floats, yb: Floats, xc: Floats, yc: Floats) -> Floa
 
 
 def _rotne_prager_wall(gap: Floats) -> Floats:
-    x = 1 / (1 + gap)
-    return _inverse(
-        1 - 9 * x / 8 + x**3 / 2 - x**5 / 8,
-        1 - 9 * x / 16 + x**3 / 8 - x**5 / 16,
-        3 * x**4 / 32,
-        3 / 4 * (1 - x**3 / 8),
-        3 / 4 * (1 - 5 * x**3 / 16),
-    )
+    own = OneWall().scalars(0 * gap, 1 + gap, 1 + gap, 1.0, 1.0, True)
+    return _inverse(own.e, own.a, own.p, own.e_r, own.a_r) / _TO_INTERNAL_UNITS
 
 
 def _rotne_prager_pair(gap: Floats) -> Floats:
-    x, sign = 1 / (2 + gap[..., None]), np.array([1, -1])
-    return _inverse(
-        1 + sign * (3 * x / 2 - x**3),
-        1 + sign * (3 * x / 4 + x**3 / 2),
-        sign * 3 * x**2 / 4,
-        3 / 4 * (1 - sign * x**3),
-        3 / 4 * (1 + sign * x**3 / 2),
+    r, sign = 2 + gap[..., None], np.array([1, -1])
+    own, other = unbounded(0.0, 1.0, 1.0, True), unbounded(r**2, 1.0, 1.0, False)
+    mobility = (
+        own.a1 + sign * (other.a1 + other.a2 * r**2),
+        own.a1 + sign * other.a1,
+        sign * other.c * r,
+        own.b1 - sign * (other.b1 + other.b2 * r**2),
+        own.b1 - sign * other.b1,
     )
+    return _inverse(*mobility) / _TO_INTERNAL_UNITS
 
 
-class _Resistance:
+class _Surfaces:
     """The resistance between one kind of surfaces, against their gap in radii."""
 
     def __init__(
@@ -102,8 +101,8 @@ def _table(spline: CubicSpline) -> Floats:
     return np.ascontiguousarray(_TO_INTERNAL_UNITS * coefficients)
 
 
-WALL = _Resistance(wall_series, _rotne_prager_wall)
-PAIR = _Resistance(pair_series, _rotne_prager_pair)
+WALL = _Surfaces(wall_series, _rotne_prager_wall)
+PAIR = _Surfaces(pair_series, _rotne_prager_pair)
 
 
 @inlined
@@ -134,6 +133,11 @@ def look_up(table: Floats, place: float, mode: int) -> Block:
     )
 
 
+@inlined
+def wall_block(table: Floats, wall: Wall, z: float, radius: float) -> Block:
+    return look_up(table, table_place(distance_from(wall, z) / radius - 1), 0)
+
+
 def wall_resistance(gap: ArrayLike) -> Floats:
     """The exact resistance of a sphere whose centre is a(1 + gap) above a no-slip wall.
 
@@ -149,9 +153,8 @@ def lone_sphere_resistance(heights: Floats) -> Floats:
     That is the exact resistance, but for the smallest gap and the damping below z = 1.
     """
     gaps = np.maximum(heights - 1, SMALLEST_GAP)
-    far_field = (
-        _rotne_prager_wall(np.maximum(heights - 1, 0)) / np.minimum(heights, 1)[:, None] ** 2
-    )
+    lifted, damping = np.transpose([held_off((FLOOR,), z, 1.0) for z in heights.tolist()])
+    far_field = _rotne_prager_wall(lifted - 1) / damping[:, None] ** 2
     return far_field + WALL.exact(gaps) - _rotne_prager_wall(gaps)
 
 

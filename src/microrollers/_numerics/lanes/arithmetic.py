@@ -1,5 +1,6 @@
 """The vector type and its arithmetic."""
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from ..arrays import Precision
+from ..formulas import any_less, inverse_sqrt, nearest_integer, where_less
 
 Lanes = Any
 
@@ -45,7 +47,7 @@ def shuffle(builder: Any, vector: Any, picks: Any) -> Any:
     )
 
 
-def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
+def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any:
     if isinstance(kind, LanesType):
         return value
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
@@ -59,38 +61,28 @@ def _common_type(kinds: Any) -> LanesType | None:
     return only if isinstance(only, LanesType) else None
 
 
-def _lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
-    """A code generator that broadcasts its arguments and hands them to `build`."""
+def _define(function: Any, arity: int, build: Callable[..., Any], result: Any = None) -> None:
+    """Let a function or operator take vectors, mixed with numbers. It gives one, or a `result`."""
 
-    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        vectors = [
-            _as_lanes(context, builder, value, kind, call.return_type)
-            for value, kind in zip(values, call.args, strict=True)
-        ]
-        return build(builder, *vectors)
-
-    return generate
-
-
-def _define_operator(function: Any, instruction: str, arity: int = 2) -> None:
     class Typing(AbstractTemplate):
         key = function
 
         def generic(self, kinds: Any, _: Any) -> Any:
             lanes = _common_type(kinds)
-            return lanes and signature(lanes, *kinds)
+            return lanes and signature(result or lanes, *kinds)
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        lanes, typed = _common_type(call.args), zip(values, call.args, strict=True)
+        return build(builder, *(_as_lanes(context, builder, *each, lanes) for each in typed))
 
     infer_global(function, types.Function(Typing))
-    generate = _lanewise(lambda builder, *v: getattr(builder, instruction)(*v, flags=FLAGS))
-    mixes = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
-    for kinds in mixes if arity == 2 else [(LanesType,)]:
-        lower_builtin(function, *kinds)(generate)
+    for kinds in itertools.product((LanesType, types.Number), repeat=arity):
+        if LanesType in kinds:
+            lower_builtin(function, *kinds)(generate)
 
 
-for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
-    _define_operator(getattr(operator, _name), _instruction)
-    _define_operator(getattr(operator, "i" + _name), _instruction)
-_define_operator(operator.neg, "fneg", arity=1)
+def _instruction(name: str) -> Callable[..., Any]:
+    return lambda builder, *vectors: getattr(builder, name)(*vectors, flags=FLAGS)
 
 
 def _call(builder: Any, name: str, vector: Any) -> Any:
@@ -103,29 +95,28 @@ def _call(builder: Any, name: str, vector: Any) -> Any:
     return builder.call(function, [vector], fastmath=FLAGS)
 
 
-@intrinsic
-def inverse_sqrt(_: Any, x: Lanes) -> Any:
-    def build(builder: Any, vector: Any) -> Any:
-        ones = ir.Constant(vector.type, [1.0] * vector.type.count)
-        return builder.fdiv(ones, _call(builder, "sqrt", vector), flags=FLAGS)
-
-    return x(x), _lanewise(build)
+def _inverse_sqrt(builder: Any, vector: Any) -> Any:
+    ones = ir.Constant(vector.type, [1.0] * vector.type.count)
+    return builder.fdiv(ones, _call(builder, "sqrt", vector), flags=FLAGS)
 
 
-@intrinsic
-def nearest_integer(_: Any, x: Lanes) -> Any:
-    return x(x), _lanewise(lambda builder, vector: _call(builder, "rint", vector))
+def _where_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
 
-@intrinsic
-def where_less(_: Any, a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Any:
-    """`then` in the lanes where a < b, and `otherwise` in the rest."""
+def _any_less(builder: Any, a: Any, b: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(a.type.count))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
 
-    def build(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
-    kinds = a, b, then, otherwise
-    return signature(_common_type(kinds), *kinds), _lanewise(build)
+for _name, _code in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define(getattr(operator, _name), 2, _instruction(_code))
+    _define(getattr(operator, "i" + _name), 2, _instruction(_code))
+_define(operator.neg, 1, _instruction("fneg"))
+_define(inverse_sqrt, 1, _inverse_sqrt)
+_define(nearest_integer, 1, lambda builder, vector: _call(builder, "rint", vector))
+_define(where_less, 4, _where_less)
+_define(any_less, 2, _any_less, types.boolean)
 
 
 @intrinsic

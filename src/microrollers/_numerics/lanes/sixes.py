@@ -65,6 +65,13 @@ def six_from(strided: Floats) -> Lanes:
 
 
 @inlined
+def two_triples(pairs: Floats, row: int) -> Lanes:
+    """A row's first number three times, and then its second."""
+    first, second = pairs[row, 0], pairs[row, 1]
+    return six((first, first, first, second, second, second))
+
+
+@inlined
 def block_times(blocks: Floats, block: int, vector: Lanes) -> Lanes:
     at = 36 * block
     even = load_six(blocks, at) * lane(vector, 0) + load_six(blocks, at + 12) * lane(vector, 2)

@@ -1,0 +1,1 @@
+"""What a physicist would check before a run, and the advice that follows from it."""

@@ -1,0 +1,170 @@
+"""Warnings about settings that are allowed but probably not meant."""
+
+import math
+from collections.abc import Iterator, Sized
+from pathlib import Path
+
+import numpy as np
+
+from .._files.trajectory import TRAJECTORY_NAME
+from .._forces.bonds import Bonds
+from .._forces.traps import Trap
+from .._model.contact import bearable_force, pressing_loads, widest_contact
+from .._model.system import System
+from .._schema.schedule import largest
+from .._settings.base_units import unit_slips
+from .._settings.root import Settings
+from .._starts.heights import Heights
+from .remedies import remedy
+from .scales import scales_of
+
+
+def warnings_for(system: System) -> list[str]:
+    """Likely slips of units, and other things to look at before a long run."""
+    return [
+        *unit_slips(system.settings),
+        *dict.fromkeys(warning for each in system.built_in for warning in each.warnings()),
+        *_idle_field(system),
+        *_start(system),
+        *_earlier_run(system),
+        *stepping_warnings(system),
+        *_first_step(system),
+        *_frames(system),
+        *system.hydrodynamics._sums.warnings,
+    ]
+
+
+def stepping_warnings(system: System) -> list[str]:
+    """Those on the contact strength and the time step, which a new drive or field can cause."""
+    return [*_contact(system), *_time_step(system)]
+
+
+def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
+    """What a saved run file's own run had, and this one has not."""
+    lacks = settings.run.lacks or ()
+    if "forces" in lacks and not len(custom_forces):
+        yield (
+            "These settings come from a run that also had forces written in Python, and lack "
+            "them: this is another model. Give them again, as in Simulation.from_file(path, "
+            "forces=[...]). If you mean to leave them out, go on; in a saved run file, "
+            "removing run.lacks ends this warning."
+        )
+    if "steering" in lacks:
+        yield (
+            "These settings come from a run that was steered from Python. Its checkpoint keeps "
+            "what was changed, but these settings do not, and nothing steers it now. Steer it "
+            "again, or use a schedule; then remove run.lacks."
+        )
+
+
+def _contact(system: System) -> Iterator[str]:
+    radius = widest_contact(system.roster)
+    for load in pressing_loads(system.roster):
+        if load.force > (bearable := bearable_force(system.settings, radius, load.on_wall)):
+            yield (
+                f"{load.cause.capitalize()} presses surfaces together with a force of about "
+                f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. "
+                + remedy(system)
+            )
+
+
+def _earlier_run(system: System) -> Iterator[str]:
+    settings = system.settings
+    yield from system.roster.warnings
+    yield from lacking_python(settings, system.custom_forces)
+    source = Path(settings.particles.file or "-")
+    from_start = any(
+        force.rest is None and (force.length if isinstance(force, Bonds) else force.centre) is None
+        for force in settings.forces
+        if isinstance(force, Bonds | Trap)
+    )
+    from_a_run = source.name == TRAJECTORY_NAME or source.is_dir()
+    if from_start and from_a_run and not settings.run.start_time:
+        yield (
+            f"Rest lengths and trap centres are taken from where the particles are in {source}. "
+            "To keep those of that run, use --continue-from (in Python, continue_from=) instead."
+        )
+
+
+def _idle_field(system: System) -> Iterator[str]:
+    settings = system.settings
+    if settings.field and settings.dipoles is None and not system.suspension.moments.any():
+        yield (
+            "The field acts on nothing. Give the particles a moment, or a susceptibility "
+            'and a [[forces]] entry of kind "dipoles".'
+        )
+
+
+def _start(system: System) -> Iterator[str]:
+    start, heights = system.start, Heights.of(system.roster)
+    z = system.domain.clearances(start.positions) / start.radii
+    if sunk := np.count_nonzero(z < 0.9):
+        yield (
+            f"{sunk} particles start well inside the wall, particle {z.argmin()} at a height of "
+            f"{z.min():.3g} radii. Check that radius is not the diameter, and the start's units."
+        )
+    pairs = start.pairs(1.8 * start.radii)
+    if len(pairs.distance):
+        apart = 2 * pairs.distance / (start.radii[pairs.first] + start.radii[pairs.second])
+        p = apart.argmin()
+        yield (
+            f"{len(pairs.distance)} pairs start with a deep overlap: particles {pairs.first[p]} "
+            f"and {pairs.second[p]} are {apart[p]:.3g} radii apart. "
+            "Check the radius, the box and the start's units."
+        )
+    resting = heights.quantiles(np.array([z.argmin()]), np.array([0.999]))[0]
+    if z.min() > 200 * resting / start.radii[z.argmin()]:
+        yield f"The lowest particle starts {z.min():.3g} radii up. Check the start's units."
+    for batch in system.roster.batches:
+        generated = batch.given is None and not (batch.table.start and batch.table.start.height)
+        loose = ~heights.held & ~system.suspension.fixed
+        if generated and loose[batch.members].any():
+            rising = (heights.wells[batch.members, 0] < 0)[loose[batch.members]].any()
+            cause, fate = "Without weight or a height trap", "are free to leave the wall"
+            if rising:
+                cause = "As their weight is negative, or the wall overhangs"
+                fate = "float away. Particles that sink have a positive weight"
+            yield (
+                f"{cause}, some particles have no equilibrium height. "
+                f"They start at 1.5 radii, and {fate}."
+            )
+            break
+
+
+def _time_step(system: System) -> Iterator[str]:
+    settings, scales = system.settings, scales_of(system)
+    dt = settings.run.dt
+    if scales.relaxation_time and dt > 2 * scales.relaxation_time:
+        yield (
+            f"dt = {dt:g} is {dt / scales.relaxation_time:.3g} times the relaxation time of the "
+            f"{scales.stiffest_force}, so steps may be unstable or be retried. "
+            f"{remedy(system)}"
+        )
+    if settings.field is not None:
+        turn = 2 * math.pi * largest(settings.field.frequency or 0.0) * dt
+        if turn > 0.7 and settings.field.cone_degrees:
+            yield (
+                f"The field turns by {math.degrees(turn):.0f}° in a step, too far to be followed. "
+                f"Consider dt = {0.3 * dt / turn:.2g}."
+            )
+
+
+def _first_step(system: System) -> Iterator[str]:
+    radii, dt = system.start.radii, system.settings.run.dt
+    forces = sum(force(system.start) for force in system.forces)
+    reach = np.hypot(*np.asarray(forces)[:, :2].T) * dt / (system.suspension.drag(radii) * radii)
+    if reach.max() > 10:
+        yield (
+            f"The forces at the start would push particle {reach.argmax()} by "
+            f"{reach.max():.3g} radii in one step. Check that it starts "
+            "near its trap, inside its confinement and at its bonds' length, or lower dt."
+        )
+
+
+def _frames(system: System) -> Iterator[str]:
+    run = system.settings.run
+    if 0 < run.steps < run.save_every:
+        yield (
+            f"save_every = {run.save_every} is more than the {run.steps} steps, so the trajectory "
+            "will hold only the start. Lower it."
+        )

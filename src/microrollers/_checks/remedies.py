@@ -1,0 +1,56 @@
+"""The contact strength and time step to suggest to a run whose surfaces do not stay apart."""
+
+import math
+from collections.abc import Callable
+
+from .._forces.repulsion import contact_range
+from .._model.contact import (
+    bearable_force,
+    default_contact,
+    pressing_loads,
+    widest_contact,
+    with_strength,
+)
+from .._model.system import System
+from .scales import scales_of
+
+_MARGIN = 10  # with which a pressed pair comes to rest just at contact
+_LONGEST_TURN = 0.6  # radians in a step, as in the paper
+_LONGEST_DIFFUSION = 0.003  # of a²/D, so that noise alone does not jump far into an overlap
+
+
+def remedy(system: System, pressing: float | None = None, longest_dt: float = math.inf) -> str:
+    """A sentence. `pressing` is the force on a contact that has been seen to give way."""
+    settings = system.settings
+    if pressing and settings.run.dt > 2 * (scales_of(system).relaxation_time or math.inf):
+        pressing = 0.0  # unstable steps throw particles about, with forces that mean nothing
+    strength = needed = settings.contact.strength or 0.0
+    radius = widest_contact(system.roster)
+    weak = any(
+        load.least * load.force > bearable_force(settings, radius, load.on_wall)
+        for load in pressing_loads(system.roster)
+    )
+    if pressing is not None or weak:
+        needed = max(needed, default_contact(system.roster).strength or 0.0)
+    if pressing and 2 * pressing > bearable_force(with_strength(settings, needed), radius):
+        needed = _MARGIN * pressing * contact_range(settings.contact, radius)
+    if needed > strength:
+        strength = _two_digits(needed, math.ceil)
+    scales = scales_of(system.under(with_strength(settings, strength)))
+    rotation = system.drive.free_rotations().max()
+    dt = min(
+        settings.run.dt,
+        longest_dt,
+        scales.relaxation_time or math.inf,
+        _LONGEST_DIFFUSION * (scales.diffusion_time or math.inf),
+        _LONGEST_TURN / rotation if rotation else math.inf,
+    )
+    advice = f"Try run.dt = {_two_digits(dt, math.floor):g} with contact.strength = {strength:.4g}."
+    if settings.contact.wall_strength is not None and (weak or pressing is not None):
+        advice += " Leave contact.wall_strength unset."
+    return advice
+
+
+def _two_digits(value: float, rounding: Callable[[float], int]) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return rounding(round(value / unit, 6)) * unit

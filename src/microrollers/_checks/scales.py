@@ -1,0 +1,40 @@
+"""The lengths and times by which a physicist would judge a run."""
+
+import itertools
+from dataclasses import dataclass
+
+from .._model.system import System
+
+
+@dataclass(frozen=True)
+class PhysicalScales:
+    """Each is None where it has no meaning, such as a diffusion time at kT = 0.
+
+    Attributes:
+        gravitational_height: kT over the weight of the heaviest particle that can move.
+        diffusion_time: a²/D, with D = kT/(6πηa), for the smallest particle that can move.
+        peclet_number: ωa²/D for the particle that has the highest.
+        stiffest_force: The force with the shortest relaxation time.
+        relaxation_time: An estimate of that time. Steps of more than twice it are unstable.
+    """
+
+    gravitational_height: float | None
+    diffusion_time: float | None
+    peclet_number: float | None
+    stiffest_force: str | None
+    relaxation_time: float | None
+
+
+def scales_of(system: System) -> PhysicalScales:
+    kT, suspension = system.kT, system.suspension
+    weight = float(suspension.sinking[~suspension.fixed].max(initial=0))
+    friction = suspension.drag(suspension.radii) * suspension.radii**2  # kT·a²/D
+    rates = (each.relaxation_rates().items() for each in system.built_in)
+    rate, name = max((float(rate), name) for name, rate in itertools.chain(*rates))
+    return PhysicalScales(
+        kT / weight if kT and weight else None,
+        float(friction[suspension.moving].min()) / kT if kT else None,
+        float((friction * system.drive.free_rotations()).max()) / kT if kT else None,
+        name if rate else None,
+        1 / rate if rate else None,
+    )

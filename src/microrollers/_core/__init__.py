@@ -1,0 +1,1 @@
+"""What all else is about: the domain, the spheres in it, and their state at one instant."""

@@ -1,0 +1,109 @@
+"""Schemes for the overdamped Langevin equation dQ/dt = 𝓜F + kT ∂·𝓜 + √(2kT) 𝓜^½ W."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.domain import Walls, clearance
+from .._core.state import State
+from .._hydrodynamics.mobility import PROBE, SLOPE, held_still, probe
+from .._model.system import System
+from .._numerics.arrays import Floats
+from .._numerics.jit import compiled
+from .._numerics.krylov import norm
+from .._numerics.quaternions import rotate
+from .stage import Stage
+
+
+class UnsafeMove(Exception):
+    """A move would put a centre beyond a wall, or is longer than a diameter."""
+
+
+class Move(NamedTuple):
+    state: State
+    iterations: int  # of GMRES
+
+
+def stochastic_trapezoidal_split(
+    system: System, state: State, dt: float, rng: np.random.Generator
+) -> Move:
+    """The paper's algorithm 1: weakly of first order, and of second order at kT = 0.
+
+    Using the predictor's random slip again in the corrector gives the drift that comes from
+    (I + MΔR)⁻¹; the divergence of M gives the rest. The drift is far smaller than the noise or a
+    drive, so the solves are told its size.
+    """
+    now, kT = Stage(system, state), system.kT
+    if kT > 0:
+        slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
+        divergence = 2 * kT * now.mobility._divergence(rng, system.fixed)
+        drift = norm(divergence[:, :3])
+        first = now.velocities(slip, drift)
+        slip += divergence
+        # The torques of a spin drive must not react to the noise, so they are found once.
+        spin_torques = now.spin_torques
+    else:
+        first, slip, drift, spin_torques = now.velocities(None), None, math.inf, None
+    iterations = now.iterations
+    del now  # two configurations at once would double the memory
+
+    ahead = Stage(system, _moved(system, state, first, dt), spin_torques, guess=first)
+    second = ahead.velocities(slip, drift)
+    return Move(_moved(system, state, 0.5 * (first + second), dt), iterations + ahead.iterations)
+
+
+def euler_maruyama(system: System, state: State, dt: float, rng: np.random.Generator) -> Move:
+    """First order, with the whole drift from a random finite difference of the mobility."""
+    now, kT = Stage(system, state), system.kT
+    if kT == 0:
+        return Move(_moved(system, state, now.velocities(None), dt), now.iterations)
+    slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
+    normals, held = rng.standard_normal((len(slip), 3)), None
+    if system.fixed is not None:
+        normals[system.fixed], held = 0, held_still(system.fixed)
+    loads, shifts = probe(normals, state.radii)
+    # That of the response to these loads, over a radius.
+    change = SLOPE * norm(loads) / system.suspension.drag(state.radii.max())
+    velocities = now.velocities(slip, drift=kT * change)
+    iterations, response = now.iterations, None
+    for sign in (1, -1):
+        shifted = system.mobility(state.positions + sign / 2 * shifts)
+        response, _, residuals = shifted._solve(loads, None, response, held, drift=PROBE * change)
+        velocities += sign * kT / PROBE * response
+        iterations += len(residuals) - 1
+    return Move(_moved(system, state, velocities, dt), iterations)
+
+
+INTEGRATORS: dict[str, Callable[[System, State, float, np.random.Generator], Move]] = {
+    "sts": stochastic_trapezoidal_split,
+    "euler_maruyama": euler_maruyama,
+}
+
+
+def _moved(system: System, state: State, velocities: Floats, dt: float) -> State:
+    walls = system.domain.walls
+    positions, turns, unsafe = _displace(state.positions, state.radii, walls, velocities, dt)
+    if unsafe >= 0:
+        crossed = clearance(walls, positions[unsafe, 2]) <= 0
+        what = "crossed the wall" if crossed else "moved by more than a diameter"
+        raise UnsafeMove(f"particle {unsafe} {what}")
+    return state.moved(positions, rotate(state.orientations, turns), state.time + dt)
+
+
+@compiled
+def _displace(
+    positions: Floats, radii: Floats, walls: Walls, velocities: Floats, dt: float
+) -> tuple[Floats, Floats, int]:
+    """New positions, rotation vectors, and a particle whose move is unsafe or else −1."""
+    moved, turns, unsafe = np.empty((len(positions), 3)), np.empty((len(positions), 3)), -1
+    for i in range(len(positions)):
+        squared = 0.0
+        for k in range(3):
+            moved[i, k] = positions[i, k] + dt * velocities[i, k]
+            turns[i, k] = dt * velocities[i, 3 + k]
+            squared += (dt * velocities[i, k]) ** 2
+        if not (clearance(walls, moved[i, 2]) > 0 and squared <= (2 * radii[i]) ** 2):
+            unsafe = i
+    return moved, turns, unsafe

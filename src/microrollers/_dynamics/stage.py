@@ -1,0 +1,112 @@
+"""One stage of a time step: the loads in a state, and the velocities that they cause."""
+
+import math
+
+import numpy as np
+
+from .._core.state import State
+from .._forces.drives import Driving
+from .._hydrodynamics.mobility import held_still
+from .._hydrodynamics.solvers.iterative import Solution
+from .._model.system import System
+from .._numerics.arrays import Floats, Mask
+from .._numerics.jit import compiled
+from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.vectors import dot, vector_at
+
+
+class Stage:
+    """The forces, drives, slips and mobility of one state.
+
+    Attributes:
+        loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
+        spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
+        drive_torques: (n, 3) from all drives.
+        iterations: Of GMRES, so far.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        state: State,
+        spin_torques: Floats | None = None,
+        guess: Floats | None = None,
+    ) -> None:
+        """`spin_torques` are found unless given. Solves start from the velocities `guess`."""
+        self.loads, driving = system.loads(state), system.drive(state)
+        self.mobility, self._slip = system.mobility(state.positions), system.slip(state)
+        self.iterations, self._guess, self._guess_is_answer = 0, guess, False
+        self._held = None if system.fixed is None else held_still(system.fixed)
+        self.loads[:, 3:] += driving.torques
+        if spin_torques is None and driving.spinning is not None:
+            spin_torques = self._find_spin_torques(driving, driving.spinning)
+        self.spin_torques, self.drive_torques = spin_torques, driving.torques
+        if spin_torques is not None:
+            self.loads[:, 3:] += spin_torques
+            self.drive_torques += spin_torques
+
+    def velocities(self, slip: Floats | None, drift: float = math.inf) -> Floats:
+        """With a thermal `slip`, and fine enough to resolve a drift of that norm."""
+        if slip is None and self._guess_is_answer and self._guess is not None:
+            return self._guess
+        return self._solve(slip, self._guess, self._held, drift).velocities
+
+    def response_to(self, loads: Floats) -> Floats:
+        """The velocities that other loads would cause, with the fixed particles held."""
+        return self.mobility._solve(loads, held=self._held).velocities
+
+    def holding_loads(self) -> Floats | None:
+        """What keeps the fixed particles still, without noise."""
+        return None if self._held is None else self._solve(None, None, self._held).constraint_loads
+
+    def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
+        held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
+        start = np.zeros(self.loads.shape) if self._guess is None else self._guess.copy()
+        _hold_spins(spinning, driving.angular_velocities, held, start)
+        self._guess, constraint_loads, _ = self._solve(None, start, held)
+        assert constraint_loads is not None
+        torques = np.zeros((len(spinning), 3))
+        self._guess_is_answer = not _cap(spinning, constraint_loads, driving.max_torque, torques)
+        return torques
+
+    def _solve(
+        self,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float = math.inf,
+    ) -> Solution:
+        if self._slip is not None:
+            slip = self._slip if slip is None else slip + self._slip
+        solution = self.mobility._solve(self.loads, slip, start, held, drift)
+        self.iterations += len(solution.residuals) - 1
+        return solution
+
+
+@compiled
+def _hold_spins(spinning: Mask, angular_velocities: Floats, held: Mask, start: Floats) -> None:
+    for i in range(len(spinning)):
+        for k in range(3 * spinning[i]):
+            held[i, 3 + k], start[i, 3 + k] = True, angular_velocities[i, k]
+
+
+@compiled
+def _cap(spinning: Mask, loads: Floats, max_torque: Floats, torques: Floats) -> bool:
+    """Write the spinning particles' torques, shortened to the cap; True if one had to be."""
+    capped = False
+    for i in range(len(spinning)):
+        if spinning[i]:
+            needed = vector_at(loads, i, 3)
+            size = math.sqrt(dot(needed, needed))
+            capped |= size > max_torque[i]
+            for k in range(3):
+                torques[i, k] = needed[k] * (max_torque[i] / size if size > max_torque[i] else 1)
+    return capped
+
+
+def applied_loads(system: System, state: State) -> tuple[Floats, Floats]:
+    """All loads (n, 6), those that hold fixed particles included, and the drives' torques."""
+    with single_threaded_blas():
+        stage = Stage(system, state)
+        holding = stage.holding_loads()
+    return stage.loads if holding is None else stage.loads + holding, stage.drive_torques

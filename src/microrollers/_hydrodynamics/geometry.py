@@ -1,0 +1,83 @@
+"""One configuration as the solvers see it: sorted, and free of units.
+
+Lengths are in units of the largest radius, and 8πη is 1. Each sphere's force and torque are also
+divided by a^½ and a^(3/2), and its velocity and spin multiplied by them. That keeps matrices
+symmetric and gives a sphere of any size the mobility of a unit one, so that iterations converge
+alike for all sizes, and a resistance depends on gaps and ratios alone.
+"""
+
+import math
+
+import numpy as np
+
+from .._core.domain import Domain, Walls, held_off
+from .._core.spheres import Spheres
+from .._numerics.arrays import Floats, Ints
+from .._numerics.clusters import sort_into_clusters
+from .._numerics.jit import compiled
+from .sums.sites import Sites
+
+
+class Geometry:
+    """Arrays are in the clusters' order.
+
+    Attributes:
+        unit: The largest radius, in the caller's units.
+        levers: (n, 2) what the caller's force and torque are divided by.
+    """
+
+    def __init__(self, domain: Domain, spheres: Spheres) -> None:
+        self.unit, equal = _largest(spheres.radii)
+        self.domain = domain.in_units_of(self.unit)
+        self.clusters = sort_into_clusters(spheres.positions / self.unit, self.domain.box)
+        self.order, self.positions = self.clusters.order, self.clusters.positions
+        self.radii, self.levers, places, weights = _describe(
+            self.positions, spheres.radii, self.order, self.unit, self.domain.walls
+        )
+        self.sites = Sites(places, None if equal else self.radii, weights)
+
+    def sorted(self, values: Floats, factor: float, power: int) -> Floats:
+        """The caller's (n, 6) values, times the factor and the levers to the power ±1."""
+        return _convert(values, self.order, self.levers, factor, power, True)
+
+    def unsorted(self, values: Floats, factor: float, power: int) -> Floats:
+        """The same in the other direction."""
+        return _convert(values, self.order, self.levers, factor, power, False)
+
+
+@compiled
+def _largest(radii: Floats) -> tuple[float, bool]:
+    least = most = radii[0]
+    for radius in radii:
+        least, most = min(least, radius), max(most, radius)
+    return most, least == most
+
+
+@compiled
+def _describe(
+    positions: Floats, given: Floats, order: Ints, unit: float, walls: Walls
+) -> tuple[Floats, ...]:
+    count, places = len(order), positions.copy()
+    radii, levers, weights = np.empty(count), np.empty((count, 2)), np.empty((count, 2))
+    for i in range(count):
+        # Multiplying by the unit's inverse, as the compiler may, need not give exactly 1.
+        radii[i] = a = 1.0 if given[order[i]] == unit else given[order[i]] / unit
+        places[i, 2], damping = held_off(walls, positions[i, 2], a)
+        root = math.sqrt(a)
+        levers[i, 0], levers[i, 1] = root, unit * a * root
+        weights[i, 0], weights[i, 1] = damping * root, damping * a * root
+    return radii, levers, places, weights
+
+
+@compiled
+def _convert(
+    values: Floats, order: Ints, levers: Floats, factor: float, power: int, sorting: bool
+) -> Floats:
+    result = np.empty((len(order), 6))
+    for row in range(len(order)):
+        source, target = (order[row], row) if sorting else (row, order[row])
+        for half in range(2):
+            scale = factor * levers[row, half] if power > 0 else factor / levers[row, half]
+            for k in range(3 * half, 3 * half + 3):
+                result[target, k] = scale * values[source, k]
+    return result

@@ -1,0 +1,1 @@
+"""The far-field mobility of two spheres, as formulas."""

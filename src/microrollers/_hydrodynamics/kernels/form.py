@@ -1,0 +1,89 @@
+"""What a kernel is: the mobility between two spheres, where walls are level.
+
+The target is at height z and the source at height h; d = (dx, dy) points from source to target.
+With w = (T_y, −T_x) and d⊥ = (−dy, dx), eighteen scalars give the four 3×3 blocks:
+
+    u∥ = a F∥ + b d(d·F) + c d F_z  +  p w + g d(d·w) + t d⊥ T_z
+    u_z = d (d·F) + e F_z           +  k (d·w)
+
+The rotation-torque block is like the first, with scalars a_r to e_r, and the rotation-force block
+is the transpose of the second, with the scalars of the pair exchanged (t_x, p_x, g_x, k_x).
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple, Protocol
+
+from ..._numerics.formulas import Real
+from ..._numerics.jit import inlined, polymorphic
+
+Six = tuple[Real, Real, Real, Real, Real, Real]
+
+
+class Scalars(NamedTuple):
+    a: Real
+    b: Real
+    c: Real
+    d: Real
+    e: Real
+    a_r: Real
+    b_r: Real
+    c_r: Real
+    d_r: Real
+    e_r: Real
+    t: Real
+    p: Real
+    g: Real
+    k: Real
+    t_x: Real
+    p_x: Real
+    g_x: Real
+    k_x: Real
+
+
+class Kernel(Hashable, Protocol):
+    """A NamedTuple whose `scalars` is a formula that can be compiled; see `formulas`.
+
+    Mobilities are in units of 1/(8πη). Apart from overlaps, the scalars are linear in the square
+    of either radius, and only a sphere's force and velocity depend on its radius.
+    """
+
+    def scalars(self, d2: Real, z: Real, h: Real, a: Real, b: Real, may_overlap: bool) -> Scalars:
+        """At the squared in-plane distance d2, for a target of radius a and a source of b."""
+
+    def size(self, distance: float, height: float) -> float:
+        """Roughly, at a distance in a layer of this height. The grid's errors scale with it."""
+
+
+@polymorphic
+def scalars(kernel: Kernel, d2: Real, z: Real, h: Real, a: Real, b: Real, overlap: bool) -> Scalars:
+    return kernel.scalars(d2, z, h, a, b, overlap)
+
+
+@inlined
+def exchanged(m: Scalars) -> Scalars:
+    """The scalars with target and source exchanged; d changes sign with them."""
+    return Scalars(
+        m.a, m.b, -m.d, -m.c, m.e,
+        m.a_r, m.b_r, -m.d_r, -m.c_r, m.e_r,
+        m.t_x, m.p_x, m.g_x, m.k_x, m.t, m.p, m.g, m.k,
+    )  # fmt: skip
+
+
+@inlined
+def add_velocity(velocity: Six, m: Scalars, dx: Real, dy: Real, load: Six) -> Six:
+    """`velocity` plus the target's response to the source's load."""
+    ux, uy, uz, ox, oy, oz = velocity
+    fx, fy, fz, tx, ty, tz = load
+    df, dt, dw = dx * fx + dy * fy, dx * tx + dy * ty, dx * ty - dy * tx
+    radial = m.b * df + m.c * fz + m.g * dw
+    radial_spin = m.b_r * dt + m.c_r * tz
+    swirl = m.t * tz
+    roll = m.g_x * df - m.k_x * fz
+    return (
+        ux + m.a * fx + m.p * ty + dx * radial - dy * swirl,
+        uy + m.a * fy - m.p * tx + dy * radial + dx * swirl,
+        uz + m.d * df + m.e * fz + m.k * dw,
+        ox + m.a_r * tx - m.p_x * fy + dx * radial_spin - dy * roll,
+        oy + m.a_r * ty + m.p_x * fx + dy * radial_spin + dx * roll,
+        oz + m.d_r * dt + m.e_r * tz - m.t_x * (dx * fy - dy * fx),
+    )

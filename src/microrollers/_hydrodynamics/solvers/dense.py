@@ -1,0 +1,101 @@
+"""For a few particles, factorising small matrices is faster than any iteration."""
+
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dgesv, dpotrf
+
+from ..._errors import SimulationError
+from ..._numerics.arrays import Floats, Ints, Mask
+from ..._numerics.jit import compiled
+from ..._numerics.lanes.sixes import load_six, store_six
+from ..lubrication.graph import PARTS
+from .iterative import IterativeSolver, Solution
+
+
+class DenseSolver(IterativeSolver):
+    rough_far_field = None
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        return self._sums.matrix(self._geometry.sites, self._geometry.domain.box)
+
+    def product(self, loads: Floats, rough: bool = False) -> Floats:
+        return np.dot(self._matrix, loads.ravel()).reshape(-1, 6)
+
+    far_field = product
+
+    def solve(
+        self,
+        loads: Floats,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float,
+    ) -> Solution:
+        zero, free = _nothing(len(loads))
+        slip, start = zero if slip is None else slip, zero if start is None else start
+        mask = free if held is None else held
+        system, right_side = _system(self._matrix, self._columns, loads, slip, start, mask)
+        *_, solution, singular = dgesv(system.T, right_side, overwrite_a=True, overwrite_b=True)
+        if singular or not np.isfinite(solution).all():
+            raise SimulationError(
+                "A solve gave a number that is not finite. Check that the forces have sensible "
+                "sizes, and look for particles that overlap deeply."
+            )
+        unknowns = solution.reshape(-1, 6)
+        if held is None:
+            return Solution(unknowns, None, [0.0])
+        return Solution(np.where(held, start, unknowns), unknowns * held, [0.0])
+
+    @cached_property
+    def _columns(self) -> Floats:
+        """The columns of MΔR, which are the rows of ΔR M."""
+        blocks, graph = self.correction, self.correction.graph
+        return np.dot(
+            _dense(graph.start, graph.column, blocks.diagonal, blocks.coupling), self._matrix
+        )
+
+    def _far_field_root(self, normals: Floats) -> Floats:
+        factor, failed = dpotrf(self._matrix.T, lower=True)
+        if failed:  # Lanczos copes with a matrix that is singular to rounding
+            return super()._far_field_root(normals)
+        return np.dot(factor, normals.ravel()).reshape(-1, 6)
+
+
+@cache
+def _nothing(count: int) -> tuple[Floats, Mask]:
+    return np.zeros((count, 6)), np.zeros((count, 6), bool)
+
+
+@compiled
+def _dense(start: Ints, column: Ints, diagonal: Floats, coupling: Floats) -> Floats:
+    size = 6 * len(diagonal)
+    matrix = np.zeros((size, size))
+    for i in range(len(diagonal)):
+        for k in range(6):
+            store_six(matrix, (6 * i + k) * size + 6 * i, load_six(diagonal, 36 * i + 6 * k))
+            for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
+                at = (6 * column[entry] + k) * size + 6 * i
+                store_six(matrix, at, load_six(coupling, 36 * entry + 6 * k))
+    return matrix
+
+
+@compiled
+def _system(
+    matrix: Floats, columns: Floats, loads: Floats, slip: Floats, start: Floats, held: Mask
+) -> tuple[Floats, Floats]:
+    """The columns of the equations' matrix, and their right side."""
+    size = len(matrix)
+    system, right_side = np.empty((size, size)), np.zeros(size)
+    for k in range(size):
+        i, c = k // 6, k % 6
+        # A held velocity goes to the right side, and its load becomes the unknown.
+        force, is_held = loads[i, c], held[i, c]
+        given = start[i, c] if is_held else 0.0
+        for row in range(size):
+            right_side[row] += force * matrix[k, row] - given * columns[k, row]
+            system[k, row] = -matrix[k, row] if is_held else columns[k, row]
+        right_side[k] += slip[i, c] - given
+        system[k, k] += not is_held
+    return system, right_side

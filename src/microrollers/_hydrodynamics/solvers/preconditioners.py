@@ -1,0 +1,115 @@
+"""Preconditioners for I + MΔR.
+
+Each stands a sparse resistance B in for M⁻¹, so that the inverse becomes (B + ΔR)⁻¹B. Components
+that are held drop out of the inverse.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import splu
+
+from ..._core.domain import Walls, held_off, nearest_wall, normal_of
+from ..._numerics.arrays import Floats, Mask
+from ..._numerics.jit import compiled
+from ..._numerics.krylov import Operator
+from ..._numerics.lanes.sixes import block_times, load_six, store_six
+from ..geometry import Geometry
+from ..lubrication.blocks import columns_of, store_columns
+from ..lubrication.correction import Resistance
+from ..lubrication.dilu import Dilu
+from ..lubrication.graph import PARTS
+from ..lubrication.resistance import PAIR, WALL, wall_block
+
+_FREE_SPHERE = np.array([0.75, 0.75, 0.75, 1, 1, 1])
+_ISOLATED_ABOVE = 4.5
+
+
+class Preconditioner(NamedTuple):
+    inverse: Operator
+    resistance: Operator  # B
+
+
+class Problem(NamedTuple):
+    geometry: Geometry
+    correction: Resistance
+    held: Mask  # (n, 6)
+    tolerance: float
+
+
+def _dilu(problem: Problem) -> Preconditioner:
+    """B is each particle's own Rotne-Prager-Blake resistance, and the inverse is incomplete."""
+    geometry, own = problem.geometry, np.empty_like(problem.correction.diagonal)
+    walls, table = geometry.domain.walls, WALL.rotne_prager_table
+    _own_resistance(geometry.positions, geometry.radii, walls, table, own)
+    return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: _blockwise(own, u))
+
+
+def _none(problem: Problem) -> Preconditioner:
+    return Preconditioner(lambda u: u * ~problem.held, lambda u: u)
+
+
+def _p1(problem: Problem) -> Preconditioner:
+    """The paper's P1: B is the sum of wall and pair Rotne-Prager resistances."""
+    geometry, correction, held, tolerance = problem
+    tables = WALL.rotne_prager_table, PAIR.rotne_prager_table
+    pairwise = Resistance(geometry, correction.graph, *tables, np.float64)
+    matrix = pairwise.to_sparse() + correction.to_sparse() + tolerance * _free_spheres(len(held))
+    solve = _sparse_solver(matrix, held)
+    alone = np.diff(correction.graph.start[::PARTS]) == 0
+    high = geometry.domain.clearances(geometry.positions) > _ISOLATED_ABOVE * geometry.radii
+    untouched = (high & alone)[:, None] & ~held
+    return Preconditioner(lambda u: np.where(untouched, u, solve(pairwise(u))), pairwise)
+
+
+def _p2(problem: Problem) -> Preconditioner:
+    """The paper's P2: B is the resistance of spheres in unbounded fluid."""
+    matrix = problem.correction.to_sparse() + _free_spheres(len(problem.held))
+    solve = _sparse_solver(matrix, problem.held)
+    return Preconditioner(lambda u: solve(_FREE_SPHERE * u), lambda u: _FREE_SPHERE * u)
+
+
+PRECONDITIONERS: dict[str, Callable[[Problem], Preconditioner]] = {
+    "dilu": _dilu,
+    "none": _none,
+    "p1": _p1,
+    "p2": _p2,
+}
+
+
+def _free_spheres(count: int) -> scipy.sparse.dia_array:
+    return scipy.sparse.diags_array(np.tile(_FREE_SPHERE, count))
+
+
+def _sparse_solver(matrix: scipy.sparse.sparray, held: Mask) -> Operator:
+    free = np.flatnonzero(~held)
+    part = matrix.tocsc()[free][:, free]
+    factors = splu(part, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+    def solve(loads: Floats) -> Floats:
+        velocities = np.zeros(held.shape)
+        velocities.flat[free] = factors.solve(loads.ravel()[free])
+        return velocities
+
+    return solve
+
+
+@compiled
+def _own_resistance(
+    positions: Floats, radii: Floats, walls: Walls, table: Floats, own: Floats
+) -> None:
+    for i in range(len(positions)):
+        z, wall = positions[i, 2], nearest_wall(walls, positions[i, 2])
+        columns = columns_of(wall_block(table, wall, z, radii[i]), normal_of(wall))
+        undamped = held_off(walls, z, radii[i])[1] ** -2
+        store_columns(own, i, columns, undamped, undamped)
+
+
+@compiled
+def _blockwise(blocks: Floats, velocities: Floats) -> Floats:
+    loads = np.empty_like(velocities)
+    for i in range(len(loads)):
+        store_six(loads, 6 * i, block_times(blocks, i, load_six(velocities, 6 * i)))
+    return loads

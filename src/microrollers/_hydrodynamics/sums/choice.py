@@ -1,0 +1,154 @@
+"""Choosing the sum for a configuration. A sum is a function from loads to velocities."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._notices import log
+from ..._numerics.arrays import Floats, Ints, Precision
+from ..._numerics.box import OPEN, Periods
+from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
+from ..._numerics.krylov import Operator, Rough
+from ..kernels.form import Kernel
+from .direct import DirectSum, StoredSum, assemble
+from .divergence import own_divergence
+from .grid.layout import Layout, measure_layout, rung_above
+from .grid.mesh import Mesh
+from .grid.outliers import WithOutliers, candidate_cores
+from .grid.product import GridSum
+from .grid.table import Tables
+from .grid.tuning import best_mesh
+from .images import EXACT, Images, images_for
+from .points import flow_at
+from .sites import Sites
+from .timing import direct_seconds, grid_seconds, stored_seconds
+
+_SINGLE_PRECISION_DOWN_TO = 2e-5
+_IMAGE_SHARE = 0.3  # of the accuracy
+# A rough product's bound for any loads, its usual error, and the share of time that it must save.
+_ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
+_ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
+_MOST_STORED = 600  # particles, or 100 MB
+_NO_GRID = (
+    'method = "grid" finds no grid that is accurate enough here, so the direct sum stands in, '
+    "whose cost is quadratic. A grid needs an accuracy of 1e-6 or looser and a box that is wider "
+    'than the layer is thick, and works best with `images` unset. Or choose method = "auto".'
+)
+
+
+class Plan(NamedTuple):
+    sites: Sites
+    images: Images
+    seconds: float
+    mesh: Mesh | None = None  # None for the direct sum
+    layout: Layout | None = None  # of the sites on the mesh
+    core: Clusters | None = None  # of those sites
+    core_rows: Ints | None = None  # which they are, if there are outliers
+
+
+class FarField:
+    """The sums of a kernel, and the tables that they keep from one configuration to the next."""
+
+    def __init__(
+        self, kernel: Kernel, shells: int | None, method: str, accuracy: float, tolerance: float
+    ) -> None:
+        self._kernel, self._shells, self._method, self._accuracy = kernel, shells, method, accuracy
+        self._image_error = EXACT if method == "direct" else _IMAGE_SHARE * accuracy
+        single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
+        self.dtype: Precision = np.float32 if single else np.float64
+        self._tables = Tables(kernel)
+        self.warnings: list[str] = []  # given so far
+
+    def plan(self, sites: Sites, clusters: Clusters) -> Plan:
+        """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
+        images = self._images(clusters.box, sites.positions[:, 2].max())
+        count, copies = len(clusters.positions), len(images.shifts)
+        if _is_stored(count, copies):
+            direct = Plan(sites, images, stored_seconds(count, copies))
+        else:
+            direct = Plan(sites, images, direct_seconds(count**2 / 2, copies))
+        if self._method == "direct" or (self._method == "auto" and count <= _ALWAYS_DIRECT):
+            return direct
+        best = self._grid_plan(sites, clusters, images)
+        if self._method == "auto":
+            return best if best.seconds < direct.seconds else direct
+        if best.mesh is None and not self.warnings:
+            self.warnings.append(_NO_GRID)
+            log.warning(_NO_GRID)
+        return direct if best.mesh is None else best
+
+    def operator(self, plan: Plan) -> Operator:
+        """The product with M."""
+        kernel, sites, mesh, images = self._kernel, plan.sites, plan.mesh, plan.images
+        if mesh is None or plan.core is None:
+            if _is_stored(len(sites.positions), len(images.shifts)):
+                return StoredSum(kernel, sites, images, self._block_dtype(images))
+            return DirectSum(kernel, sites, images)
+        on_mesh = self._images(images.box, mesh.heights[1])
+        table = self._tables.get(mesh, on_mesh, len(sites.positions))
+        if plan.core_rows is None:
+            return GridSum(kernel, sites, plan.core, mesh, table)
+        grid = GridSum(kernel, sites.take(plan.core_rows), plan.core, mesh, table)
+        return WithOutliers(kernel, sites, plan.core_rows, grid, images)
+
+    def rough_operator(self, plan: Plan) -> Rough | None:
+        """A product for the late iterations of a solve, where one is much cheaper."""
+        if plan.mesh is None or plan.layout is None:
+            return None
+        seconds, mesh = self._mesh_for(plan.layout, plan.images.box, _ROUGH_ACCURACY)
+        if grid_seconds(plan.layout, plan.mesh) - seconds < _ROUGH_SAVING * plan.seconds:
+            return None
+        return Rough(self.operator(plan._replace(mesh=mesh)), _ROUGH_ERROR)
+
+    def matrix(self, sites: Sites, box: Periods) -> Floats:
+        """M itself."""
+        images = self._images(box, sites.positions[:, 2].max())
+        return assemble(self._kernel, sites, images, self._block_dtype(images), mirrored=True)
+
+    def divergence(self, sites: Sites, box: Periods) -> Floats:
+        """See `own_divergence`."""
+        top = sites.positions[:, 2].max()
+        # A sphere's own images add less than this share.
+        matter = 100 * (top / min(box)) ** 5 > self._image_error
+        return own_divergence(
+            self._kernel, sites, self._images(box if matter else OPEN, top).shifts
+        )
+
+    def flow(self, sites: Sites, box: Periods, loads: Floats, points: Floats) -> Floats:
+        images = self._images(box, max(sites.positions[:, 2].max(), points[:, 2].max()))
+        return flow_at(self._kernel, points, sites, loads, images)
+
+    def _images(self, box: Periods, top: float) -> Images:
+        """The images to sum for spheres up to this height."""
+        return images_for(box, self._shells, rung_above(top, 1.2), self._image_error)
+
+    def _block_dtype(self, images: Images) -> Precision:
+        # An extrapolated sum over images is approximate already, and most of a small step's cost.
+        extrapolated = self._shells is None and images.box != OPEN and self._method != "direct"
+        return self.dtype if extrapolated else np.float64
+
+    def _grid_plan(self, sites: Sites, clusters: Clusters, images: Images) -> Plan:
+        count, layout, box = len(sites.positions), measure_layout(sites, clusters), clusters.box
+        best = Plan(sites, images, *self._mesh_for(layout, box, self._accuracy), layout, clusters)
+        each = direct_seconds(count, len(images.shifts))
+        for inside in candidate_cores(clusters, most=best.seconds / 2 / each):
+            rows = np.flatnonzero(inside)
+            rows = rows[: len(rows) - len(rows) % CLUSTER]
+            outside = (count - len(rows)) * each
+            if outside > best.seconds or not len(rows):
+                break
+            core = sort_into_clusters(clusters.positions[rows], box)
+            rows = rows[core.order]
+            layout = measure_layout(sites.take(rows), core)
+            seconds, mesh = self._mesh_for(layout, box, self._accuracy)
+            if seconds + outside < best.seconds:
+                best = Plan(sites, images, seconds + outside, mesh, layout, core, rows)
+        return best
+
+    def _mesh_for(self, layout: Layout, box: Periods, accuracy: float) -> tuple[float, Mesh | None]:
+        return best_mesh(self._kernel, layout, box, self._shells, accuracy, self.dtype)
+
+
+def _is_stored(count: int, copies: int) -> bool:
+    faster = stored_seconds(count, copies) < direct_seconds(count**2 / 2, copies)
+    return faster and count <= _MOST_STORED

@@ -1,0 +1,60 @@
+"""A coarse description of where the particles are, from which the mesh is chosen.
+
+Every number is rounded to a ladder, so a run meets few layouts and reuses their meshes and tables.
+The choice depends on nothing but the positions, so a resumed run makes the same one.
+"""
+
+import math
+from typing import NamedTuple
+
+from ...._numerics.arrays import Floats, Ints
+from ...._numerics.clusters import CLUSTER, Clusters
+from ...._numerics.jit import compiled
+from ..sites import Sites
+
+# Ladders start off round numbers, on which rounding errors would decide between two rungs.
+_OFFSET = 0.9937
+_PATCH = 16  # clusters over which the density is measured
+
+
+class Layout(NamedTuple):
+    particles: int
+    widths: tuple[float, float]  # of the bounding box; the period on a periodic axis
+    heights: tuple[float, float]
+    typical_height: float  # root mean square
+    density: float  # per area, as the average particle sees it
+
+
+def rung_above(value: float, ratio: float) -> float:
+    return _OFFSET * ratio ** math.ceil(math.log(value / _OFFSET, ratio))
+
+
+def measure_layout(sites: Sites, clusters: Clusters) -> Layout:
+    low, high, typical, density = _survey(sites.positions, clusters.bounds, clusters.spans)
+    x, y = (
+        period if math.isfinite(period) else rung_above(2 * half + 1, 1.1)
+        for period, half in zip(clusters.box, clusters.bounds[1, 2:], strict=True)
+    )
+    step = 2.0 ** math.floor(math.log2(max(high - low, 0.5) / 4))
+    heights = (
+        _OFFSET + step * math.floor((low - _OFFSET) / step),
+        _OFFSET + step * math.floor((high - _OFFSET) / step + 1),
+    )
+    count = len(clusters.positions)
+    return Layout(count, (x, y), heights, rung_above(typical, 1.2), rung_above(density, 1.3))
+
+
+@compiled
+def _survey(positions: Floats, bounds: Floats, spans: Ints) -> tuple[float, ...]:
+    low, high, squares = math.inf, -math.inf, 0.0
+    for i in range(len(positions)):
+        z = positions[i, 2]
+        low, high, squares = min(low, z), max(high, z), squares + z * z
+    level = 1
+    while spans[1, 1] >= 2 * _PATCH * level:
+        level *= 2
+    density = 0.0
+    for node in range(level, 2 * level):
+        count = CLUSTER * (spans[node, 1] - spans[node, 0])
+        density += count / (4 * (bounds[node, 2] + 1) * (bounds[node, 3] + 1)) / level
+    return low, high, math.sqrt(squares / len(positions)), density

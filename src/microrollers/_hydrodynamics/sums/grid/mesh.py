@@ -1,0 +1,46 @@
+"""The parameters of a grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._numerics.arrays import Floats, Precision
+from ...._numerics.lanes.arithmetic import lanes_of
+from ..softening import Softening
+
+
+class Mesh(NamedTuple):
+    """A periodic grid. On an open axis it is more than twice as long as the particles spread."""
+
+    shape: tuple[int, int]
+    spacing: tuple[float, float]
+    order: int  # of the B-splines; even
+    heights: tuple[float, float]  # the range that the Chebyshev nodes span
+    levels: int  # the number of Chebyshev nodes
+    softening: Softening
+    dtype: Precision
+
+    @property
+    def channels(self) -> int:
+        """Values at a grid point: load k at level l is channel 6l + k.
+
+        They fill whole pairs of vectors, which are transformed as complex numbers.
+        """
+        return 6 * self.levels + -6 * self.levels % (2 * lanes_of(self.dtype))
+
+    @property
+    def table_width(self) -> int:
+        """The channels in use, rounded up to whole vectors."""
+        return 6 * self.levels + -6 * self.levels % lanes_of(self.dtype)
+
+    @property
+    def table_bytes(self) -> int:
+        modes = (self.shape[0] // 2 + 1) * (self.shape[1] // 2 + 1)
+        return modes * 6 * self.levels * self.table_width * np.dtype(self.dtype).itemsize
+
+    @property
+    def nodes(self) -> Floats:
+        """The heights of the levels."""
+        low, high = self.heights
+        angles = np.pi * (np.arange(self.levels) + 0.5) / self.levels
+        return low + (high - low) * (1 - np.cos(angles)) / 2

@@ -1,0 +1,51 @@
+"""Models of what a product costs. They only rank the alternatives, and are in core-seconds.
+
+Timing the machine instead would make a run's rounding depend on its load.
+"""
+
+import math
+
+import numpy as np
+
+from ..._numerics.arrays import Precision
+from ..._numerics.clusters import CLUSTER
+from .grid.layout import Layout
+from .grid.mesh import Mesh
+
+_PAIR = 15e-9  # both directions, in float64
+_NEAR_TILE = 170e-9  # this and the rest are for float32
+_STENCIL_VALUE = 0.35e-9
+_GRID_VALUE = 5e-9
+_TABLE_BYTE = 0.13e-9
+_PARTICLE = 150e-9
+_CALL = 10e-6
+_BLOCK, _MATRIX_ENTRY = 15e-9, 0.5e-9
+_PRODUCTS_PER_CONFIGURATION = 15
+
+
+def direct_seconds(pairs: float, images: int) -> float:
+    return 3 * _CALL + _PAIR * pairs * images
+
+
+def stored_seconds(particles: int, images: int) -> float:
+    entries = 36 * particles**2
+    building = _BLOCK * images * particles**2 / 2 + 4 * _MATRIX_ENTRY * entries
+    return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries
+
+
+def near_seconds(layout: Layout, cutoff: float, dtype: Precision) -> float:
+    clusters = layout.particles / CLUSTER
+    reach = cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
+    partners = min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
+    return np.dtype(dtype).itemsize / 4 * _NEAR_TILE * clusters * partners
+
+
+def grid_seconds(layout: Layout, mesh: Mesh) -> float:
+    stencils = layout.particles * (_PARTICLE + _STENCIL_VALUE * mesh.order**2 * mesh.channels)
+    transforms = _GRID_VALUE * math.prod(mesh.shape) * mesh.channels
+    return (
+        5 * _CALL
+        + near_seconds(layout, mesh.softening.cutoff, mesh.dtype)
+        + np.dtype(mesh.dtype).itemsize / 4 * (stencils + transforms)
+        + _TABLE_BYTE * mesh.table_bytes
+    )

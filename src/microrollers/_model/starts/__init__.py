@@ -1,1 +1,0 @@
-"""The configuration from which a run starts."""

@@ -1,0 +1,1 @@
+"""Running compiled loops on several cores."""

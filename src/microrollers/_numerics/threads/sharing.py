@@ -1,0 +1,54 @@
+"""How work is shared between threads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numba
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
+from threadpoolctl import LibController, ThreadpoolController
+
+from ..._machine.cores import usable_cores
+from ..jit import inlined
+from .threaded import working_dispatch
+
+# With fewer particles each, threads cost more to start than they save.
+_PARTICLES_PER_THREAD = 128
+
+
+def thread_limit() -> int:
+    """The most threads that are ever used. Rounding depends on it, so it ignores the load."""
+    return min(numba.get_num_threads(), usable_cores())
+
+
+def chunks_for(particles: float) -> int:
+    """Into how many parts to split a loop that costs as much as this many particles."""
+    most = int(particles // _PARTICLES_PER_THREAD)
+    if most < 2 or (limit := thread_limit()) == 1 or not working_dispatch():
+        return 1
+    return min(most, limit)
+
+
+@inlined
+def share(chunk: int, chunks: int, total: int) -> tuple[int, int]:
+    """The start and stop of one chunk's part of range(total)."""
+    return total * chunk // chunks, total * (chunk + 1) // chunks
+
+
+@cache
+def _blas_libraries() -> list[LibController]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep BLAS to one thread inside the block: its idle threads spin on Numba's cores."""
+    # threadpoolctl's own context manager takes as long as a solve for a dozen particles.
+    busy = [(blas, count) for blas in _blas_libraries() if (count := blas.num_threads) != 1]
+    for blas, _ in busy:
+        blas.set_num_threads(1)
+    try:
+        yield
+    finally:
+        for blas, count in busy:
+            blas.set_num_threads(count)

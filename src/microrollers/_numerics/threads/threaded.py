@@ -1,0 +1,61 @@
+"""Kernels whose work is shared between threads.
+
+Each is compiled once, for one chunk of its work, and the team calls it through a pointer. A
+`prange` would compile it three times over, and small systems would have to wait for threads.
+"""
+
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+import numba
+import numpy as np
+
+from ..._notices import note_once
+from ..arrays import Ints
+from ..jit import compiled_bare
+
+
+def threaded(function: Callable[..., None]) -> Callable[..., None]:
+    """Turn `function(chunk, chunks, *arguments)` into `run(chunks, *arguments)`.
+
+    The function writes into its arguments. It cannot allocate arrays, return a value or raise.
+    """
+    loop = compiled_bare(function)
+
+    @wraps(function)
+    def run(chunks: int, *arguments: Any) -> None:
+        if chunks == 1:
+            loop(0, 1, *arguments)
+            return
+        dispatch = working_dispatch()
+        assert dispatch, "without one, chunks_for gives a single chunk"
+        dispatch(loop, chunks, arguments)
+
+    return run
+
+
+@cache
+def working_dispatch() -> Callable[..., None] | None:
+    """The way to the team, or None if this Numba lacks the private parts that it is built on."""
+    marks = np.zeros(2, np.int64)
+    try:
+        from .dispatch import dispatch
+
+        dispatch(_mark, 2, (marks, 0.5))
+    except Exception as error:  # a missing part can fail in any way, in Python or in compiling
+        cause = type(error).__name__
+    else:
+        if marks.tolist() == [1, 2]:
+            return dispatch
+        cause = "a wrong result"
+    note_once(
+        f"Threads do not work with Numba {numba.__version__} ({cause}), so microrollers uses one. "
+        "The results are right. For more speed, upgrade microrollers or install an older Numba."
+    )
+    return None
+
+
+@compiled_bare
+def _mark(chunk: int, chunks: int, marks: Ints, half: float) -> None:
+    marks[chunk] = chunk + chunks * half

@@ -1,0 +1,1 @@
+"""Importing the input of RigidMultiblobsWall, the code of the paper's authors."""

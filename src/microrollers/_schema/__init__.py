@@ -1,0 +1,1 @@
+"""What tables of settings are made of: checked values, units and schedules."""

@@ -1,0 +1,205 @@
+"""Who takes part in a run: how many particles, of which species, with which properties."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .._files.frames import DEFAULT_SPECIES
+from .._files.starts import Start, read_start
+from .._forces.drives import Driven
+from .._forces.gravity import downwards
+from .._forces.selection import Resting, checked_indices
+from .._forces.suspension import Suspension
+from .._numerics.arrays import Floats, Ints
+from .._schema.table import Key, refusal
+from .._settings.limits import check_count
+from .._settings.particles import PLACING_KEYS, Group, Species
+from .._settings.root import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The particles that one table brings, and their start if it is not to be generated."""
+
+    key: Key
+    table: Group
+    members: Ints
+    given: Start | None
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """All particles: those of [particles] first, then those of each [[species]] in turn.
+
+    Attributes:
+        rests: The `rest` of each entry of the forces that has one, by the entry's number.
+        warnings: About species that the start file holds too.
+    """
+
+    settings: Settings
+    batches: list[Batch]
+    species: Ints
+    names: tuple[str, ...]
+    radii: Floats
+    rests: dict[int, Floats] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.species)
+
+    @cached_property
+    def suspension(self) -> Suspension:
+        settings = self.settings
+        return Suspension(
+            self.species,
+            self.names,
+            self.radii,
+            self._each("weight"),
+            self._each("moment"),
+            self._each("susceptibility"),
+            self._each("fixed").astype(bool),
+            downwards(settings.gravity),
+            settings.field,
+            settings.fluid.viscosity,
+            settings.kT,
+            settings.hydrodynamics.lubrication,
+        )
+
+    def drives(self) -> Driven:
+        drives: Driven = []
+        for index, name in enumerate(self.names):
+            declared = self._declared(name)
+            drive = (declared and declared.drive) or self.settings.drive
+            if drive and drive.kind != "none" and not (declared and declared.fixed):
+                drives.append((np.flatnonzero(self.species == index), drive))
+        return drives
+
+    def _each(self, key: str) -> Floats:
+        """Every particle's value of a key: its species', or else that of [particles]."""
+        common = getattr(self.settings.particles, key, False)
+        own = (getattr(self._declared(name), key, None) for name in self.names)
+        return np.array([common if value is None else value for value in own])[self.species]
+
+    def _declared(self, name: str) -> Species | None:
+        return next((table for table in self.settings.species if table.name == name), None)
+
+
+def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
+    """Read the start files, and give every particle its species.
+
+    The species named in `adding` bring their particles even if the start file seems to hold them.
+    """
+    batches = _batches(settings)
+    doubles, warnings = _doubles(batches, adding)
+    if doubles:
+        unplaced = dict.fromkeys(PLACING_KEYS)
+        tables = (
+            t.model_copy(update=unplaced) if t.name in doubles else t for t in settings.species
+        )
+        settings = settings.model_copy(update={"species": tuple(tables)})
+        batches = _batches(settings)
+    names: dict[str, int] = {}
+    species = np.empty(batches[-1].members[-1] + 1, dtype=np.int64)
+    for batch in batches:
+        labels = [DEFAULT_SPECIES]
+        if isinstance(batch.table, Species):
+            labels = [batch.table.name]
+        elif batch.given is not None and batch.given.species is not None:
+            labels = batch.given.species
+        species[batch.members] = [names.setdefault(label, len(names)) for label in labels]
+    _claim(settings, batches[0], species, names)
+    present, species = np.unique(species, return_inverse=True)
+    known = list(names)
+    rests = read_rests(settings, len(species))
+    radii = np.full(len(species), settings.particles.radius)
+    return Roster(
+        settings, batches, species, tuple(known[k] for k in present), radii, rests, warnings
+    )
+
+
+def read_rests(settings: Settings, count: int) -> dict[int, Floats]:
+    rests = {}
+    for k, force in enumerate(settings.forces):
+        if isinstance(force, Resting) and (rest := force.rest) is not None:
+            rests[k] = read_start(rest).positions if isinstance(rest, str) else np.array(rest)
+            if len(rests[k]) != count:
+                found = f"it has {len(rests[k])} positions for {count} particles"
+                raise refusal(("forces", k, "rest"), f"{found}. Give one for each in the run.")
+    return rests
+
+
+def _batches(settings: Settings) -> list[Batch]:
+    tables: dict[Key, Group] = {("particles",): settings.particles}
+    tables |= {("species", k): table for k, table in enumerate(settings.species)}
+    batches, total = [], 0
+    for key, table in tables.items():
+        if table.places_particles:
+            given = _given_start(table, key)
+            count = len(given.positions) if given else table.count or 0
+            check_count(total + count)
+            batches.append(Batch(key, table, np.arange(total, total + count), given))
+            total += count
+    if not batches:
+        raise refusal("particles", "there are none. Give a count, a file or positions.")
+    return batches
+
+
+def _doubles(batches: list[Batch], adding: Collection[str]) -> tuple[set[str], tuple[str, ...]]:
+    """The species that would place again what the start file holds, as a run's last frame does."""
+    common = batches[0]
+    if isinstance(common.table, Species) or common.given is None:
+        return set(), ()
+    doubles, warnings = set(), []
+    for batch in batches[1:]:
+        assert isinstance(batch.table, Species)
+        name, count = batch.table.name, len(batch.members)
+        held = (common.given.species or []).count(name)
+        if held == count and name not in adding:
+            doubles.add(name)
+            warnings.append(
+                f"The start file already holds the {count} of species {name!r}, so they are not "
+                "placed again. To add more, give those another name."
+            )
+        elif held:
+            warnings.append(f"Species {name!r} adds {count} to the {held} in the start file.")
+    return doubles, tuple(warnings)
+
+
+def _given_start(table: Group, key: Key) -> Start | None:
+    if table.file is not None:
+        given = read_start(table.file, -1 if table.frame is None else table.frame)
+    elif table.positions is not None:
+        given = Start(np.array(table.positions), None, None)
+    else:
+        return None
+    if table.count not in (None, len(given.positions)):
+        raise refusal(
+            (*key, "count"),
+            f"it is {table.count}, but {table.file or 'positions'} has {len(given.positions)} "
+            "particles. Correct the count, or leave it out.",
+        )
+    return given
+
+
+def _claim(settings: Settings, common: Batch, species: Ints, names: dict[str, int]) -> None:
+    """Hand particles of [particles] over to the species that bring none of their own."""
+    available = 0 if isinstance(common.table, Species) else len(common.members)
+    claimed = np.zeros(available, dtype=bool)
+    for k, table in enumerate(settings.species):
+        if table.indices is not None:
+            key = ("species", k, "indices")
+            if not available:
+                raise refusal(key, "they pick from [particles], which places none. Use count.")
+            members = checked_indices(table.indices, available, key)
+            if claimed[members].any():
+                raise refusal(key, "some belong to an earlier species too. List each once.")
+            claimed[members] = True
+            species[members] = names.setdefault(table.name, len(names))
+        elif table.name not in names:
+            raise refusal(
+                ("species", k),
+                f"{table.name!r} has no particles. Give it a count, a file, positions or indices, "
+                f"or a name from the start file ({', '.join(list(names)[:10])}).",
+            )

@@ -1,6 +1,7 @@
 """Configurations and probes that the tests of hydrodynamics and dynamics share."""
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 
 def relative_error(found, expected):
@@ -37,3 +38,26 @@ class Scripted(np.random.Generator):
 def draws_of(function):
     function(counter := Scripted())
     return range(counter.drawn)
+
+
+def random_loads(count):
+    return np.random.default_rng(count).normal(size=(count, 6))
+
+
+def uses_a_grid(mobility):
+    return mobility._solver.plan.mesh is not None
+
+
+def strongest_response(product, count):
+    """The operator norm of a symmetric product."""
+    operator = LinearOperator((6 * count,) * 2, lambda f: product(f.reshape(-1, 6)), dtype=float)
+    start = random_loads(count).ravel()
+    return abs(eigsh(operator, 1, tol=0.02, ncv=6, v0=start, return_eigenvectors=False)[0])
+
+
+def assert_within_accuracy(grid, direct, count, accuracy):
+    """What the documentation says of `accuracy`."""
+    for loads in (random_loads(count), np.tile([0, 0, -1, 0, 1.0, 0], (count, 1))):
+        assert relative_error(grid.far_field(loads), direct.far_field(loads)) < accuracy
+    worst = strongest_response(lambda f: grid.far_field(f) - direct.far_field(f), count)
+    assert 0 < worst < 2 * accuracy * strongest_response(direct.far_field, count)

@@ -57,7 +57,9 @@ def write_run(
         "particles": {"radius": 1.0, "count": count},
         "run": {"dt": 0.1},
     }
-    header = Header(1.0, box, species, tuple(names.tolist()), settings | tables)
+    header = Header(
+        1.0, np.ones(len(species)), box, species, tuple(names.tolist()), settings | tables
+    )
     torques = np.zeros((count, 3)) if torques is None else np.array(torques, dtype=float)
     loads, upright = np.hstack([0 * torques, torques]), np.tile([1.0, 0, 0, 0], (count, 1))
     times = 0.1 * np.arange(len(positions)) if times is None else times

@@ -12,7 +12,7 @@ import microrollers as mr
 from microrollers._files import gsd_index, gsd_writer
 from microrollers._files.frames import Header
 
-HEADER = Header(1.0, (9.0, 9.0), np.zeros(2, np.int64), ("roller",))
+HEADER = Header(1.0, np.ones(2), (9.0, 9.0), np.zeros(2, np.int64), ("roller",))
 # With loads in each frame, the index is full at frames 10, 20 and 42.
 FRAMES = 45
 

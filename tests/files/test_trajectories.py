@@ -14,7 +14,7 @@ from microrollers._files import gsd_index, gsd_writer
 from microrollers._files.frames import Header
 from microrollers._files.starts import read_start
 
-HEADER = Header(0.7, (12.3, math.inf), np.array([0, 1, 0]), ("roller", "passive"))
+HEADER = Header(0.7, np.full(3, 0.7), (12.3, math.inf), np.array([0, 1, 0]), ("roller", "passive"))
 
 
 def frame_at(step):

@@ -9,8 +9,14 @@ import pytest
 from dense_twin import VISCOSITY
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
-from scipy.sparse.linalg import LinearOperator, eigsh
-from suspensions import jittered_layer, relative_error
+from suspensions import (
+    assert_within_accuracy,
+    jittered_layer,
+    random_loads,
+    relative_error,
+    strongest_response,
+    uses_a_grid,
+)
 
 import microrollers as mr
 from microrollers._hydrodynamics.costs import estimate
@@ -18,10 +24,6 @@ from microrollers._hydrodynamics.costs import estimate
 
 def product(positions, loads, **keywords):
     return mr.Hydrodynamics(viscosity=VISCOSITY, **keywords).at(positions).far_field(loads)
-
-
-def random_loads(count):
-    return np.random.default_rng(count).normal(size=(count, 6))
 
 
 def plan_for(positions):
@@ -57,25 +59,6 @@ def test_a_fully_periodic_box_equals_its_copies(top):
     one = product(positions, loads, box=(10.4, 10.4), method="direct")
     four = product(copies, np.tile(loads, (4, 1)), box=(41.6, 10.4), method="direct")
     assert relative_error(four[:16], one) < 3e-8
-
-
-def uses_a_grid(mobility):
-    return mobility._solver.plan.mesh is not None
-
-
-def strongest_response(product, count):
-    """The operator norm of a symmetric product."""
-    operator = LinearOperator((6 * count,) * 2, lambda f: product(f.reshape(-1, 6)), dtype=float)
-    start = random_loads(count).ravel()
-    return abs(eigsh(operator, 1, tol=0.02, ncv=6, v0=start, return_eigenvectors=False)[0])
-
-
-def assert_within_accuracy(grid, direct, count, accuracy):
-    """What the documentation says of `accuracy`."""
-    for loads in (random_loads(count), np.tile([0, 0, -1, 0, 1.0, 0], (count, 1))):
-        assert relative_error(grid.far_field(loads), direct.far_field(loads)) < accuracy
-    worst = strongest_response(lambda f: grid.far_field(f) - direct.far_field(f), count)
-    assert 0 < worst < 2 * accuracy * strongest_response(direct.far_field, count)
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,11 +70,14 @@ class Roller:
 
 
 def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
-    """One particle of the run, under its weight, the wall's repulsions and any height traps."""
-    radius, kT = settings.particles.radius, settings.kT
+    """A particle of nominal size, under its weight, the wall's repulsions and height traps."""
+    names, kT = [table.name for table in settings.species], settings.kT
+    if species is not None and species not in names:
+        raise InputError(f"There is no species {species!r}. {suggestion(species, names)}")
     if not kT:
         raise InputError("Averages at equilibrium need kT above zero. Set fluid.temperature.")
-    weight = _weight(settings, species) * math.cos(math.radians(settings.gravity.tilt_degrees))
+    alone = _one_of_each(settings, (species or "",)).suspension
+    radius, weight = float(alone.radii[0]), float(alone.sinking[0])
     traps = [
         force
         for force in settings.forces
@@ -94,7 +97,7 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
     heights = _heights(radius, kT, weight, traps, reach)
     energies = weight * heights + sum(t.energy(heights, radius) for t in wall if t not in soft)
     energies += sum(trap.stiffness * (heights - trap.height) ** 2 / 2 for trap in traps)
-    return Roller(radius, kT, heights, energies, _observables(settings, heights), soft)
+    return Roller(radius, kT, heights, energies, _observables(settings, radius, heights), soft)
 
 
 def _with_contact(settings: Settings) -> Settings:
@@ -105,22 +108,13 @@ def _with_contact(settings: Settings) -> Settings:
         roster = call_roster(settings)
     except InputError:  # no particles need be placed for a calibration, so take one of each kind
         names = tuple(table.name for table in settings.species) or (DEFAULT_SPECIES,)
-        roster = Roster(
-            settings,
-            [],
-            np.arange(len(names)),
-            names,
-            np.full(len(names), settings.particles.radius),
-        )
+        roster = _one_of_each(settings, names)
     return settings.model_copy(update={"contact": default_contact(roster)})
 
 
-def _weight(settings: Settings, species: str | None) -> float:
-    weights = {table.name: table.weight for table in settings.species}
-    if species is not None and species not in weights:
-        raise InputError(f"There is no species {species!r}. {suggestion(species, list(weights))}")
-    own = None if species is None else weights[species]
-    return (settings.particles.weight if own is None else own) or 0.0
+def _one_of_each(settings: Settings, names: tuple[str, ...]) -> Roster:
+    unsized = Roster(settings, [], np.arange(len(names)), names, np.empty(0))
+    return replace(unsized, radii=unsized.each("radius"))
 
 
 def _heights(
@@ -141,8 +135,7 @@ def _heights(
     return heights[heights > 0]
 
 
-def _observables(settings: Settings, heights: Floats) -> Floats:
-    radius = settings.particles.radius
+def _observables(settings: Settings, radius: float, heights: Floats) -> Floats:
     drag = 6 * math.pi * settings.fluid.viscosity * radius
     _, tt, tr, _, rr = lone_sphere_resistance(heights / radius).T
     determinant = drag * (tt * rr - tr**2)

@@ -13,9 +13,11 @@ from .._checks.scales import scales_of
 from .._core.spheres import covered_area
 from .._hydrodynamics.costs import estimate
 from .._model.system import System
+from .._numerics.arrays import Floats
 from .._settings.base_units import has_own_units
 from .._settings.run_file import opened_run_file
 from .._simulation.continuing import new_system
+from .._starts.sizes import described
 from .console import print_json, warn
 from .options import add_continue_option, add_set_option
 
@@ -49,10 +51,12 @@ def _figures(system: System) -> dict[str, Any]:
     run, start = system.settings.run, system.start
     count, frames = len(start.positions), run.steps // run.save_every + 1
     seconds_a_step, memory = estimate(system.mobility(start.positions))
-    covered = covered_area(start.radii) / math.prod(start.box)
+    radii = start.radii
+    covered = covered_area(radii) / math.prod(start.box)
     return {
         "particles": count,
         "species": dict(zip(start.species_names, np.bincount(start.species), strict=True)),
+        "radii": {"least": radii.min(), "mean": radii.mean(), "most": radii.max()},
         "box": start.box,
         "area_fraction": covered or None,
         "kT": system.kT,
@@ -73,7 +77,12 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     radius, run = system.start.radius, system.settings.run
     own_units = has_own_units(system.settings)
     um, s, energy = ("", "", "") if own_units else (" µm", " s", " pN·µm")
-    species = ", ".join(f"{count:,} {name}" for name, count in figures["species"].items())
+    sizes = [system.start.radii[system.start.species == k] for k in range(len(figures["species"]))]
+    groups = [f"{count:,} {name}" for name, count in figures["species"].items()]
+    species = f"{', '.join(groups)}, of radius {_size(system.start.radii, um)}"
+    if len(groups) > 1 and np.ptp(system.start.radii):
+        each = zip(groups, sizes, strict=True)
+        species = "; ".join(f"{group}, of radius {_size(radii, um)}" for group, radii in each)
     box = " by ".join("open" if math.isinf(side) else f"{side:.4g}{um}" for side in figures["box"])
     if figures["area_fraction"]:
         box += f", area fraction {figures['area_fraction']:.3g}"
@@ -82,7 +91,7 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     at_wall = system.settings.contact.wall_strength
     lines = {
         "Units": "those of the run file" if own_units else "µm, s, pN",
-        "Particles": f"{species}, of radius {radius:g}{um}",
+        "Particles": species,
         "Box": box,
         "kT": f"{system.kT:.4g}{energy}",
         "Contact strength": f"{strength:.4g}{energy}"
@@ -101,6 +110,11 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
         "Disk": f"about {decimal(figures['disk_bytes'])} for {figures['frames']:,} frames",
     }
     return {label: text or "not applicable" for label, text in lines.items()}
+
+
+def _size(radii: Floats, unit: str) -> str:
+    spread = f" (mean {radii.mean():.4g}, spread {radii.std() / radii.mean():.1%})"
+    return described(radii) + unit + (spread if np.ptp(radii) else "")
 
 
 def _duration(seconds: float) -> str:

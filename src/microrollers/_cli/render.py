@@ -30,7 +30,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     meaning = "a .png, .jpg, .pdf or .svg still, or a .gif or .mp4 movie"
     add("-o", "--output", type=Path, metavar="FILE", help=f"{meaning} (default: a .png beside it)")
     add("--view", dest="views", action="append", choices=VIEWS, help="default: top and side")
-    add("--colour", "--color", choices=("height", "velocity", "type"), help="default: height")
+    add(
+        "--colour",
+        "--color",
+        choices=("height", "velocity", "radius", "type"),
+        help="default: height",
+    )
     add("--lag", type=float, metavar="SECONDS", help="for colouring by velocity (default: 1)")
     add("--window", type=float, nargs=4, metavar=("X0", "X1", "Y0", "Y1"), help="the part to show")
     add("--follow", action="store_true", help="move the window with the centre of mass")

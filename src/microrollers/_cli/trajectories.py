@@ -9,7 +9,7 @@ from .console import warn
 def add_foreign_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("what a .config file does not say").add_argument
     add("--frame-interval", type=float, metavar="SECONDS", help="the time between frames")
-    add("--radius", type=float, help="the particles' radius")
+    add("--radius", type=float, help="the radius of every particle")
     add("--box", type=float, nargs=2, metavar=("LX", "LY"), help="periods; inf for open")
 
 

@@ -7,6 +7,7 @@ from typing import TextIO
 import numpy as np
 
 from .._errors import InputError
+from .._notices import log
 from .atomic import replacing
 from .clones import write_config
 from .frames import Frame
@@ -21,6 +22,8 @@ def export(trajectory: Trajectory, path: Path, indices: range) -> None:
         raise InputError(f"{path} names no format. End it in .config, .clones, .xyz or .csv.")
     if suffix == ".clones":
         indices = indices[-1:]
+    if suffix in (".config", ".clones") and np.ptp(trajectory.radii):
+        log.warning(f"A {suffix} file holds no radii, and these differ. To keep them, use .xyz.")
     frames = trajectory.frames(indices.start, indices.stop, indices.step)
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="\n") as file:
         if suffix == ".csv":
@@ -35,7 +38,11 @@ def _write_tracks(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame])
     """trackpy's table. Frames are numbered without gaps, or trackpy would take them as missed."""
     quoted = ['"{}"'.format(as_cell(name).replace('"', '""')) for name in trajectory.species_names]
     names = np.array(quoted)[trajectory.species].tolist()
-    file.write("frame,particle,x,y,z,time,species\n")
+    heading = "frame,particle,x,y,z,time,species"
+    if np.ptp(trajectory.radii):
+        heading += ",radius"
+        names = [f"{name},{a!r}" for name, a in zip(names, trajectory.radii.tolist(), strict=True)]
+    file.write(f"{heading}\n")
     for index, frame in enumerate(frames):
         for particle, (x, y, z) in enumerate(frame.positions.tolist()):
             file.write(f"{index},{particle},{x!r},{y!r},{z!r},{frame.time!r},{names[particle]}\n")

@@ -33,9 +33,10 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Header:
-    """What all frames of a trajectory share."""
+    """What all frames of a trajectory share. `radius` is the nominal one."""
 
     radius: float
+    radii: Floats
     box: Periods
     species: Ints
     species_names: tuple[str, ...]

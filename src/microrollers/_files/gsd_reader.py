@@ -47,15 +47,23 @@ class GsdReader:
             types = _chunk(file, 0, "particles/types", np.array([[ord("A")]], np.int8))
             names = tuple(row.tobytes().rstrip(b"\0").decode() for row in np.atleast_2d(types))
             if not self.is_ours:
-                radius = float(_chunk(file, 0, "particles/diameter", [1.0])[0]) / 2
-                box = _chunk(file, 0, "configuration/box", [1.0, 1.0])
-                return Header(radius, (float(box[0]), float(box[1])), species, names)
+                radii = _schema_radii(file, 0)
+                radii = np.full(count, 0.5) if radii is None else radii
+                x, y, *_ = map(float, _chunk(file, 0, "configuration/box", [1.0, 1.0]))
+                return Header(float(radii[0]) if count else 0.5, radii, (x, y), species, names)
             settings = json.loads(file.read_chunk(0, "microrollers/settings").tobytes())
             if settings and "run" in settings:
                 last = file.read_chunk(self.count - 1, "configuration/step")
                 settings["run"].setdefault("steps", int(last[0]))
-            radius, box = file.read_chunk(0, "log/radius")[0], file.read_chunk(0, "log/box")
-            return Header(float(radius), (float(box[0]), float(box[1])), species, names, settings)
+            radius = float(file.read_chunk(0, "log/radius")[0])
+            radii = _chunk(file, 0, "log/particles/radius", np.full(count, radius))  # from format 2
+            x, y = map(float, file.read_chunk(0, "log/box"))
+            return Header(radius, radii, (x, y), species, names, settings)
+
+    def schema_radii(self, index: int) -> Floats | None:
+        """Half the diameters in a frame, if the file has any."""
+        with _opened(self.path) as file:
+            return _schema_radii(file, index)
 
     def times(self) -> Floats:
         with _opened(self.path) as file:
@@ -111,6 +119,12 @@ def _exact_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
         torques=read("drive_torque") if has_loads else None,
         loads=np.hstack([read("force"), read("torque")]) if has_loads else None,
     )
+
+
+def _schema_radii(file: gsd.fl.GSDFile, index: int) -> Floats | None:
+    diameters = _chunk(file, index, "particles/diameter", ())
+    fitting = len(diameters) == _chunk(file, index, "particles/N", [-1])[0]
+    return np.asarray(diameters, np.float64) / 2 if fitting else None
 
 
 def _schema_frame(file: gsd.fl.GSDFile, index: int) -> Frame:

@@ -19,7 +19,7 @@ from .._version import __version__
 from . import gsd_index
 from .frames import Frame, Header
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Chunks = dict[str, NDArray[Any]]
 
@@ -79,15 +79,17 @@ def _write(file: gsd.fl.GSDFile, chunks: Chunks) -> None:
 
 
 def _header_chunks(header: Header) -> Chunks:
-    count, diameter = len(header.species), 2 * header.radius
-    shape = json.dumps({"type": "Sphere", "diameter": diameter})
+    diameters = 2 * header.radii
+    typical = (np.median(diameters[header.species == k]) for k in range(len(header.species_names)))
+    shapes = [json.dumps({"type": "Sphere", "diameter": diameter}) for diameter in typical]
     return {
         "microrollers/format_version": np.array([FORMAT_VERSION], np.uint32),
         "microrollers/settings": np.frombuffer(json.dumps(header.settings).encode(), np.uint8),
         "particles/types": _strings(header.species_names),
-        "particles/type_shapes": _strings([shape] * len(header.species_names)),
+        "particles/type_shapes": _strings(shapes),
         "particles/typeid": header.species.astype(np.uint32),
-        "particles/diameter": np.full(count, diameter, np.float32),
+        "particles/diameter": diameters.astype(np.float32),
+        "log/particles/radius": header.radii,
         "log/radius": np.array([header.radius], np.float64),
         "log/box": np.array(header.box, np.float64),
     }
@@ -117,7 +119,7 @@ def _frame_chunks(header: Header, step: int, frame: Frame) -> Chunks:
 def _wrap(header: Header, frame: Frame) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """The viewer's box, positions inside it, and images. The wall stays at z = 0."""
     periods = np.array([*header.box, np.inf])
-    reach = np.abs(frame.positions).max(axis=0) + _CLEARANCE * header.radius
+    reach = np.abs(frame.positions).max(axis=0) + _CLEARANCE * header.radii.max()
     lengths = np.where(np.isfinite(periods), periods, 2.5 * reach)
     images = np.floor(frame.positions / lengths + 0.5)
     wrapped = (frame.positions - images * lengths).astype(np.float32)

@@ -2,37 +2,45 @@
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats, Ints, Mask
+from .._numerics.arrays import Floats, Mask
 from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
-from .frames import Frame, frame_index
+from .frames import Frame, Header, frame_index
 from .gsd_reader import GsdReader
 from .labels import as_cell, from_cell
-from .rows import Rows
+from .rows import Rows, to_number
 from .run_end import read_run_end
 from .tables import table_rows
 from .text import PathLike, first_bytes
-from .trajectory import TRAJECTORY_NAME
+from .trajectory import TRAJECTORY_NAME, Trajectory
 from .xyz import xyz_rows
 
 SAVED_START = "saved-start"  # how the copies in an output folder are named
 _SPECIES_COLUMNS = ("species", "type")
+_SIZE_COLUMNS = {"radius": 1.0, "diameter": 0.5}
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Positions (n, 3) and, if the file has them, unit quaternions (n, 4) and n species names."""
+    """Positions (n, 3) and, if the file has them, unit quaternions (n, 4) and n species names.
+
+    Attributes:
+        radii: Reads the file's (n,) radii, if it has any. A fault in them is raised only then.
+        sized: Whether those are clearly meant, and not a viewer's or another program's default.
+    """
 
     positions: Floats
     orientations: Floats | None
     species: list[str] | None
+    radii: Callable[[], Floats] | None = None
+    sized: bool = False
 
 
 def read_start(path: PathLike, frame: int = -1) -> Start:
@@ -64,7 +72,7 @@ def read_start(path: PathLike, frame: int = -1) -> Start:
 
 
 def _csv_rows(path: Path) -> Rows:
-    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame")
+    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame", *_SIZE_COLUMNS)
     rows = table_rows(path, POSITION, optional, bare_layouts=(POSITION, POSITION + QUATERNION))
     if "frame" in rows.names and len(set(rows.words("frame"))) > 1:
         raise InputError(f"{path} holds tracks over several frames. Keep the rows of one frame.")
@@ -78,7 +86,20 @@ def _from_rows(rows: Rows) -> Start:
             f"{rows.path} lacks the column {missing[0]}. Give all of qw, qx, qy, qz, or none."
         )
     table = rows.numbers(POSITION if missing else POSITION + QUATERNION)
-    return _checked(table, _species(rows), rows.where)
+    start = _checked(table, _species(rows), rows.where)
+    column = next((name for name in _SIZE_COLUMNS if name in rows.names), None)
+    if column is None or not any(cells := set(rows.words(column))):
+        return start
+    return replace(
+        start, radii=cache(partial(_radii, rows, column)), sized=len(set(map(to_number, cells))) > 1
+    )
+
+
+def _radii(rows: Rows, column: str) -> Floats:
+    sizes = rows.numbers([column])[:, 0]
+    if sizes[row := int(sizes.argmin())] <= 0:
+        raise InputError(f"{rows.where(row)}: the {column} is {sizes[row]:g}. Make it positive.")
+    return _SIZE_COLUMNS[column] * sizes
 
 
 def _species(rows: Rows) -> list[str] | None:
@@ -104,20 +125,26 @@ def _from_gsd(path: Path, frame: int) -> Start:
     reader = GsdReader(path)
     index = frame_index(path, frame, reader.count)
     (found,) = reader.frames([index])
-    header = reader.header()
-    return _from_frame(found, header.species, header.species_names, f"{path}, frame {index}")
+    start = _from_frame(found, reader.header(), f"{path}, frame {index}")
+    if reader.is_ours:
+        return start
+    radii = reader.schema_radii(index)
+    return replace(start, radii=None if radii is None else radii.copy, sized=False)
 
 
 def _from_run(folder: Path) -> Start:
     _, run, state, _ = read_run_end(folder)
-    return _from_frame(state, run.species, run.species_names, str(folder))
+    return _from_frame(state, run, str(folder))
 
 
-def _from_frame(frame: Frame, kinds: Ints, names: tuple[str, ...], where: str) -> Start:
+def _from_frame(frame: Frame, run: Header | Trajectory, where: str) -> Start:
     species = None
-    if len(kinds) == len(frame.positions):
-        species = [names[kind] for kind in kinds.tolist()]
-    return _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
+    if len(run.species) == len(frame.positions):
+        species = [run.species_names[kind] for kind in run.species.tolist()]
+    start = _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
+    if (run.radii == run.radius).all():
+        return start
+    return replace(start, radii=run.radii.copy, sized=True)
 
 
 def _from_npy(path: Path) -> Start:
@@ -175,21 +202,26 @@ def _refuse_duplicates(positions: Floats, where: Callable[[int], str]) -> None:
 
 def start_suffix(start: Start) -> str:
     """The leanest format that keeps all that a start says, and adds nothing to it."""
-    return ".npy" if start.species is None else ".csv"
+    return ".npy" if start.species is None and start.radii is None else ".csv"
 
 
 def write_start(path: Path, start: Start) -> None:
     """Write a file, ending in `start_suffix`, from which `read_start` gets the same bits."""
-    table, names = start.positions, POSITION + QUATERNION
+    table, names = start.positions, [*POSITION]
     if start.orientations is not None:
-        table = np.hstack([table, start.orientations])
+        table, names = np.hstack([table, start.orientations]), [*names, *QUATERNION]
+    if start.radii is not None:
+        table, names = np.column_stack([table, start.radii()]), [*names, "radius"]
     with replacing(path) as draft:
-        if start.species is None:
+        if path.suffix == ".npy":
             with open(draft, "wb") as binary:
                 np.save(binary, table)
             return
+        rows = (row.tolist() for row in table)
+        if start.species is not None:
+            names.append("species")
+            rows = ([*row, as_cell(name)] for row, name in zip(rows, start.species, strict=True))
         with open(draft, "w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-            writer.writerow([*names[: table.shape[1]], "species"])
-            rows = zip(table, start.species, strict=True)
-            writer.writerows([*row.tolist(), as_cell(name)] for row, name in rows)
+            writer.writerow(names)
+            writer.writerows(rows)

@@ -23,7 +23,8 @@ class Trajectory:
 
     Attributes:
         times: (f,) simulated times.
-        radius: The particles' radius.
+        radius: The run's `particles.radius`; in another program's file, the first particle's.
+        radii: (n,) each particle's own radius.
         box: The periods along x and y, with inf for an open axis.
         species: (n,) indices into `species_names`.
         species_names: The names of the species.
@@ -34,6 +35,7 @@ class Trajectory:
         self._reader = reader
         self.times = times
         self.radius = header.radius
+        self.radii = header.radii
         self.box = header.box
         self.species = header.species
         self.species_names = header.species_names
@@ -92,13 +94,14 @@ def load(
     Args:
         path: The folder or file.
         frame_interval: The time between frames. Without it, times count frames.
-        radius: The particles' radius. Without it, that of a .config file is 1.
+        radius: That of every particle. Without it, that of a .config file is 1.
         box: The periods along x and y, None or inf for an open axis. Without it, a .config file
             is open along both.
     """
     reader = _reader(Path(path))
     if isinstance(reader, ConfigReader):
-        header = Header(1.0, OPEN, np.zeros(reader.particles, np.int64), (DEFAULT_SPECIES,))
+        species = np.zeros(reader.particles, np.int64)
+        header = Header(1.0, np.ones(len(species)), OPEN, species, (DEFAULT_SPECIES,))
     else:
         header = reader.header()
         if reader.is_ours:
@@ -108,7 +111,8 @@ def load(
                 )
             return Trajectory(reader, header, reader.times())
     if radius is not None:
-        header = replace(header, radius=checked_positive(radius, "radius"))
+        radius = checked_positive(radius, "radius")
+        header = replace(header, radius=radius, radii=np.full_like(header.radii, radius))
     if box is not None:
         header = replace(header, box=checked_box(box))
     interval = 1.0 if frame_interval is None else checked_positive(frame_interval, "frame_interval")

@@ -64,19 +64,19 @@ def write_xyz(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame]) -> 
     """Write extended XYZ, with unwrapped positions."""
     names = np.array([re.sub(r"[\s#]", "_", name) for name in trajectory.species_names])
     periods = np.array([*trajectory.box, math.inf])
-    periodic = np.isfinite(periods)
+    periodic, radii = np.isfinite(periods), trajectory.radii[:, None]
     flags = " ".join("T" if axis else "F" for axis in periodic)
     for frame in frames:
-        low = np.where(periodic, 0, frame.positions.min(axis=0) - trajectory.radius) * [1, 1, 0]
-        high = np.where(periodic, periods, frame.positions.max(axis=0) + trajectory.radius)
+        low = np.where(periodic, 0, (frame.positions - radii).min(axis=0)) * [1, 1, 0]
+        high = np.where(periodic, periods, (frame.positions + radii).max(axis=0))
         file.write(
             f'{len(frame.positions)}\nLattice="{_spaced(np.diag(high - low).ravel().tolist())}" '
             f'Origin="{_spaced(low.tolist())}" pbc="{flags}" Properties={_PROPERTIES} '
             f"Time={frame.time!r}\n"
         )
-        table = np.hstack([frame.positions, np.roll(frame.orientations, -1, axis=1)])
+        table = np.hstack([frame.positions, np.roll(frame.orientations, -1, axis=1), radii])
         for name, row in zip(names[trajectory.species], table, strict=True):
-            file.write(f"{name} {_spaced(row.tolist())} {trajectory.radius!r}\n")
+            file.write(f"{name} {_spaced(row.tolist())}\n")
 
 
 def _spaced(values: list[float]) -> str:

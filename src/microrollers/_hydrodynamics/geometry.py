@@ -23,18 +23,19 @@ class Geometry:
 
     Attributes:
         unit: The largest radius, in the caller's units.
+        equal: Whether all have that radius.
         levers: (n, 2) what the caller's force and torque are divided by.
     """
 
     def __init__(self, domain: Domain, spheres: Spheres) -> None:
-        self.unit, equal = _largest(spheres.radii)
+        self.unit, self.equal = _largest(spheres.radii)
         self.domain = domain.in_units_of(self.unit)
         self.clusters = sort_into_clusters(spheres.positions / self.unit, self.domain.box)
         self.order, self.positions = self.clusters.order, self.clusters.positions
         self.radii, self.levers, places, weights = _describe(
             self.positions, spheres.radii, self.order, self.unit, self.domain.walls
         )
-        self.sites = Sites(places, None if equal else self.radii, weights)
+        self.sites = Sites(places, None if self.equal else self.radii, weights)
 
     def sorted(self, values: Floats, factor: float, power: int) -> Floats:
         """The caller's (n, 6) values, times the factor and the levers to the power ±1."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.domain import Domain
-from .._core.spheres import Spheres
+from .._core.spheres import Spheres, check_radii
 from .._errors import InputError
 from .._numerics.arrays import checked_array, checked_positive
 from .._numerics.box import checked_box
@@ -31,9 +31,10 @@ class Hydrodynamics:
     """Spheres in a viscous fluid above a no-slip wall at z = 0.
 
     Args:
-        radius: Of every sphere.
+        radius: Of every sphere, unless `at` is given `radii`.
         viscosity: Of the fluid.
-        box: The periods along x and y, at least 9 radii; None or inf leaves an axis open.
+        box: The periods along x and y, at least 9 of the largest radii; None or inf leaves
+            an axis open.
         images: None sums all periodic images; n sums the nearest and n shells round it.
         lubrication: "full", "wall" (no pair corrections) or "none".
         method: "direct" (exact, quadratic), "grid" (near-linear) or "auto" (the faster).
@@ -78,11 +79,16 @@ class Hydrodynamics:
         sums = FarField(OneWall(), images, self.method, accuracy, tolerance)
         object.__setattr__(self, "_sums", sums)
 
-    def at(self, positions: ArrayLike) -> Mobility:
-        """Set up for centres (n, 3), wrapped into the box or not."""
+    def at(self, positions: ArrayLike, radii: ArrayLike | None = None) -> Mobility:
+        """Set up for centres (n, 3), wrapped into the box or not.
+
+        `radii` (n,) may differ by a factor of up to 10. Without them, all spheres have `radius`.
+        """
         centres = checked_array(positions, "positions", (None, 3)).copy()
-        spheres = Spheres(centres, np.full(len(centres), float(self.radius)))
-        check_centres(self._domain, spheres)
+        sizes = np.full(len(centres), self.radius) if radii is None else radii
+        spheres = Spheres(centres, checked_array(sizes, "radii", (len(centres),)).copy())
+        check_spheres(self._domain, spheres)
+        self._check_box(spheres.radii.max())
         return Mobility(self, spheres)
 
     def _check_box(self, radius: float) -> None:
@@ -94,10 +100,11 @@ class Hydrodynamics:
             )
 
 
-def check_centres(domain: Domain, spheres: Spheres) -> None:
+def check_spheres(domain: Domain, spheres: Spheres) -> None:
     centres, radii = spheres
     if not len(centres):
         raise InputError("positions is empty. Give at least one particle.")
+    check_radii(radii)
     clearances = domain.clearances(centres)
     if clearances[lowest := int(clearances.argmin())] <= 0:
         raise InputError(

@@ -88,8 +88,7 @@ def bearable_force(settings: Settings, radius: float, on_wall: bool = True) -> f
 
 
 def with_strength(settings: Settings, strength: float, at_wall: float | None = None) -> Settings:
-    contact = settings.contact.model_copy(update={"strength": strength, "wall_strength": at_wall})
-    return settings.model_copy(update={"contact": contact})
+    return settings._with("contact", strength=strength, wall_strength=at_wall)
 
 
 def _withstanding(roster: Roster, loads: list[Load]) -> float:

@@ -119,17 +119,28 @@ class System:
 
 
 def build_system(
-    settings: Settings, custom_forces: Iterable[Force] = (), adding: Collection[str] = ()
+    settings: Settings,
+    custom_forces: Iterable[Force] = (),
+    adding: Collection[str] = (),
+    radii: Floats | None = None,
 ) -> System:
     """Check the settings against each other and the machine, and make the start.
 
-    For `adding`, see `call_roster`.
+    For `adding`, see `call_roster`. A run that has begun gives the `radii` that it drew.
     """
     custom_forces = tuple(custom_forces)
     for force in custom_forces:
         if not callable(force):
             raise InputError(f"A force must be built in or a function of the state, not {force!r}.")
-    roster = _resolved(call_roster(settings, adding))
+    if settings.run.seed is None:  # 53 bits survive any reader of JSON
+        settings = settings._with("run", seed=secrets.randbits(53))
+    roster = call_roster(settings, adding)
+    if radii is not None and len(radii) == len(roster):
+        roster = replace(roster, radii=radii)
+    if settings.contact.strength is None:
+        roster = replace(
+            roster, settings=roster.settings._with("contact", **dict(default_contact(roster)))
+        )
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
     domain = domain_of(settings, roster.radii)
@@ -162,18 +173,10 @@ def _forces(roster: Roster, domain: Domain, start: State) -> tuple[tuple[BuiltIn
     return tuple(forces), Drives(roster.drives(), suspension)
 
 
-def _resolved(roster: Roster) -> Roster:
-    settings = roster.settings
-    # 53 bits survive any reader of JSON.
-    seed = secrets.randbits(53) if settings.run.seed is None else settings.run.seed
-    contact = default_contact(roster) if settings.contact.strength is None else settings.contact
-    run = settings.run.model_copy(update={"seed": seed})
-    return replace(roster, settings=settings.model_copy(update={"run": run, "contact": contact}))
-
-
 def _copy(state: State) -> State:
     """A copy, so that a force which writes to its argument cannot move the particles."""
-    return state.moved(state.positions.copy(), state.orientations.copy(), state.time)
+    arrays = {name: getattr(state, name).copy() for name in ("positions", "orientations", "radii")}
+    return replace(state, **arrays)
 
 
 def _checked_loads(force: Force, state: State) -> Floats:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import reprlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,10 +46,15 @@ class Description:
             stem = (
                 f"{SAVED_START}-{as_file_name(table['name'])}" if "name" in table else SAVED_START
             )
-            table["file"] = stem + start_suffix(batch.given)
+            start = replace(batch.given, radii=None)
+            if not isinstance(batch.table.radii, tuple):
+                table.pop("radii", None)
+                if batch.radii is not None:
+                    table["radii"], start = "file", batch.given
+            table["file"] = stem + start_suffix(start)
             table.pop("frame", None)
-            self.starts[table["file"]] = (Path(batch.table.file), batch.given)
-            digests[".".join(map(str, (*batch.key, "file")))] = _digest(batch.given)
+            self.starts[table["file"]] = (Path(batch.table.file), start)
+            digests[".".join(map(str, (*batch.key, "file")))] = _digest(start)
         for k, positions in system.roster.rests.items():
             table, rest = self.tables["forces"][k], Start(positions, None, None)
             source = Path(table["rest"]) if isinstance(table["rest"], str) else None
@@ -67,7 +73,9 @@ class Description:
         """The trajectory's header, which is the same however long the run is meant to be."""
         start = self._system.start
         tables = _without_free_keys(self.tables)
-        return Header(start.radius, start.box, start.species, start.species_names, tables)
+        return Header(
+            start.radius, start.radii, start.box, start.species, start.species_names, tables
+        )
 
     def run_file(self, steps: int, steered: bool) -> str:
         lacks = ["forces"] * bool(self._system.custom_forces) + ["steering"] * steered
@@ -121,7 +129,7 @@ def _shown(value: Any) -> str:
 
 def _digest(start: Start) -> str:
     digest = hashlib.sha256(json.dumps(start.species).encode())
-    for array in (start.positions, start.orientations):
+    for array in (start.positions, start.orientations, start.radii and start.radii()):
         if array is not None:
             digest.update(array.tobytes())
     return digest.hexdigest()

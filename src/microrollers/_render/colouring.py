@@ -62,9 +62,11 @@ class BySpecies:
 def colouring(
     kind: str, run: Trajectory, samples: Sequence[int], lag: float
 ) -> ByValue | BySpecies:
-    """By "height", "velocity" or "type". The frames `samples` set the scale."""
+    """By "height", "velocity", "radius" or "type". The frames `samples` set the scale."""
     if kind == "type":
         return BySpecies(run)
+    if kind == "radius":
+        return ByValue("radius (µm)", lambda *_: run.radii, run.radii)
     label, values = (
         ("height of the centre (µm)", _heights) if kind == "height" else _speeds(run, lag)
     )

@@ -40,12 +40,12 @@ class Flow:
         if run.settings is None or frame.loads is None:
             raise InputError("The flow needs the loads, and only our own runs record them.")
         hydrodynamics = Hydrodynamics(
-            radius=run.radius,
+            radius=run.radii.max(),
             viscosity=run.settings["fluid"]["viscosity"],
             box=run.box,
             **run.settings.get("hydrodynamics", {}),
         )
-        self._mobility = hydrodynamics.at(frame.positions)
+        self._mobility = hydrodynamics.at(frame.positions, run.radii)
         self._loads = frame.loads
 
     def section(self, view: View, window: Floats, through: Floats) -> Section:

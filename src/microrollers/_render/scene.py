@@ -76,7 +76,7 @@ class Scene:
         return frame.positions.mean(axis=0) * [1, 1, 0] * self._look.follow
 
     def _fixed_window(self, frames: Sequence[Frame]) -> Floats:
-        margin = self._run.radius * (6 if self._look.flow else 2)
+        margin = self._run.radii.max() * (6 if self._look.flow else 2)
         samples = [frame.positions - self._origin(frame) for frame in frames]
         window = fitting_window(samples, self._run.box, margin)
         if self._look.window:
@@ -96,7 +96,7 @@ class Scene:
 
     def _in_sight(self, view: View, window: Floats, through: Floats) -> Floats:
         """The bounds within which a sphere's centre can show."""
-        radius = self._run.radius
+        radius = self._run.radii.max()
         bounds = window + [-2 * radius, 2 * radius]
         if view.axes[1] == 2:
             sliced = through[view.depth_axis] + _SLICE * radius * np.array([-1, 1])
@@ -116,13 +116,14 @@ class Scene:
         columns, rows = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
         scale = columns / view.size(window)[0]
         centres = (places - window[:, 0]) @ view.camera.T * scale
+        radii = self._run.radii[owners]
         # Spheres that are wholly behind the plane of the flow go under its streamlines.
-        behind = ((places - through) @ view.camera[2] < -self._run.radius) & self._look.flow
+        behind = ((places - through) @ view.camera[2] < -radii) & self._look.flow
         left, right, bottom, top = map(float, window[list(view.axes)].flat)
         for layer, part in (1, behind), (2.4, ~behind):
             if part.any():
                 spheres = centres[part], colours[owners[part]], spots[part]
-                image = painted_spheres((rows, columns), self._run.radius * scale, *spheres)
+                image = painted_spheres((rows, columns), radii[part] * scale, *spheres)
                 axes.imshow(
                     image,
                     origin="lower",

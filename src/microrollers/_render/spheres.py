@@ -1,6 +1,6 @@
 """Paint shaded spheres into an image.
 
-Equal spheres that do not overlap hide each other in the order of their centres, so painting them
+Spheres that do not overlap hide each other in the order of their centres, so painting them
 from back to front is exact, and lets their edges blend smoothly.
 """
 
@@ -21,7 +21,7 @@ _SPOT_EDGE = math.cos(math.radians(22))
 
 
 def painted_spheres(
-    shape: tuple[int, int], radius: float, centres: Floats, colours: Floats, spots: Floats
+    shape: tuple[int, int], radii: Floats, centres: Floats, colours: Floats, spots: Floats
 ) -> NDArray[np.uint8]:
     """An RGBA image with rows from the bottom. Lengths are in pixels.
 
@@ -29,7 +29,7 @@ def painted_spheres(
     """
     image = np.zeros((*shape, 4), np.float32)
     order = np.argsort(centres[:, 2], kind="stable")
-    _paint(image, centres[order], radius, colours[order], spots[order])
+    _paint(image, centres[order], radii[order], colours[order], spots[order])
     image[..., :3] /= np.maximum(image[..., 3:], 1e-6)
     return (255 * np.minimum(image, 1) + 0.5).astype(np.uint8)
 
@@ -43,9 +43,9 @@ def _blend(pixel: Floats, cover: float, colour: Floats, shade: float, glint: flo
 
 
 @compiled
-def _paint(image: Floats, centres: Floats, radius: float, colours: Floats, spots: Floats) -> None:
+def _paint(image: Floats, centres: Floats, radii: Floats, colours: Floats, spots: Floats) -> None:
     for i in range(len(centres)):
-        x, y = centres[i, 0], centres[i, 1]
+        x, y, radius = centres[i, 0], centres[i, 1], radii[i]
         if radius < 1:
             _paint_speck(image, x, y, radius, colours[i])
         else:

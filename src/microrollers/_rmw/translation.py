@@ -19,7 +19,8 @@ from .input import RmwInput, Structure
 # What follows each key of the run file as its comment.
 _SOURCES = {
     ("fluid", "viscosity"): "eta",
-    ("particles", "radius"): "blob_radius",
+    ("particles", "radius"): "blob_radius, or that of the vertex file",
+    ("species", "radius"): "from the vertex file",
     ("particles", "weight"): "g, a force",
     ("particles", "file"): "structure",
     ("species", "file"): "structure",
@@ -67,11 +68,11 @@ def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
         "fluid": {"viscosity": rmw.number("eta", "1"), "kT": rmw.number("kT", "1")},
         "particles": {"radius": radius, "weight": rmw.number("g", "1")},
     }
-    files = [_file(structure, radius, folder) for structure in rmw.structures()]
-    if len(files) == 1:
-        tables["particles"]["file"] = files[0]
+    groups = [_group(structure, tables["particles"], folder) for structure in rmw.structures()]
+    if len(groups) == 1:
+        tables["particles"] |= groups[0]
     else:
-        tables["species"] = [{"name": f"structure{k}", "file": f} for k, f in enumerate(files)]
+        tables["species"] = [{"name": f"structure{k}", **group} for k, group in enumerate(groups)]
     periods = rmw.numbers("periodic_length", "0 0 0")[:2]
     if max(periods) > 0:
         tables["box"] = {"size": [period if period > 0 else math.inf for period in periods]}
@@ -91,12 +92,15 @@ def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
     return tables
 
 
-def _file(structure: Structure, radius: float, folder: Path) -> str:
-    if structure.radius not in (None, radius):
-        raise InputError(
-            f"The vertex file of {structure.clones.name} gives the radius {structure.radius}, and "
-            f"blob_radius is {radius}. All particles must have one radius: make the two agree."
-        )
+def _group(structure: Structure, common: dict[str, Any], folder: Path) -> dict[str, Any]:
+    group: dict[str, Any] = {"file": _file(structure, folder)}
+    if structure.radius not in (None, common["radius"]):
+        # In RMW a blob weighs g whatever its size.
+        group |= {"radius": structure.radius, "weight": common["weight"]}
+    return group
+
+
+def _file(structure: Structure, folder: Path) -> str:
     try:
         return Path(os.path.relpath(structure.clones.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -153,6 +157,11 @@ def _differences(rmw: RmwInput) -> Iterator[str]:
             "results differ from RMW's, the more so the further the radius is from 1."
         )
     for structure in rmw.structures():
+        if structure.radius not in (None, rmw.number("blob_radius", "1")):
+            yield (
+                f"The spheres of {structure.clones.name} have their vertex file's radius, "
+                f"{structure.radius:g}, in place of blob_radius, and still weigh g each."
+            )
         if structure.extras:
             yield f"Ignored files of a structure: {', '.join(structure.extras)}."
 

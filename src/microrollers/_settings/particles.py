@@ -8,10 +8,11 @@ from pydantic import PlainValidator, StrictBool, model_validator
 
 from .._forces.drives import Drive
 from .._schema import units
-from .._schema.relative import resolved
+from .._schema.relative import Relative, resolved
 from .._schema.table import Rivals, Table, refusal
 from .._schema.values import (
     Indices,
+    Length,
     Rows,
     Vector,
     between,
@@ -37,6 +38,21 @@ def _orientations(value: Any) -> Rows | str:
     return checked_rows(value, "orientations", 4)
 
 
+def _radii(value: Any) -> tuple[float, ...] | str:
+    if not isinstance(value, str):
+        return sequence(number(units.LENGTH, "positive"))(value)
+    if value not in ("file", "nominal"):
+        raise ValueError(f'it must be a list of radii, "file" or "nominal", not {brief(value)}')
+    return value
+
+
+def _polydispersity(value: Any) -> float:
+    spread = number(units.NUMBER, "not negative")(value)
+    if spread >= 1:
+        raise ValueError(f'it is a fraction, so {value} is too large. Write 4% as 0.04 or "4 %"')
+    return spread
+
+
 def _moment(value: Any) -> tuple[float, ...]:
     vector = [value, 0.0, 0.0] if isinstance(value, str | numbers.Real) else value
     return sequence(number(units.MOMENT), 3)(vector)
@@ -48,10 +64,20 @@ def _name(value: Any) -> str:
     return value
 
 
+def _times_cube(factor: float, radius: float | Relative | None) -> float:
+    """A force. Without a radius, it is that of [particles]."""
+    if radius is None:
+        return resolved(units.Quantity(factor, radius_power=3), f"{factor!r} pN*a^3/um^3")
+    if isinstance(radius, Relative):
+        size, unit = units.number_and_unit(radius)
+        return number(units.FORCE)(f"{factor * size**3!r} pN*({unit})^3/um^3")
+    return factor * radius**3
+
+
 Weight = Annotated[float, PlainValidator(number(units.FORCE))]
 Moment = Annotated[Vector, PlainValidator(_moment)]
 Susceptibility = Annotated[float, between(-1.5, 3)]  # the bounds for a sphere
-PLACING_KEYS = ("count", "start", "file", "frame", "positions", "orientations")
+PLACING_KEYS = ("count", "start", "file", "frame", "positions", "orientations", "radii")
 _WEIGHTS = ("weight", "buoyant_mass", "density_difference")
 
 
@@ -72,6 +98,8 @@ class Group(Table):
     frame: Annotated[int, PlainValidator(whole(-(2**63)))] | None = None
     positions: Annotated[Rows, PlainValidator(checked_positions)] | None = None
     orientations: Annotated[Rows | str, PlainValidator(_orientations)] | None = None
+    polydispersity: Annotated[float, PlainValidator(_polydispersity)] | None = None
+    radii: Annotated[tuple[float, ...] | str, PlainValidator(_radii)] | None = None
 
     @property
     def places_particles(self) -> bool:
@@ -80,6 +108,13 @@ class Group(Table):
 
     @model_validator(mode="after")
     def _check_group(self) -> Self:
+        if isinstance(self.radii, tuple):
+            if self.polydispersity:
+                raise refusal("radii", "polydispersity is given too. Keep only one of them.")
+            if not self.places_particles:
+                self._settle(count=len(self.radii))
+        if self.radii == "file" and self.file is None:
+            raise refusal("radii", "they are to come from the start file, but no file is given.")
         if self.start is not None and self.count is None:
             raise refusal("count", "a generated start needs the number of particles. Add it.")
         if self.frame is not None and self.file is None:
@@ -90,20 +125,19 @@ class Group(Table):
             self._settle(weight=self.buoyant_mass * units.GRAVITY, buoyant_mass=None)
         if self.density_difference is not None:
             per_radius_cubed = 4 * math.pi / 3 * self.density_difference * units.GRAVITY
-            if isinstance(self, Particles):
-                weight = per_radius_cubed * self.radius**3
-            else:
-                text = f"{per_radius_cubed!r} pN*a^3/um^3"
-                weight = resolved(units.Quantity(per_radius_cubed, radius_power=3), text)
+            weight = _times_cube(per_radius_cubed, dict(self)["radius"])
             self._settle(weight=weight, density_difference=None)
         return self
 
 
 class Particles(Group):
-    """Spheres of one `radius`, and where they start.
+    """Spheres, and where they start.
 
     Give `count` (arranged by `start`, if not uniformly), or a `file`, or (n, 3) `positions`.
-    The buoyant `weight` is a force; `buoyant_mass` or `density_difference` may stand for it.
+    Their sizes are `radius`, spread by `polydispersity` (standard deviation over mean), or else
+    `radii`: a list, "file" for those of the file, or "nominal" to ignore those.
+    The buoyant `weight` is a force; `buoyant_mass` or `density_difference` may stand for it. It is
+    that of a sphere of `radius`, and goes with the volume.
     `moment` is a permanent magnetic moment in the body's frame (one number: along its x axis),
     and `susceptibility` gives an induced one.
     """
@@ -121,8 +155,9 @@ class Species(Group):
     `indices`, or else those that carry its name in their file. `fixed` ones never move.
     """
 
-    rivals = (*Group.rivals, *(("indices", key) for key in ("count", "file", "positions")))
+    rivals = (*Group.rivals, *(("indices", key) for key in ("count", "file", "positions", "radii")))
     name: Annotated[str, PlainValidator(_name)]
+    radius: Length | None = None
     weight: Weight | None = None
     moment: Moment | None = None
     susceptibility: Susceptibility | None = None

@@ -130,6 +130,10 @@ class Settings(Table):
         """The entry of `forces` that makes moments interact, if there is one."""
         return next((force for force in self.forces if isinstance(force, Dipoles)), None)
 
+    def _with(self, table: str, **values: Any) -> Self:
+        """A copy with other values in one table. They are not checked."""
+        return self.model_copy(update={table: getattr(self, table).model_copy(update=values)})
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         names = [species.name for species in self.species]

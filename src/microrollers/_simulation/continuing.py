@@ -16,9 +16,10 @@ from .._forces.field import MagneticField
 from .._model.contact import announce_default, default_contact
 from .._model.system import System, build_system
 from .._notices import log
+from .._numerics.arrays import Floats
 from .._output.folder import FolderBusy, check_unlocked
 from .._schema.schedule import integral_to
-from .._schema.table import plain, refusal
+from .._schema.table import Key, plain, refusal
 from .._settings.particles import PLACING_KEYS, Group
 from .._settings.root import Settings
 from .._settings.run_file import settings_from
@@ -27,7 +28,10 @@ from .._starts.roster import call_roster
 from .rest_state import inherited_keys
 
 _STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
-_OTHER_WAY = "To change that, make a new run that starts from its folder, as particles.file."
+_KEPT = (
+    "a continued run keeps its particles and its box. To change that, make a new run that starts "
+    "from its folder, as particles.file."
+)
 
 
 def new_system(
@@ -64,6 +68,10 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     if settings.field is not None:
         tables["field"]["phase_degrees"] = _phase(old.field, settings, end.state.time)
     roster = call_roster(Settings(**tables))
+    if not np.allclose(
+        domain_of(settings, roster.radii).box, end.trajectory.box, rtol=1e-9, atol=0
+    ):
+        raise refusal("box", f"the run has size = {list(end.trajectory.box)}, and {_KEPT}")
     for k, keys in inherited_keys(roster, old, end).items():
         tables["forces"][k] |= keys
     if settings.contact.strength is None:  # the layout that is now gone had a say in the default
@@ -112,29 +120,31 @@ def _finished_run(path: Path) -> RunEnd:
 
 def _check_particles(settings: Settings, end: RunEnd) -> None:
     """The settings may say how they would place the same particles, but may not ask for others."""
-    run, kept = end.trajectory, f"a continued run keeps its particles and its box. {_OTHER_WAY}"
+    run = end.trajectory
     labels = np.array(run.species_names)[run.species]
-    others = len(labels)
+    others = np.ones(len(labels), bool)
     for k, species in enumerate(settings.species):
         members = np.flatnonzero(labels == species.name)
         if species.places_particles:
-            others -= len(members)
+            others[members] = False
             if not len(members) or _count(species) not in (None, len(members)):
                 found = f"the run has {len(members)} particles named {species.name!r}"
-                raise refusal(("species", k), f"{found}, and {kept}")
+                raise refusal(("species", k), f"{found}, and {_KEPT}")
+            _check_radii(species, run.radii[members], ("species", k))
         if species.indices is not None and not set(members) <= set(species.indices):
             found = f"they leave out particles that the run has named {species.name!r}"
             raise refusal(("species", k, "indices"), f"{found}. List them, or use a new name.")
-    if _count(settings.particles) not in (None, others):
-        found = f"this places {_count(settings.particles)} particles where the run has {others}"
-        raise refusal("particles", f"{found}, and {kept}")
-    if not np.allclose(
-        domain_of(settings, np.full(len(labels), settings.particles.radius)).box,
-        run.box,
-        rtol=1e-9,
-        atol=0,
-    ):
-        raise refusal("box", f"the run has size = {list(run.box)}, and {kept}")
+    if _count(settings.particles) not in (None, others.sum()):
+        found = (
+            f"this places {_count(settings.particles)} particles where the run has {others.sum()}"
+        )
+        raise refusal("particles", f"{found}, and {_KEPT}")
+    _check_radii(settings.particles, run.radii[others], ("particles",))
+
+
+def _check_radii(group: Group, radii: Floats, key: Key) -> None:
+    if isinstance(group.radii, tuple) and group.radii != tuple(radii.tolist()):
+        raise refusal((*key, "radii"), f"the run has other radii, and {_KEPT}")
 
 
 def _count(group: Group) -> int | None:

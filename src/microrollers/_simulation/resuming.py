@@ -13,12 +13,13 @@ from .._files.text import PathLike
 from .._model.contact import with_strength
 from .._model.system import System, build_system
 from .._notices import log
+from .._numerics.arrays import Floats
 from .._output.description import Description
 from .._output.folder import Folder
 from .._output.progress import Progress, extent_of, restored
 from .._output.recorder import check_extent
 from .._schema.table import plain
-from .._settings.particles import PLACING_KEYS
+from .._settings.particles import PLACING_KEYS, Group
 from .._settings.root import Settings
 from .._settings.run_file import settings_from
 from .continuing import continued, continued_before
@@ -31,12 +32,14 @@ def resumed(
 ) -> tuple[System, Progress, RetryWatch]:
     checkpoint = read_checkpoint(folder.checkpoint)
     check_extent(folder, extent_of(checkpoint))
-    recorded = GsdReader(folder.trajectory).header().settings or {}
+    header = GsdReader(folder.trajectory).header()
+    recorded = header.settings or {}
     if source is not None and recorded["run"].get("start_time"):
         settings = continued_before(settings, settings_from(recorded, folder.path))
     elif source is not None:
         settings = continued(settings, source)
-    system = _as_begun(settings, custom_forces, recorded, checkpoint.record["default_contact"])
+    system = _as_begun(settings, custom_forces, recorded, header.radii)
+    system = replace(system, default_contact=checkpoint.record["default_contact"])
     description = Description(system)
     if differences := description.differences(recorded, checkpoint.record):
         listed = "".join(f"\n  {line}" for line in differences[:_MOST_DIFFERENCES])
@@ -60,15 +63,27 @@ def _as_begun(
     settings: Settings,
     custom_forces: Sequence[Force],
     recorded: dict[str, Any],
-    default_contact: bool,
+    radii: Floats,
 ) -> System:
     """What the settings leave open is as it was when the run began, even under other defaults."""
     if settings.run.seed is None:
-        run = settings.run.model_copy(update={"seed": recorded["run"]["seed"]})
-        settings = settings.model_copy(update={"run": run})
+        settings = settings._with("run", seed=recorded["run"]["seed"])
     if settings.contact.strength is None:
         contact = recorded["contact"] | plain(settings.contact)
         settings = with_strength(settings, contact["strength"], contact.get("wall_strength"))
     adding = [table["name"] for table in recorded["species"] if table.keys() & PLACING_KEYS]
-    system = build_system(settings, custom_forces, adding)
-    return replace(system, default_contact=default_contact)
+    before = {table["name"]: table for table in recorded["species"]}
+    sized = {
+        "particles": _sized_as(settings.particles, recorded["particles"]),
+        "species": tuple(
+            _sized_as(table, before.get(table.name, {})) for table in settings.species
+        ),
+    }
+    return build_system(settings.model_copy(update=sized), custom_forces, adding, radii)
+
+
+def _sized_as(table: Group, recorded: dict[str, Any]) -> Group:
+    """Whether a file's radii count was settled then. Runs in trajectory format 1 ignored them."""
+    if table.file is None or table.radii is not None or recorded.get("radii") == "file":
+        return table
+    return table.model_copy(update={"radii": "nominal"})

@@ -164,6 +164,11 @@ class Simulation:
         return self.state.orientations.copy()
 
     @property
+    def radii(self) -> Floats:
+        """A copy of the (n,) radii."""
+        return self.state.radii.copy()
+
+    @property
     def time(self) -> float:
         """The simulated time, run.start_time + `step` · dt."""
         return self.state.time
@@ -180,7 +185,7 @@ class Simulation:
 
     @property
     def deepest_overlap(self) -> float:
-        """The most that 1 − z/a, or 1 − r/2a for a pair, has been after any step; at least 0."""
+        """The most that 1 − z/a, or 1 − r/(a + b) for a pair, has been after any step, or 0."""
         return self._progress.overlaps.deepest
 
     def warnings(self) -> list[str]:

@@ -11,7 +11,7 @@ from .._core.spheres import Spheres
 from .._core.state import State
 from .._errors import InputError
 from .._forces.repulsion import contact_strengths
-from .._hydrodynamics.hydrodynamics import check_centres
+from .._hydrodynamics.hydrodynamics import check_spheres
 from .._model.contact import default_contact, with_strength
 from .._model.system import System
 from .._numerics.arrays import checked_array
@@ -52,7 +52,7 @@ def with_particles(
     centres, quaternions = state.positions, state.orientations
     if positions is not None:
         centres = checked_array(positions, "positions", (count, 3)).copy()
-        check_centres(system.domain, Spheres(centres, state.radii))
+        check_spheres(system.domain, Spheres(centres, state.radii))
     if orientations is not None:
         quaternions = checked_array(orientations, "orientations", (count, 4))
         norms = np.linalg.norm(quaternions, axis=1, keepdims=True)

@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from .._core.domain import Domain
+from .._core.spheres import covered_area
 from .._core.state import State
 from .._errors import InputError
 from .._forces.repulsion import repulsions
@@ -88,7 +89,7 @@ def domain_of(settings: Settings, radii: Floats) -> Domain:
 
 
 def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, box: Periods) -> Floats:
-    count, radius = len(batch.members), heights.radius
+    count, radius = len(batch.members), heights.radii[batch.members].max()
     if isinstance(arrangement, Chain):
         positions = chain_offsets(arrangement, count, radius)
     else:
@@ -110,18 +111,23 @@ def _scatter(
 ) -> None:
     """Fill in the positions of the batches that share an arrangement, well mixed."""
     members = np.concatenate([batch.members for batch in batches])
-    key, radius = batches[0].key, heights.radius
-    region = region_of(arrangement, len(members) * math.pi * radius**2, box, (*key, "start"))
+    key, radii = batches[0].key, heights.radii[members]
+    radius, least = float(heights.radii[placed].max(initial=radii.max())), float(radii.min())
+    region = region_of(arrangement, covered_area(radii), box, (*key, "start"))
     centre = np.array([*arrangement.centre, 0.0])
     if max(region.width, region.length, *np.abs(centre)) > _FARTHEST * radius:
         raise refusal(key, f"the start reaches past {_FARTHEST:g} radii. Check the box and units.")
-    obstacles = nearest_image(positions[placed] - centre, box)
+    obstacles = np.column_stack(
+        [nearest_image(positions[placed] - centre, box), heights.radii[placed]]
+    )
     # Starting deep in each other's repulsion would give the first steps a kick.
     ranges = [
         2 * term.range(2 * radius) for term in repulsions(settings.contact, settings.forces).pairs
     ]
-    clearance = 2 * radius + min(max([0.01 * radius, *ranges]), 0.3 * radius)
-    task = Scatter(members, region, box, obstacles, clearance, heights, arrangement.height, rng)
+    clearance = 2 * radius + min(max([0.01 * least, *ranges]), 0.3 * least)
+    task = Scatter(
+        members, region, box, obstacles, radius, clearance, heights, arrangement.height, rng
+    )
     fraction = f"an area fraction of {task.area_fraction:.3g}"
     if task.area_fraction > MAX_AREA_FRACTION:
         raise refusal(
@@ -134,8 +140,8 @@ def _scatter(
         raise refusal(
             key,
             f"{len(members)} particles do not fit in one plane at {fraction}. Lower it or, if it "
-            "is below 0.88, try another count. To form layers, particles need a positive "
-            "weight and no stiff height trap or set height.",
+            "is below 0.88 and the sizes are equal, try another count. To form layers, particles "
+            "need a positive weight and no stiff height trap or set height.",
         )
     positions[members], placed[members] = found + centre, True
 
@@ -143,12 +149,12 @@ def _scatter(
 def _check_placed(
     roster: Roster, positions: Floats, placed: Mask, ordered: Mask, domain: Domain
 ) -> None:
-    radius = roster.settings.particles.radius
+    radii = roster.radii
     faults = {
         "has its centre at or below the wall. Measure z from the wall, so that a resting "
         "particle has z = radius": domain.clearances(positions) <= 0,
         f"is more than {_FARTHEST:g} radii away. Check the units": (
-            np.abs(positions).max(axis=1) > _FARTHEST * radius
+            np.abs(positions).max(axis=1) > _FARTHEST * radii
         ),
     }
     for fault, faulty in faults.items():
@@ -160,14 +166,15 @@ def _check_placed(
     indices = np.flatnonzero(placed)
     if len(indices) < 2:
         return
-    least = (2 - 1e-9 if ordered.any() else 1e-9) * radius
+    least = (2 - 1e-9 if ordered.any() else 1e-9) * radii[indices]
     first, second, _, distance = neighbour_pairs(positions[indices], domain.box, least)
     first, second = indices[first], indices[second]
-    faulty = (distance < 1e-9 * radius) | ordered[first] | ordered[second]
+    same = distance < 1e-9 * radii[first]
+    faulty = same | ordered[first] | ordered[second]
     if faulty.any():
         p = int(faulty.argmax())
         i, j = sorted((first[p], second[p]))
-        fault = "coincide" if distance[p] < 1e-9 * radius else f"overlap, {distance[p]:g} apart"
+        fault = "coincide" if same[p] else f"overlap, {distance[p]:g} apart"
         raise InputError(
             f"At the start, {_named(roster, i)} and {_named(roster, j)} "
             f"{fault}, counting periodic images. Move or remove one, or check spacing and box."

@@ -12,20 +12,26 @@ from .regions import Region
 
 
 class Cells(NamedTuple):
-    """Linked lists of the spheres in each cell of a periodic grid round the origin."""
+    """Linked lists of the spheres in each cell of a periodic grid round the origin.
+
+    Two centres keep apart by `diameter`, less the `slack` of each: how much smaller it is.
+    """
 
     positions: Floats
+    slack: Floats
     head: Ints
     following: Ints
     periods: tuple[float, float]
     diameter: float
 
 
-def empty_cells(positions: Floats, periods: tuple[float, float], diameter: float) -> Cells:
+def empty_cells(
+    positions: Floats, slack: Floats, periods: tuple[float, float], diameter: float
+) -> Cells:
     size = max(diameter, math.sqrt(periods[0] * periods[1] / len(positions) / 2))
     shape = [min(max(int(period / size), 1), 2 * len(positions)) for period in periods]
     head, following = np.full(shape, -1, np.int32), np.full(len(positions), -1, np.int32)
-    return Cells(positions, head, following, periods, diameter)
+    return Cells(positions, slack, head, following, periods, diameter)
 
 
 @compiled
@@ -110,7 +116,7 @@ def _leave(cells: Cells, i: int) -> None:
 
 @inlined
 def _is_free(cells: Cells, i: int, x: float, y: float, z: float) -> bool:
-    positions, head, following, periods, diameter = cells
+    positions, slack, head, following, periods, diameter = cells
     columns, rows = head.shape
     column, row = _cell(cells, x, y)
     # A sphere's own cell comes first, as the likeliest to block it. Index -1 wraps by itself.
@@ -120,7 +126,8 @@ def _is_free(cells: Cells, i: int, x: float, y: float, z: float) -> bool:
             while j >= 0:
                 dx = shortest(positions[j, 0] - x, periods[0])
                 dy = shortest(positions[j, 1] - y, periods[1])
-                if dx * dx + dy * dy + (positions[j, 2] - z) ** 2 < diameter**2 and j != i:
+                least = diameter - slack[i] - slack[j]
+                if dx * dx + dy * dy + (positions[j, 2] - z) ** 2 < least**2 and j != i:
                     return False
                 j = following[j]
     return True

@@ -7,11 +7,13 @@ import numpy as np
 from .._forces.repulsion import Exponential, repulsions
 from .._forces.traps import height_springs
 from .._numerics.arrays import Floats, Ints, Mask
+from .._numerics.formulas import Real
 from .roster import Roster
 
 UNHELD_HEIGHT = 1.5  # radii; for particles that nothing holds down, and so have no equilibrium
 _WINDOW_IN_KT = 30
 _GRID = 2000
+_SIZE_CLASS = 0.01  # radii within this share of each other get the same distribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,8 @@ class Heights:
 
     wells: Floats
     wall: list[Exponential]
-    radius: float
+    radii: Floats
+    species: Ints
     kT: float
 
     @classmethod
@@ -30,7 +33,7 @@ class Heights:
         # On a vertical wall, cos 90° leaves a rounding error of the weight.
         wells[np.abs(wells[:, 0]) < 1e-9 * np.abs(suspension.weights), 0] = 0
         wall = repulsions(settings.contact, settings.forces).wall
-        return cls(wells, wall, settings.particles.radius, settings.kT)
+        return cls(wells, wall, roster.radii, roster.species, settings.kT)
 
     @property
     def held(self) -> Mask:
@@ -39,39 +42,42 @@ class Heights:
 
     def quantiles(self, members: Ints, shares: Floats) -> Floats:
         """The heights below which each member spends the given share of its time."""
-        heights = np.full(len(members), UNHELD_HEIGHT * self.radius)
-        wells, waiting = self.wells[members], self.held[members]
+        radii, wells, waiting = self.radii[members], self.wells[members], self.held[members]
+        heights = UNHELD_HEIGHT * radii
+        kinds = np.column_stack([self.species[members], np.log(radii) // _SIZE_CLASS, wells[:, 1:]])
         while waiting.any():
-            well = wells[waiting.argmax()]
-            alike = (wells == well).all(axis=1)
-            heights[alike] = self._quantiles(well, shares[alike])
+            k = waiting.argmax()
+            alike = waiting & (kinds == kinds[k]).all(axis=1)
+            found = self._quantiles(wells[k], radii[k], shares[alike])
+            # A trap sets the height, and weight alone the gap.
+            heights[alike] = found if wells[k, 1] else found + (radii[alike] - radii[k])
             waiting &= ~alike
-        return heights
+        return np.maximum(heights, radii)
 
     def proposals(self, members: Ints, z: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
         """Which members pass a Metropolis trial of a new height, and those heights."""
-        trial = z + self.radius * rng.uniform(-1, 1, len(z)) ** 3
-        wells = self.wells[members].T
-        rise = self._energy(wells, trial) - self._energy(wells, z)
-        passed = (trial >= self.radius) & (rise <= self.kT * rng.standard_exponential(len(z)))
+        wells, radii = self.wells[members].T, self.radii[members]
+        trial = z + radii * rng.uniform(-1, 1, len(z)) ** 3
+        rise = self._energy(wells, radii, trial) - self._energy(wells, radii, z)
+        passed = (trial >= radii) & (rise <= self.kT * rng.standard_exponential(len(z)))
         return np.flatnonzero(passed), trial[passed]
 
-    def _quantiles(self, well: Floats, shares: Floats) -> Floats:
+    def _quantiles(self, well: Floats, radius: float, shares: Floats) -> Floats:
         # The energy is convex, so zooming in on its low part cannot miss any of it.
-        grid = self.radius * (1 + np.append(0, np.geomspace(1e-6, 1e9, _GRID)))
+        grid = radius * (1 + np.append(0, np.geomspace(1e-6, 1e9, _GRID)))
         for _ in range(3):
-            energy = self._energy(well, grid)
+            energy = self._energy(well, radius, grid)
             low = np.flatnonzero(energy <= energy.min() + _WINDOW_IN_KT * self.kT)
             ends = grid[max(low[0] - 1, 0)], grid[min(low[-1] + 1, len(grid) - 1)]
             grid = np.linspace(*ends, 10 * _GRID)
-        energy = self._energy(well, grid)
+        energy = self._energy(well, radius, grid)
         if self.kT == 0:
             return np.full(len(shares), grid[energy.argmin()])
         density = np.exp((energy.min() - energy) / self.kT)
         cumulative = np.append(0, np.cumsum(density[1:] + density[:-1]))
         return np.interp(shares * cumulative[-1], cumulative, grid)
 
-    def _energy(self, well: Floats, z: Floats) -> Floats:
+    def _energy(self, well: Floats, radius: Real, z: Floats) -> Floats:
         weight, stiffness, height = well
-        repulsion = sum(term.energy(z, self.radius) for term in self.wall)
+        repulsion = sum(term.energy(z, radius) for term in self.wall)
         return weight * z + stiffness / 2 * (z - height) ** 2 + repulsion

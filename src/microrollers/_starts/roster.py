@@ -1,11 +1,12 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from .._core.spheres import check_radii
 from .._files.frames import DEFAULT_SPECIES
 from .._files.starts import Start, read_start
 from .._forces.drives import Driven
@@ -17,16 +18,22 @@ from .._schema.table import Key, refusal
 from .._settings.limits import check_count
 from .._settings.particles import PLACING_KEYS, Group, Species
 from .._settings.root import Settings
+from .sizes import drawn_radii, given_radii, overruled, unused_radii
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """The particles that one table brings, and their start if it is not to be generated."""
+    """The particles that one table brings, and their start if it is not to be generated.
+
+    Attributes:
+        radii: Theirs, if the table or its file gives them one by one.
+    """
 
     key: Key
     table: Group
     members: Ints
     given: Start | None
+    radii: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +42,7 @@ class Roster:
 
     Attributes:
         rests: The `rest` of each entry of the forces that has one, by the entry's number.
-        warnings: About species that the start file holds too.
+        warnings: About species that the start file holds too, and radii that are not used.
     """
 
     settings: Settings
@@ -52,14 +59,16 @@ class Roster:
     @cached_property
     def suspension(self) -> Suspension:
         settings = self.settings
+        # A weight is that of a sphere with the radius of the table that states it.
+        stated = self.each("radius", only_with="weight")
         return Suspension(
             self.species,
             self.names,
             self.radii,
-            self._each("weight"),
-            self._each("moment"),
-            self._each("susceptibility"),
-            self._each("fixed").astype(bool),
+            self.each("weight") * (self.radii / stated) ** 3,
+            self.each("moment"),
+            self.each("susceptibility"),
+            self.each("fixed").astype(bool),
             downwards(settings.gravity),
             settings.field,
             settings.fluid.viscosity,
@@ -76,18 +85,22 @@ class Roster:
                 drives.append((np.flatnonzero(self.species == index), drive))
         return drives
 
-    def _each(self, key: str) -> Floats:
+    def each(self, key: str, only_with: str | None = None) -> Floats:
         """Every particle's value of a key: its species', or else that of [particles]."""
-        common = getattr(self.settings.particles, key, False)
-        own = (getattr(self._declared(name), key, None) for name in self.names)
-        return np.array([common if value is None else value for value in own])[self.species]
+        common, values = getattr(self.settings.particles, key, None) or 0.0, []
+        for table in map(self._declared, self.names):
+            own = getattr(table, key, None)
+            values.append(
+                common if own is None or getattr(table, only_with or key) is None else own
+            )
+        return np.array(values)[self.species]
 
     def _declared(self, name: str) -> Species | None:
         return next((table for table in self.settings.species if table.name == name), None)
 
 
 def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
-    """Read the start files, and give every particle its species.
+    """Read the start files, and give every particle its species and radius.
 
     The species named in `adding` bring their particles even if the start file seems to hold them.
     """
@@ -113,10 +126,31 @@ def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
     present, species = np.unique(species, return_inverse=True)
     known = list(names)
     rests = read_rests(settings, len(species))
-    radii = np.full(len(species), settings.particles.radius)
-    return Roster(
-        settings, batches, species, tuple(known[k] for k in present), radii, rests, warnings
+    unsized = np.empty(0)
+    return _sized(
+        Roster(
+            settings, batches, species, tuple(known[k] for k in present), unsized, rests, warnings
+        )
     )
+
+
+def _sized(roster: Roster) -> Roster:
+    nominal, spreads = roster.each("radius"), roster.each("polydispersity")
+    radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
+    given, warnings = np.zeros(len(radii), bool), list(roster.warnings)
+    for batch in roster.batches:
+        if batch.radii is not None:
+            radii[batch.members], given[batch.members] = batch.radii, True
+        elif batch.given is not None:
+            warnings += unused_radii(batch.table, batch.given, radii[batch.members])
+    check_radii(radii)
+    for index, name in enumerate(roster.names):
+        members = np.flatnonzero(given & (roster.species == index))
+        if len(members) and (
+            spreads[members[0]] or getattr(roster._declared(name), "radius", None)
+        ):
+            warnings += overruled(name, radii[members], nominal[members[0]], spreads[members[0]])
+    return replace(roster, radii=radii, warnings=tuple(warnings))
 
 
 def read_rests(settings: Settings, count: int) -> dict[int, Floats]:
@@ -139,7 +173,8 @@ def _batches(settings: Settings) -> list[Batch]:
             given = _given_start(table, key)
             count = len(given.positions) if given else table.count or 0
             check_count(total + count)
-            batches.append(Batch(key, table, np.arange(total, total + count), given))
+            radii = given_radii(table, given, count, key)
+            batches.append(Batch(key, table, np.arange(total, total + count), given, radii))
             total += count
     if not batches:
         raise refusal("particles", "there are none. Give a count, a file or positions.")
@@ -157,6 +192,9 @@ def _doubles(batches: list[Batch], adding: Collection[str]) -> tuple[set[str], t
         name, count = batch.table.name, len(batch.members)
         held = (common.given.species or []).count(name)
         if held == count and name not in adding:
+            if batch.radii is not None and common.radii is None and common.given.radii is None:
+                cause = f"the start file already holds {name!r}, but with no radii"
+                raise refusal((*batch.key, "radii"), f"{cause}. List all in [particles].")
             doubles.add(name)
             warnings.append(
                 f"The start file already holds the {count} of species {name!r}, so they are not "

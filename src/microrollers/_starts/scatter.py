@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from .._core.spheres import covered_area
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
 from . import hard_spheres
 from .hard_spheres import Cells
 from .heights import Heights
-from .packing import packed_sites, relaxed_sites
+from .packing import packed_sites, relaxed_mixture, relaxed_sites
 from .regions import Region
 
 _RANDOM_LIMIT = 0.48  # Random insertion of discs jams at 0.547, and crawls long before.
@@ -27,8 +29,9 @@ class Scatter:
 
     Attributes:
         members: The particles to place.
-        obstacles: (m, 3) the nearest images of those that are already there.
-        clearance: The distance to keep between centres, where there is room for it.
+        obstacles: (m, 4) the nearest images of those that are already there, and their radii.
+        radius: The largest of all.
+        clearance: The distance to keep between two of that size, where there is room for it.
         height: One height for all, or None to draw them from `heights`.
     """
 
@@ -36,6 +39,7 @@ class Scatter:
     region: Region
     box: Periods
     obstacles: Floats
+    radius: float
     clearance: float
     heights: Heights
     height: float | None
@@ -43,7 +47,11 @@ class Scatter:
 
     @property
     def area_fraction(self) -> float:
-        return len(self.members) * math.pi * self.heights.radius**2 / self.region.area
+        return covered_area(self.heights.radii[self.members]) / self.region.area
+
+    @cached_property
+    def _slack(self) -> Floats:
+        return self.radius - self.heights.radii[self.members]
 
     def positions(self) -> Floats | None:
         """A place for each member, or None if they do not fit."""
@@ -53,39 +61,45 @@ class Scatter:
         else:
             z = np.full(count, self.height)
         if self._crowding(z) < _RANDOM_LIMIT:
-            cells = self._cells(z, self.clearance)
+            order = np.argsort(self._slack, kind="stable")  # large ones first, while there is room
+            cells = self._cells(z, order, self.clearance)
             if hard_spheres.insert(cells, self.region, self._first(cells), 0.0, 5000, self.rng):
-                return cells.positions[-count:]
+                return cells.positions[-count:][np.argsort(order)]
         layered = self._may_form_layers()
         if self.area_fraction <= _MONOLAYER_LIMIT or not layered:
-            positions = self._from_lattice(z, count)
+            positions = self._packed(z, count)
             if positions is not None or not layered:
                 return positions
         bottom = min(int(count * _BOTTOM_LAYER / self.area_fraction), count)
-        positions = self._from_lattice(z, bottom)
-        return self._from_lattice(z, 0) if positions is None else positions
+        positions = self._packed(z, bottom)
+        return self._packed(z, 0) if positions is None else positions
 
     def _crowding(self, z: Floats) -> float:
         """The area fraction of discs that would be in each other's way as often."""
-        rise = z - self.rng.permutation(z)
-        blocking = np.maximum(self.clearance**2 - rise**2, 0).mean()
-        return float(self.area_fraction * blocking / (2 * self.heights.radius) ** 2)
+        other = self.rng.permutation(len(z))
+        apart = self.clearance - self._slack - self._slack[other]
+        blocking = np.maximum(apart**2 - (z - z[other]) ** 2, 0).sum()
+        return float(math.pi / 4 * blocking / self.region.area)
 
     def _may_form_layers(self) -> bool:
         heights = self.heights
-        lifting = heights.wells[self.members, 1].max() * 2 * heights.radius**2
+        lifting = (heights.wells[:, 1] * 2 * heights.radii**2)[self.members].max()
         free = self.height is None and bool(heights.held[self.members].all())
         return free and lifting <= 30 * heights.kT
 
-    def _from_lattice(self, z: Floats, bottom: int) -> Floats | None:
-        """Put `bottom` particles on a lattice and the rest on top, and shake them all."""
-        layer = self._layer(bottom)
+    def _packed(self, z: Floats, bottom: int) -> Floats | None:
+        """Pack `bottom` particles in a layer and the rest on top, and shake them all."""
+        if bottom and (self._slack.any() or (self._near()[:, 3] != self.radius).any()):
+            order = self.rng.permutation(len(z))
+            layer = self._mixed_layer(z, order[:bottom])
+        else:
+            layer = self._layer(bottom)
+            # Species must not follow the order of the sites.
+            order = np.arange(0) if layer is None else self.rng.permutation(len(z))
         if layer is None:
             return None
         sites, diameter = layer
-        # Species must not follow the order of the sites.
-        order = self.rng.permutation(len(z))
-        cells = self._cells(z[order], diameter)
+        cells = self._cells(z, order, diameter)
         first = self._first(cells)
         cells.positions[first : first + bottom, :2] = sites
         hard_spheres.enter(cells, first, first + bottom)
@@ -97,7 +111,7 @@ class Scatter:
         """Sites for `count` particles in one plane, and a clearance that leaves them some play."""
         if not count:
             return np.empty((0, 2)), self.clearance
-        touching, near = _TOUCHING * self.heights.radius, self._near()
+        touching, near = _TOUCHING * self.radius, self._near()
         sites, spacing = packed_sites(self.region, count, near, touching, self._periods())
         if spacing >= touching and len(sites) >= count:
             chosen = np.sort(self.rng.choice(len(sites), count, replace=False))
@@ -106,6 +120,18 @@ class Scatter:
             return None
         relaxed = relaxed_sites(self.region, count, touching, self.rng)
         return None if relaxed is None else (relaxed, touching)
+
+    def _mixed_layer(self, z: Floats, chosen: Ints) -> tuple[Floats, float] | None:
+        """The same for unequal spheres."""
+        for diameter in (self.clearance, _TOUCHING * self.radius):
+            cells = self._cells(z, chosen, diameter)
+            first, reach = len(cells.slack) - len(chosen), diameter / 2 - cells.slack
+            points = cells._replace(slack=np.full_like(reach, diameter / 2))  # which always fit
+            hard_spheres.insert(points, self.region, first, 0.0, 1, self.rng)
+            sites = relaxed_mixture(cells.positions, reach, first, self.region, cells.periods)
+            if sites is not None:
+                return sites, diameter
+        return None
 
     def _shake(self, cells: Cells, members: Ints, upwards: bool) -> None:
         """Melt the lattice by Monte Carlo sweeps, and let upper layers settle."""
@@ -117,10 +143,11 @@ class Scatter:
                 movers, z = self.heights.proposals(members, cells.positions[first:, 2], self.rng)
                 hard_spheres.shake_upwards(cells, first + movers, z)
 
-    def _cells(self, z: Floats, diameter: float) -> Cells:
+    def _cells(self, z: Floats, order: Ints, diameter: float) -> Cells:
         near = self._near()
-        positions = np.vstack([near, np.column_stack([np.zeros((len(z), 2)), z])])
-        cells = hard_spheres.empty_cells(positions, self._periods(), diameter)
+        positions = np.vstack([near[:, :3], np.outer(z[order], [0, 0, 1])])
+        slack = np.append(self.radius - near[:, 3], self._slack[order])
+        cells = hard_spheres.empty_cells(positions, slack, self._periods(), diameter)
         hard_spheres.enter(cells, 0, len(near))
         return cells
 

@@ -36,6 +36,7 @@ class Report(Means):
 
     Attributes:
         lag: The time over which velocities were taken: a whole number of frames.
+        radius: The mean one.
         history: Rows of time and mean velocity.
         caps: The torque caps of the drives.
         joint: The density of velocity and height.
@@ -144,11 +145,11 @@ def _report(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
     lanes = lanes or find_lanes(speeds, heights)
     labels = None if survey.labels is None else survey.labels[: len(speeds)]
     switching = lane_switching(speeds, survey.interval, lanes, labels=labels) if lanes else None
-    radius = survey.radius
+    radius = survey.radius if survey.radii is None else survey.radii
     return Report(
         **{field.name: getattr(survey, field.name) for field in fields(Means)},
         lag=frames * survey.interval,
-        radius=radius,
+        radius=survey.radius,
         caps=survey.caps,
         history=survey.history,
         velocity=_split(speeds, heights, radius),
@@ -195,7 +196,7 @@ def _running_mean(samples: Floats, frames: int) -> Floats:
     return window_sums(np.nan_to_num(samples)) / np.where(counts > 0, counts, np.nan)
 
 
-def _split(samples: Floats, heights: Floats | None, radius: float | None) -> Split:
+def _split(samples: Floats, heights: Floats | None, radius: float | Floats | None) -> Split:
     whole = distribution(samples)
     if heights is None or radius is None:
         return Split(whole)
@@ -209,6 +210,8 @@ def _notes(
     notes = []
     if survey.own_units:
         notes.append("The run is in units of its own. Read the labels µm, s and pN as those.")
+    if survey.radii is not None:
+        notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):

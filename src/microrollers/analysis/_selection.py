@@ -51,8 +51,7 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
     caps = np.full(len(chosen), math.inf)
     heading, own_units = None, False
     if run.settings:
-        radii = np.full(len(chosen), run.radius)
-        roster = Roster(settings_from(run.settings), [], run.species, run.species_names, radii)
+        roster = Roster(settings_from(run.settings), [], run.species, run.species_names, run.radii)
         # The chosen particles' own drive comes first; passive ones follow that of the others.
         drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
         for members, drive in drives:

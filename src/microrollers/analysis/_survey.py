@@ -29,7 +29,7 @@ class Means:
     Attributes:
         direction: The rolling direction in the first frames.
         mean_velocity: Along the rolling direction, which follows the drive if that changes.
-        high_fraction: The share of particles above two radii.
+        high_fraction: The share of particles above two of their own radii.
         cap_fraction: The share of particles with a torque cap that are at it.
     """
 
@@ -48,6 +48,7 @@ class Survey(Means):
     """The means, and the samples (frames, columns) from which all else is found.
 
     `paths` are along and across the rolling direction. `history` has rows of time and velocity.
+    `radius` is the mean one, and `radii` are those of the columns, if sizes differ.
     """
 
     interval: float
@@ -57,6 +58,7 @@ class Survey(Means):
     heights: Floats | None = None
     torques: Floats | None = None
     radius: float | None = None
+    radii: Floats | None = None
     caps: tuple[float, ...] = ()
     pairs: PairCorrelation | None = None
     own_units: bool = False
@@ -77,7 +79,9 @@ def survey_run(
     heading = _heading(run, span, selection, direction)
     count = len(selection.members)
     sample = _Sample(times, count)
-    counter = PairCounter(run.box, 10 * run.radius)
+    radii = run.radii[selection.members]
+    radius = float(radii[0] + (radii - radii[0]).mean())  # exact for equal spheres
+    counter = PairCounter(run.box, 10 * radius)
     counted = pair_frames(len(times), count)
     advances, levels = np.zeros(len(times)), np.empty((len(times), 3))
     previous = None
@@ -87,7 +91,7 @@ def survey_run(
         if previous is not None:
             step = turned(positions - previous, heading((times[k - 1] + times[k]) / 2))
         advances[k] = step[:, 0].mean()
-        levels[k] = _levels(positions[:, 2], torques, run.radius, selection.caps)
+        levels[k] = _levels(positions[:, 2], torques, radii, selection.caps)
         sample.add(k, step, positions[:, 2], torques)
         if k in counted:
             counter.add(positions)
@@ -107,7 +111,8 @@ def survey_run(
         paths=sample.paths,
         heights=sample.heights,
         torques=None if np.isnan(sample.torques).all() else sample.torques,
-        radius=run.radius,
+        radius=radius,
+        radii=radii[sample.columns] if np.ptp(radii) else None,
         caps=tuple(np.unique(selection.caps[np.isfinite(selection.caps)]).tolist()),
         pairs=counter.result(),
         own_units=selection.own_units,
@@ -153,19 +158,19 @@ class _Sample:
         if np.count_nonzero(self._rows >= 0) < 2:
             self.interval, self._rows[1] = float(times[1] - times[0]), 1
         rows = int(self._rows.max()) + 1
-        self._columns = sampled_columns(rows, count)
-        self._travelled = np.zeros((len(self._columns), 2))
-        self.paths = np.full((rows, len(self._columns), 2), np.nan)
-        self.heights = np.full((rows, len(self._columns)), np.nan)
+        self.columns = sampled_columns(rows, count)
+        self._travelled = np.zeros((len(self.columns), 2))
+        self.paths = np.full((rows, len(self.columns), 2), np.nan)
+        self.heights = np.full((rows, len(self.columns)), np.nan)
         self.torques = np.full_like(self.heights, np.nan)
 
     def add(self, frame: int, step: Floats, heights: Floats, torques: Floats) -> None:
-        self._travelled += step[self._columns]
+        self._travelled += step[self.columns]
         row = int(self._rows[frame])
         if row >= 0:
             self.paths[row] = self._travelled
-            self.heights[row] = heights[self._columns]
-            self.torques[row] = torques[self._columns]
+            self.heights[row] = heights[self.columns]
+            self.torques[row] = torques[self.columns]
 
 
 def sampled_columns(rows: int, columns: int) -> Ints:
@@ -181,10 +186,10 @@ def _chosen(frame: Frame, members: Ints) -> tuple[Floats, Floats]:
     return frame.positions[members], np.where(torques > 0, torques, np.nan)
 
 
-def _levels(heights: Floats, torques: Floats, radius: float, caps: Floats) -> list[float]:
+def _levels(heights: Floats, torques: Floats, radii: Floats, caps: Floats) -> list[float]:
     capped = np.count_nonzero(np.isfinite(caps))
     at_cap = np.count_nonzero(torques >= _AT_CAP * caps) / capped if capped else math.nan
-    return [heights.mean(), float(np.mean(heights > HIGH * radius)), at_cap]
+    return [heights.mean(), float(np.mean(heights > HIGH * radii)), at_cap]
 
 
 def _heading(

@@ -10,15 +10,15 @@ from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import Periods
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.arithmetic import Lanes, add_multiple
-from ..._numerics.lanes.sixes import block_times, load_six, six, store_six
+from ..._numerics.lanes.sixes import ZERO, block_times, load_six, six, store_six
 from ..._numerics.neighbours import separation
 from ..._numerics.threads.sharing import share
 from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
 from ..geometry import Geometry
-from .blocks import Block, columns_of, root_times, store_columns
+from .blocks import Block, applied, cholesky, columns_of, eliminated, store_columns, transposed
 from .graph import PARTS, Graph
-from .resistance import look_up, table_place, wall_block
+from .resistance import pair_resistances, wall_block
 
 
 class Resistance:
@@ -57,24 +57,12 @@ class Resistance:
 
 
 @inlined
-def _axis_and_place(
-    positions: Floats, radii: Floats, box: Periods, i: int, j: int
-) -> tuple[Vector, float]:
+def _pair(
+    positions: Floats, radii: Floats, box: Periods, table: Floats, i: int, j: int
+) -> tuple[Vector, tuple[Block, Block, Block]]:
     x, y, z = separation(positions, box, i, j)
-    distance = math.sqrt(x * x + y * y + z * z)
-    gap = 2 * distance / (radii[i] + radii[j]) - 2
-    return (x / distance, y / distance, z / distance), table_place(gap)
-
-
-@inlined
-def _combined(a: Block, sign: float, b: Block) -> Block:
-    return (
-        a[0] + sign * b[0],
-        a[1] + sign * b[1],
-        a[2] + sign * b[2],
-        a[3] + sign * b[3],
-        a[4] + sign * b[4],
-    )
+    r = math.sqrt(x * x + y * y + z * z)
+    return (x / r, y / r, z / r), pair_resistances(table, r, radii[i], radii[j])
 
 
 @threaded
@@ -94,17 +82,16 @@ def _evaluate(
 ) -> None:
     first, last = share(chunk, chunks, len(positions))
     for i in range(first, last):
-        own = columns_of((0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+        own = columns_of(six(ZERO), (0.0, 0.0, 0.0))
         for plane in walls:
             block = wall_block(wall, plane, positions[i, 2], radii[i])
             own = add_multiple(own, 1.0, columns_of(block, normal_of(plane)))
         for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
-            axis, place = _axis_and_place(positions, radii, box, i, column[entry])
-            even, odd = look_up(pair, place, 0), look_up(pair, place, 1)
-            own = add_multiple(own, 0.5, columns_of(_combined(even, 1.0, odd), axis))
+            axis, (even, odd, mixed) = _pair(positions, radii, box, pair, i, column[entry])
+            even, odd = even + transposed(mixed), odd + mixed
+            own = add_multiple(own, 0.5, columns_of(even + odd, axis))
             # In the even mode the neighbour moves the same way, but spins the other way.
-            mutual = columns_of(_combined(even, -1.0, odd), axis)
-            store_columns(coupling, entry, mutual, 0.5, -0.5)
+            store_columns(coupling, entry, columns_of(even - odd, axis), 0.5, -0.5)
         store_columns(diagonal, i, own, 1.0, 1.0)
 
 
@@ -137,8 +124,8 @@ def _multiply(
 
 
 @inlined
-def _random_load(block: Block, axis: Vector, normals: Floats, row: int) -> Lanes:
-    return root_times(block, axis, vector_at(normals, row, 0), vector_at(normals, row, 3))
+def _random_load(factor: Block, axis: Vector, normals: Floats, row: int) -> Lanes:
+    return applied(factor, axis, vector_at(normals, row, 0), vector_at(normals, row, 3))
 
 
 @threaded
@@ -159,14 +146,20 @@ def _colour(
     first, last = share(chunk, chunks, count)
     for i in range(first, last):
         for k, plane in enumerate(walls):
-            block, row = wall_block(wall, plane, positions[i, 2], radii[i]), k * count + i
-            store_six(normals, 6 * row, _random_load(block, normal_of(plane), normals, row))
+            factor, row = (
+                cholesky(wall_block(wall, plane, positions[i, 2], radii[i])),
+                k * count + i,
+            )
+            store_six(normals, 6 * row, _random_load(factor, normal_of(plane), normals, row))
     first, last = share(chunk, chunks, len(pairs))
     for k in range(first, last):
-        axis, place = _axis_and_place(positions, radii, box, pairs[k, 0], pairs[k, 1])
+        axis, (even, odd, mixed) = _pair(positions, radii, box, pair, pairs[k, 0], pairs[k, 1])
         row, mirror = len(walls) * count + 2 * k, six((half, half, half, -half, -half, -half))
-        even = _random_load(look_up(pair, place, 0), axis, normals, row)
-        odd = _random_load(look_up(pair, place, 1), axis, normals, row + 1)
+        factor = cholesky(even)
+        shared, explained = eliminated(factor, mixed)
+        odd = _random_load(cholesky(odd - explained), axis, normals, row + 1)
+        odd += _random_load(shared, axis, normals, row)
+        even = _random_load(factor, axis, normals, row)
         store_six(normals, 6 * row, half * (even + odd))
         store_six(normals, 6 * row + 6, mirror * (even - odd))
 

@@ -1,7 +1,6 @@
-"""Exact and Rotne-Prager resistance scalars, and tables of their difference.
+"""Exact resistance, and tables of its difference from the Rotne-Prager one.
 
-Scalars are those of axisymmetric blocks, as in `series`: five for the wall, and five for each
-of a pair's two modes.
+Tables hold the scalars of `blocks`: one block for the wall, and a pair's three `pair_modes`.
 """
 
 import math
@@ -16,40 +15,19 @@ from ..._core.domain import FLOOR, Wall, distance_from, held_off
 from ..._errors import InputError
 from ..._numerics.arrays import Floats, checked_array
 from ..._numerics.jit import inlined
-from ..kernels.one_wall import OneWall
-from ..kernels.unbounded import unbounded
+from ..._numerics.lanes.sixes import ZERO, load_six, six
 from .blocks import Block
+from .rotne_prager import TO_KERNEL_UNITS, rotne_prager_pair, rotne_prager_wall
 from .series import pair_series, wall_series
+from .unequal import GAPS, RATIOS, unequal_excess
 
-SMALLEST_GAP = 0.01  # closer surfaces keep this gap's resistance
+SMALLEST_GAP = GAPS[0]  # closer surfaces keep this gap's resistance
 _LARGEST_GAP = 1000.0  # beyond it the difference is below 1e-11
 _SMALLEST_SERIES_GAP = 1e-9  # half a million terms
-_INTERVALS = 256
-_LOG_STEP = math.log(_LARGEST_GAP / SMALLEST_GAP) / _INTERVALS
-_TO_INTERNAL_UNITS = 6 / 8  # from 6πη to 8πη
-
-
-def _inverse(xa: Floats, ya: Floats, yb: Floats, xc: Floats, yc: Floats) -> Floats:
-    determinant = ya * yc - yb**2
-    return np.stack([1 / xa, yc / determinant, -yb / determinant, 1 / xc, ya / determinant], -1)
-
-
-def _rotne_prager_wall(gap: Floats) -> Floats:
-    own = OneWall().scalars(0 * gap, 1 + gap, 1 + gap, 1.0, 1.0, True)
-    return _inverse(own.e, own.a, own.p, own.e_r, own.a_r) / _TO_INTERNAL_UNITS
-
-
-def _rotne_prager_pair(gap: Floats) -> Floats:
-    r, sign = 2 + gap[..., None], np.array([1, -1])
-    own, other = unbounded(0.0, 1.0, 1.0, True), unbounded(r**2, 1.0, 1.0, False)
-    mobility = (
-        own.a1 + sign * (other.a1 + other.a2 * r**2),
-        own.a1 + sign * other.a1,
-        sign * other.c * r,
-        own.b1 - sign * (other.b1 + other.b2 * r**2),
-        own.b1 - sign * other.b1,
-    )
-    return _inverse(*mobility) / _TO_INTERNAL_UNITS
+_GAPS = np.geomspace(SMALLEST_GAP, _LARGEST_GAP, 257)
+_GAP_STEP = math.log(_GAPS[1] / _GAPS[0])
+_RATIOS = np.geomspace(*RATIOS, 129)
+_RATIO_STEP = math.log(_RATIOS[1] / _RATIOS[0])
 
 
 class _Surfaces:
@@ -59,22 +37,18 @@ class _Surfaces:
         self, series: Callable[[float], Floats], rotne_prager: Callable[[Floats], Floats]
     ) -> None:
         self._series, self._rotne_prager = series, rotne_prager
-        self._gaps = np.geomspace(SMALLEST_GAP, _LARGEST_GAP, _INTERVALS + 1)
 
     @cached_property
     def _excess(self) -> CubicSpline:
-        exact = np.array([self._series(gap) for gap in self._gaps])
-        return _spline(exact - self._rotne_prager(self._gaps))
+        return _spline(np.array([self._series(gap) for gap in _GAPS]) - self._rotne_prager(_GAPS))
 
     @cached_property
     def correction_table(self) -> Floats:
-        """Exact less Rotne-Prager resistance, in units of 8πηaⁿ, for `look_up`."""
         return _table(self._excess)
 
     @cached_property
     def rotne_prager_table(self) -> Floats:
-        """Rotne-Prager resistance, in units of 8πηaⁿ, for `look_up`."""
-        return _table(_spline(self._rotne_prager(self._gaps)))
+        return _table(_spline(self._rotne_prager(_GAPS)))
 
     def exact(self, gap: ArrayLike) -> Floats:
         gaps = checked_array(gap, "gap", None)
@@ -84,58 +58,89 @@ class _Surfaces:
                 "the resistance of touching surfaces is infinite."
             )
         flat = gaps.ravel()
-        place = np.log(flat.clip(SMALLEST_GAP, _LARGEST_GAP) / SMALLEST_GAP) / _LOG_STEP
+        place = np.log(flat.clip(SMALLEST_GAP, _LARGEST_GAP) / SMALLEST_GAP) / _GAP_STEP
         values = self._rotne_prager(flat) + self._excess(place)
         for index in np.flatnonzero(flat < SMALLEST_GAP):
             values[index] = self._series(flat[index])
         return values.reshape(gaps.shape + values.shape[1:])
 
 
+class _UnequalPairs:
+    """The same tables, with a row for each ratio, as far as pairs count."""
+
+    _gaps = _GAPS[: np.searchsorted(_GAPS, GAPS[1])]
+
+    @cached_property
+    def correction_table(self) -> Floats:
+        return self._rows(unequal_excess(_RATIOS, self._gaps))
+
+    @cached_property
+    def rotne_prager_table(self) -> Floats:
+        return self._rows(rotne_prager_pair(self._gaps, _RATIOS[:, None]))
+
+    def _rows(self, values: Floats) -> Floats:
+        return np.concatenate([_table(_spline(row)) for row in values])
+
+
 def _spline(values: Floats) -> CubicSpline:
-    return CubicSpline(np.arange(_INTERVALS + 1), values)
+    return CubicSpline(np.arange(len(values)), values)
 
 
 def _table(spline: CubicSpline) -> Floats:
-    """Cubic coefficients by interval, mode, power (highest first) and scalar."""
-    coefficients = spline.c.reshape(4, _INTERVALS, -1, 5).transpose(1, 2, 0, 3)
-    return np.ascontiguousarray(_TO_INTERNAL_UNITS * coefficients)
+    """In units of 8πηaⁿ, by row (there is one), interval, block, power from 3 down, and scalar."""
+    coefficients = spline.c.reshape(1, 4, len(spline.x) - 1, -1, 6).transpose(0, 2, 3, 1, 4)
+    return np.ascontiguousarray(TO_KERNEL_UNITS * coefficients)
 
 
-WALL = _Surfaces(wall_series, _rotne_prager_wall)
-PAIR = _Surfaces(pair_series, _rotne_prager_pair)
+WALL = _Surfaces(wall_series, rotne_prager_wall)
+PAIR = _Surfaces(pair_series, rotne_prager_pair)
+_UNEQUAL = _UnequalPairs()
+
+
+def pair_tables(equal: bool) -> _Surfaces | _UnequalPairs:
+    return PAIR if equal else _UNEQUAL
 
 
 @inlined
-def table_place(gap: float) -> float:
-    """Where a gap, clamped to the tables' range, lies in them."""
-    place = math.log(max(gap, SMALLEST_GAP) / SMALLEST_GAP) / _LOG_STEP
-    return min(place, _INTERVALS - 1e-9)
+def _place(table: Floats, gap: float) -> tuple[int, float]:
+    """The interval of a gap, clamped to the table's range, and how far into it the gap lies."""
+    place = min(math.log(max(gap / SMALLEST_GAP, 1.0)) / _GAP_STEP, table.shape[1] - 1e-9)
+    return int(place), place - int(place)
 
 
 @inlined
-def _cubic(table: Floats, k: int, mode: int, scalar: int, t: float) -> float:
-    value = table[k, mode, 0, scalar]
+def _cubic(table: Floats, block: int, t: float) -> Block:
+    value = load_six(table, 24 * block)
     for power in range(1, 4):
-        value = value * t + table[k, mode, power, scalar]
+        value = value * t + load_six(table, 24 * block + 6 * power)
     return value
 
 
 @inlined
-def look_up(table: Floats, place: float, mode: int) -> Block:
-    k = int(place)
-    t = place - k
-    return (
-        _cubic(table, k, mode, 0, t),
-        _cubic(table, k, mode, 1, t),
-        _cubic(table, k, mode, 2, t),
-        _cubic(table, k, mode, 3, t),
-        _cubic(table, k, mode, 4, t),
-    )
+def wall_block(table: Floats, wall: Wall, z: float, radius: float) -> Block:
+    interval, t = _place(table, distance_from(wall, z) / radius - 1)
+    return _cubic(table, interval, t)
 
 
 @inlined
-def wall_block(table: Floats, wall: Wall, z: float, radius: float) -> Block:
-    return look_up(table, table_place(distance_from(wall, z) / radius - 1), 0)
+def pair_resistances(
+    table: Floats, distance: float, a: float, b: float
+) -> tuple[Block, Block, Block]:
+    """The `pair_modes` of a sphere of radius a, with its axis towards one of radius b."""
+    interval, t = _place(table, 2 * distance / (a + b) - 2)
+    even = odd = mixed = six(ZERO)
+    if len(table) == 1:
+        return _cubic(table, 3 * interval, t), _cubic(table, 3 * interval + 1, t), mixed
+    place = math.log(b / a / RATIOS[0]) / _RATIO_STEP
+    s = place - int(place)
+    before, after, beyond = s + 1, s - 1, s - 2
+    lagrange = -s * after * beyond / 3, before * after * beyond, -before * s * beyond
+    for row, weight in enumerate((*lagrange, before * s * after / 3)):
+        at = 3 * ((int(place) + row - 1) * table.shape[1] + interval)
+        even += weight / 2 * _cubic(table, at, t)
+        odd += weight / 2 * _cubic(table, at + 1, t)
+        mixed += weight / 2 * _cubic(table, at + 2, t)
+    return even, odd, mixed
 
 
 def wall_resistance(gap: ArrayLike) -> Floats:
@@ -144,7 +149,7 @@ def wall_resistance(gap: ArrayLike) -> Floats:
     Returns (..., 5): Xtt, Ytt, Ytr, Xrr, Yrr, in units of 6πηa, 6πηa² (Ytr) and 6πηa³ (rr).
     X is along the wall's normal and Y across it; F_x = Ytt U_x + Ytr Ω_y.
     """
-    return WALL.exact(gap)
+    return WALL.exact(gap)[..., :5]
 
 
 def lone_sphere_resistance(heights: Floats) -> Floats:
@@ -154,8 +159,8 @@ def lone_sphere_resistance(heights: Floats) -> Floats:
     """
     gaps = np.maximum(heights - 1, SMALLEST_GAP)
     lifted, damping = np.transpose([held_off((FLOOR,), z, 1.0) for z in heights.tolist()])
-    far_field = _rotne_prager_wall(lifted - 1) / damping[:, None] ** 2
-    return far_field + WALL.exact(gaps) - _rotne_prager_wall(gaps)
+    far_field = rotne_prager_wall(lifted - 1) / damping[:, None] ** 2
+    return (far_field + WALL.exact(gaps) - rotne_prager_wall(gaps))[:, :5]
 
 
 def pair_resistance(gap: ArrayLike) -> Floats:
@@ -166,6 +171,6 @@ def pair_resistance(gap: ArrayLike) -> Floats:
     T1_z = Y11B U1_y + Y12B U2_y + Y11C Ω1_z + Y12C Ω2_z.
     """
     modes = PAIR.exact(gap)
-    even, odd = modes[..., 0, :], modes[..., 1, :]
+    even, odd = modes[..., 0, :5], modes[..., 1, :5]
     own, mutual = (even + odd) / 2, (even - odd) / 2 * [1, 1, 1, -1, -1]
     return np.stack([own, mutual], axis=-1).reshape(*modes.shape[:-2], 10)

@@ -17,23 +17,23 @@ from ..._numerics.arrays import Floats
 
 
 def wall_series(gap: float) -> Floats:
-    """(5,) for a centre at height a(1 + gap); the axis points away from the wall."""
+    """(6,) for a centre at height a(1 + gap); the axis points away from the wall."""
     sphere = _Bispherical(gap)
     along = sphere.translation(-1, 4 * np.sinh(sphere.exponent) ** 2 - sphere.square)
     drag, coupling, spin = sphere.across(sphere.csch, sphere.csch, wall=True)
-    return np.array([along, drag, coupling, sphere.rotation(1), spin])
+    return np.array([along, drag, coupling, sphere.rotation(1), spin, coupling])
 
 
 def pair_series(gap: float) -> Floats:
-    """(2, 5), the even and the odd mode, for centres a(2 + gap) apart."""
+    """(3, 6), the `pair_modes` for centres a(2 + gap) apart."""
     sphere = _Bispherical(gap / 2)
     modes = []
     for sign, t, tau in ((1, sphere.sech, sphere.csch), (-1, sphere.csch, sphere.sech)):
         along = sphere.translation(-sign, 2 * np.sinh(2 * sphere.exponent) + sign * sphere.linear)
         drag, coupling, spin = sphere.across(t, tau, wall=False)
         # The series' axis points away from the other sphere, and the block's towards it.
-        modes.append([along, drag, -coupling, sphere.rotation(sign), spin])
-    return np.array(modes)
+        modes.append([along, drag, -coupling, sphere.rotation(sign), spin, -coupling])
+    return np.array([*modes, [0] * 6])
 
 
 class _Bispherical:

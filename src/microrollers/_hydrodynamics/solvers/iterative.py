@@ -13,7 +13,7 @@ from ..._numerics.lanczos import square_root_times
 from ..geometry import Geometry
 from ..lubrication.correction import Resistance
 from ..lubrication.graph import close_graph
-from ..lubrication.resistance import PAIR, WALL
+from ..lubrication.resistance import WALL, pair_tables
 from ..sums.choice import FarField, Plan
 from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
 
@@ -64,7 +64,7 @@ class IterativeSolver:
         wall, with_pairs = WALL.correction_table, self._lubrication == "full"
         if self._lubrication == "none":
             wall = np.zeros_like(wall)
-        pair = PAIR.correction_table if with_pairs else wall
+        pair = pair_tables(self._geometry.equal).correction_table if with_pairs else wall
         graph = close_graph(self._geometry, with_pairs)
         return Resistance(self._geometry, graph, wall, pair, self._sums.dtype)
 

@@ -21,7 +21,7 @@ from ..lubrication.blocks import columns_of, store_columns
 from ..lubrication.correction import Resistance
 from ..lubrication.dilu import Dilu
 from ..lubrication.graph import PARTS
-from ..lubrication.resistance import PAIR, WALL, wall_block
+from ..lubrication.resistance import WALL, pair_tables, wall_block
 
 _FREE_SPHERE = np.array([0.75, 0.75, 0.75, 1, 1, 1])
 _ISOLATED_ABOVE = 4.5
@@ -54,7 +54,7 @@ def _none(problem: Problem) -> Preconditioner:
 def _p1(problem: Problem) -> Preconditioner:
     """The paper's P1: B is the sum of wall and pair Rotne-Prager resistances."""
     geometry, correction, held, tolerance = problem
-    tables = WALL.rotne_prager_table, PAIR.rotne_prager_table
+    tables = WALL.rotne_prager_table, pair_tables(geometry.equal).rotne_prager_table
     pairwise = Resistance(geometry, correction.graph, *tables, np.float64)
     matrix = pairwise.to_sparse() + correction.to_sparse() + tolerance * _free_spheres(len(held))
     solve = _sparse_solver(matrix, held)

@@ -43,8 +43,8 @@ def pair_blocks(
 
 
 @inlined
-def load_radii(radii: Floats | None, index: int) -> Real:
-    return 1.0 if radii is None else load(radii, index)
+def _radii(radii: Floats | None, index: int, like: Floats) -> Real:
+    return filled(1.0, like) if radii is None else load(radii, index)
 
 
 @inlined
@@ -75,7 +75,7 @@ def _pair_blocks(
             shortest(load(geometry, count + pair), box[1]),
         )
         z, h = load(geometry, 2 * count + pair), load(geometry, 3 * count + pair)
-        a, b = load_radii(radii, pair), load_radii(radii, count + pair)
+        a, b = _radii(radii, pair, blocks), _radii(radii, count + pair, blocks)
         factor, o, i = stride(dx, dy, thinning), filled(0.0, blocks), filled(1.0, blocks)
         fx = fy = fz = tx = ty = tz = zero = zero_velocity(blocks)
         for image in range(len(shifts)):

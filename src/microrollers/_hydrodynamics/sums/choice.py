@@ -131,7 +131,7 @@ class FarField:
         count, layout, box = len(sites.positions), measure_layout(sites, clusters), clusters.box
         best = Plan(sites, images, *self._mesh_for(layout, box, self._accuracy), layout, clusters)
         each = direct_seconds(count, len(images.shifts))
-        for inside in candidate_cores(clusters, most=best.seconds / 2 / each):
+        for inside in candidate_cores(clusters, sites.radii, most=best.seconds / 2 / each):
             rows = np.flatnonzero(inside)
             rows = rows[: len(rows) - len(rows) % CLUSTER]
             outside = (count - len(rows)) * each

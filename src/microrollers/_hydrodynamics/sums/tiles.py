@@ -133,10 +133,10 @@ def _geometry(
 
 
 @inlined
-def _radii(radii: Floats | None, target: int, source: int) -> tuple[Real, Real]:
+def _radii(radii: Floats | None, target: int, source: int, like: Floats) -> tuple[Real, Real]:
     """Constants, if they are all 1, which the compiler folds into the kernel's formulas."""
     if radii is None:
-        return 1.0, 1.0
+        return filled(1.0, like), filled(1.0, like)
     return load_targets(radii, target, radii), load_sources(radii, source, radii)
 
 
@@ -177,7 +177,7 @@ def _sum_all(
         forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
         for j in range(i + 1):
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
-            a, b = _radii(radii, slot, j * CLUSTER)
+            a, b = _radii(radii, slot, j * CLUSTER, loads)
             backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD)
             if len(shifts) == 1:
                 m = scalars(kernel, dx * dx + dy * dy, z, h, a, b, True)
@@ -220,7 +220,7 @@ def _sum_near(
         for entry in range(start[i], start[i + 1]):
             j = partner[entry]
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
-            a, b = _radii(radii, slot, j * CLUSTER)
+            a, b = _radii(radii, slot, j * CLUSTER, loads)
             d2 = dx * dx + dy * dy
             whole = scalars(kernel, d2, z, h, a, b, True)
             m = add_multiple(whole, -1, softened_scalars(kernel, d2, z, h, a, b, softening))

@@ -14,6 +14,7 @@ from .grid.mesh import Mesh
 
 _PAIR = 15e-9  # both directions, in float64
 _NEAR_TILE = 170e-9  # this and the rest are for float32
+_UNEQUAL = 1.3  # the factor on a tile whose radii are no constants
 _STENCIL_VALUE = 0.35e-9
 _GRID_VALUE = 5e-9
 _TABLE_BYTE = 0.13e-9
@@ -37,7 +38,8 @@ def near_seconds(layout: Layout, cutoff: float, dtype: Precision) -> float:
     clusters = layout.particles / CLUSTER
     reach = cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
     partners = min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
-    return np.dtype(dtype).itemsize / 4 * _NEAR_TILE * clusters * partners
+    tile = _NEAR_TILE * (1 if layout.equal else _UNEQUAL)
+    return np.dtype(dtype).itemsize / 4 * tile * clusters * partners
 
 
 def grid_seconds(layout: Layout, mesh: Mesh) -> float:

@@ -21,7 +21,10 @@ class Stencils:
     """Each site's stencil on a mesh whose first point lies at `corner`."""
 
     def __init__(self, chunks: int, sites: Sites, corner: Floats, mesh: Mesh) -> None:
-        positions, self._weights = sites.positions, sites.weights
+        positions, smallness = sites.positions, None
+        if sites.radii is not None and not mesh.equal:
+            smallness = np.outer(1 - (sites.radii / mesh.radius) ** 2, [1.0, 0.0])
+        self._weights = sites.weights, smallness
         self._chunks, count = chunks, len(positions)
         self._first = np.empty((count, 2), np.int32)
         self._planar = np.empty((count, 2, mesh.order), mesh.dtype)
@@ -35,11 +38,11 @@ class Stencils:
 
     def spread(self, loads: Floats, grid: Floats) -> None:
         """Overwrite the grid, which has the `used_rows` of the mesh, with the loads."""
-        _spread(self._chunks, self._rows, *self._arrays, self._weights, loads, grid, self._scratch)
+        _spread(self._chunks, self._rows, *self._arrays, *self._weights, loads, grid, self._scratch)
 
     def gather(self, grid: Floats, velocities: Floats) -> None:
         """Add the grid's values to the velocities."""
-        _gather(self._chunks, *self._arrays, self._weights, grid, velocities, self._scratch)
+        _gather(self._chunks, *self._arrays, *self._weights, grid, velocities, self._scratch)
 
 
 @cache
@@ -120,6 +123,7 @@ def _spread(
     planar: Floats,
     vertical: Floats,
     weights: Floats,
+    smallness: Floats | None,
     loads: Floats,
     grid: Floats,
     scratch: Floats,
@@ -136,7 +140,10 @@ def _spread(
             continue
         weighted = two_triples(weights, i) * load_six(loads, 6 * i)
         for level in range(vertical.shape[1]):
-            store_six(values, 6 * level, vertical[i, level] * weighted)
+            part = vertical[i, level] * weighted
+            store_six(values, (6 if smallness is None else 9) * level, part)
+            if smallness is not None:  # with three zeros, which the next level overwrites
+                store_six(values, 9 * level + 6, two_triples(smallness, i) * part)
         for c in range(0, channels, 2 * width):
             one, two = load(values, c), load(values, c + width)
             for a in range(order):
@@ -159,6 +166,7 @@ def _gather(
     planar: Floats,
     vertical: Floats,
     weights: Floats,
+    smallness: Floats | None,
     grid: Floats,
     velocities: Floats,
     scratch: Floats,
@@ -183,5 +191,8 @@ def _gather(
             store(values, c + width, two)
         total = six(ZERO)
         for level in range(vertical.shape[1]):
-            total += vertical[i, level] * load_six(values, 6 * level)
+            part = load_six(values, (6 if smallness is None else 9) * level)
+            if smallness is not None:
+                part += two_triples(smallness, i) * load_six(values, 9 * level + 6)
+            total += vertical[i, level] * part
         store_six(velocities, 6 * i, load_six(velocities, 6 * i) + two_triples(weights, i) * total)

@@ -1,7 +1,7 @@
 """A coarse description of where the particles are, from which the mesh is chosen.
 
 Every number is rounded to a ladder, so a run meets few layouts and reuses their meshes and tables.
-The choice depends on nothing but the positions, so a resumed run makes the same one.
+The choice depends on nothing but the spheres, so a resumed run makes the same one.
 """
 
 import math
@@ -23,6 +23,8 @@ class Layout(NamedTuple):
     heights: tuple[float, float]
     typical_height: float  # root mean square
     density: float  # per area, as the average particle sees it
+    radius: float  # the largest
+    equal: bool
 
 
 def rung_above(value: float, ratio: float) -> float:
@@ -30,22 +32,27 @@ def rung_above(value: float, ratio: float) -> float:
 
 
 def measure_layout(sites: Sites, clusters: Clusters) -> Layout:
-    low, high, typical, density = _survey(sites.positions, clusters.bounds, clusters.spans)
+    radius, mean, equal = 1.0, 1.0, True
+    if sites.radii is not None:
+        radius, mean = float(sites.radii.max()), float(sites.radii.mean())
+        equal = radius == float(sites.radii.min())
+        radius = radius if equal else min(rung_above(radius, 1.1), 1.0)
+    low, high, typical, density = _survey(sites.positions, mean, clusters.bounds, clusters.spans)
     x, y = (
-        period if math.isfinite(period) else rung_above(2 * half + 1, 1.1)
+        period if math.isfinite(period) else rung_above(2 * half + radius, 1.1)
         for period, half in zip(clusters.box, clusters.bounds[1, 2:], strict=True)
     )
-    step = 2.0 ** math.floor(math.log2(max(high - low, 0.5) / 4))
+    step = 2.0 ** math.floor(math.log2(max(high - low, radius / 2) / 4))
     heights = (
         _OFFSET + step * math.floor((low - _OFFSET) / step),
         _OFFSET + step * math.floor((high - _OFFSET) / step + 1),
     )
-    count = len(clusters.positions)
-    return Layout(count, (x, y), heights, rung_above(typical, 1.2), rung_above(density, 1.3))
+    crowding = rung_above(typical, 1.2), rung_above(density, 1.3)
+    return Layout(len(sites.positions), (x, y), heights, *crowding, radius, equal)
 
 
 @compiled
-def _survey(positions: Floats, bounds: Floats, spans: Ints) -> tuple[float, ...]:
+def _survey(positions: Floats, radius: float, bounds: Floats, spans: Ints) -> tuple[float, ...]:
     low, high, squares = math.inf, -math.inf, 0.0
     for i in range(len(positions)):
         z = positions[i, 2]
@@ -56,5 +63,5 @@ def _survey(positions: Floats, bounds: Floats, spans: Ints) -> tuple[float, ...]
     density = 0.0
     for node in range(level, 2 * level):
         count = CLUSTER * (spans[node, 1] - spans[node, 0])
-        density += count / (4 * (bounds[node, 2] + 1) * (bounds[node, 3] + 1)) / level
+        density += count / (4 * (bounds[node, 2] + radius) * (bounds[node, 3] + radius)) / level
     return low, high, math.sqrt(squares / len(positions)), density

@@ -19,24 +19,33 @@ class Mesh(NamedTuple):
     levels: int  # the number of Chebyshev nodes
     softening: Softening
     dtype: Precision
+    radius: float  # of the spheres for which the kernel is tabulated
+    equal: bool  # whether all have that radius
+
+    @property
+    def components(self) -> int:
+        """Force and torque; for unequal spheres, also the force times 1 − (a/`radius`)²."""
+        return 6 if self.equal else 9
+
+    @property
+    def used_channels(self) -> int:
+        """Component k at level l is channel `components` · l + k."""
+        return self.components * self.levels
 
     @property
     def channels(self) -> int:
-        """Values at a grid point: load k at level l is channel 6l + k.
-
-        They fill whole pairs of vectors, which are transformed as complex numbers.
-        """
-        return 6 * self.levels + -6 * self.levels % (2 * lanes_of(self.dtype))
+        """Values at a grid point: whole pairs of vectors, to transform as complex numbers."""
+        return self.used_channels + -self.used_channels % (2 * lanes_of(self.dtype))
 
     @property
     def table_width(self) -> int:
         """The channels in use, rounded up to whole vectors."""
-        return 6 * self.levels + -6 * self.levels % lanes_of(self.dtype)
+        return self.used_channels + -self.used_channels % lanes_of(self.dtype)
 
     @property
     def table_bytes(self) -> int:
         modes = (self.shape[0] // 2 + 1) * (self.shape[1] // 2 + 1)
-        return modes * 6 * self.levels * self.table_width * np.dtype(self.dtype).itemsize
+        return modes * self.used_channels * self.table_width * np.dtype(self.dtype).itemsize
 
     @property
     def nodes(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Stragglers and high fliers, which go through the direct sum so that the grid can stay small."""
+"""Stragglers, high fliers and giants go through the direct sum, so that the grid stays cheap."""
 
 import math
 from collections.abc import Iterator
@@ -16,29 +16,35 @@ from ..sites import Sites
 _WORTHWHILE = 0.75  # a candidate shrinks some extent to this share or less
 
 
-def candidate_cores(clusters: Clusters, most: float) -> Iterator[Mask]:
+def candidate_cores(clusters: Clusters, radii: Floats | None, most: float) -> Iterator[Mask]:
     """Ever smaller sets of particles to keep on the grid, leaving out `most` at the very most.
 
-    Each count of particles is tried at the top and at both ends of each open axis.
+    Each count of particles is tried at the top, at both ends of each open axis, and among the
+    largest, whose size sets the shortest cut-off.
     """
-    positions, count = clusters.positions, len(clusters.positions)
-    axes = [axis for axis in range(2) if math.isinf(clusters.box[axis])]
-    sides = [(2, 1)] + [(axis, sign) for axis in axes for sign in (1, -1)]
-    deepest = int(min(most, count // 4))
+    x, y, z = clusters.positions.T
+    deepest = int(min(most, len(z) // 4))
     if deepest < CLUSTER:
         return
-    outermost = [_largest(sign * positions[:, axis], deepest + 1) for axis, sign in sides]
-    limits = [float(values[0]) for values in outermost]
-    depth = CLUSTER
+    margin, zeros = 2.0 if radii is None else 2 * float(radii.mean()), np.zeros(deepest + 1)
+    # Each measure, its outermost values, how far its extent runs below zero, and a margin.
+    sides: list[tuple[Floats, Floats, Floats, float]] = [
+        (z, _largest(z, deepest + 1), zeros, margin)
+    ]
+    for along, period in zip((x, y), clusters.box, strict=True):
+        if math.isinf(period):
+            high, low = _largest(along, deepest + 1), _largest(-along, deepest + 1)
+            sides += [(along, high, low, margin), (-along, low, high, margin)]
+    if radii is not None:
+        sides.append((radii, _largest(radii, deepest + 1), zeros, 0.0))
+    limits, depth = [outermost[0] for _, outermost, _, _ in sides], CLUSTER
     while depth <= deepest:
         before = list(limits)
-        for side, values in enumerate(outermost):
-            # An extent runs from the wall, or from the other end's particle at this depth.
-            across = outermost[side + 1 if side % 2 else side - 1][depth] if side else 0.0
-            if values[depth] + across + 2 < _WORTHWHILE * (limits[side] + across):
-                limits[side] = float(values[depth])
+        for k, (_, outermost, across, room) in enumerate(sides):
+            if outermost[depth] + across[depth] + room < _WORTHWHILE * (limits[k] + across[depth]):
+                limits[k] = outermost[depth]
         if limits != before:
-            inside = [s * positions[:, a] <= top for (a, s), top in zip(sides, limits, strict=True)]
+            inside = [side[0] <= limit for side, limit in zip(sides, limits, strict=True)]
             yield np.logical_and.reduce(inside)
         depth *= 2
 

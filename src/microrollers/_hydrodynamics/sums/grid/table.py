@@ -21,8 +21,8 @@ from ..blocks import blank_geometry, pair_blocks
 from ..images import Images
 from .mesh import Mesh
 
-ODD_IN_X = np.array([1, 0, 0, 0, 1, 1], bool)
-ODD_IN_Y = np.array([0, 1, 0, 1, 0, 1], bool)
+ODD_IN_X = np.array([1, 0, 0, 0, 1, 1, 1, 0, 0], bool)
+ODD_IN_Y = np.array([0, 1, 0, 1, 0, 1, 0, 1, 0], bool)
 PHASE = np.where(ODD_IN_X ^ ODD_IN_Y, 1j, 1)
 
 _CACHE_BYTES, _CACHE_BYTES_PER_PARTICLE = 80e6, 4500
@@ -55,25 +55,46 @@ def _build_table(kernel: Kernel, mesh: Mesh, images: Images) -> Floats:
     symbol_x, symbol_y = (_spline_symbol(mesh.order, length) for length in mesh.shape)
     scale = 1 / (np.outer(symbol_x, symbol_y) ** 2 * np.prod(mesh.shape))
 
-    table = aligned_zeros((*quadrant[::-1], 6 * mesh.levels, mesh.table_width), mesh.dtype)
+    table = aligned_zeros((*quadrant[::-1], mesh.used_channels, mesh.table_width), mesh.dtype)
+    size = mesh.components
     for target, z in enumerate(mesh.nodes):
         for source, h in enumerate(mesh.nodes[: target + 1]):
             geometry[2], geometry[3] = z, h
-            samples = pair_blocks(kernel, geometry, None, images, mesh.softening)[..., :count]
-            spectrum = _transform(samples.reshape(6, 6, *quadrant))
+            samples = _samples(kernel, geometry, images, mesh)[..., :count]
+            spectrum = _transform(samples.reshape(size, size, *quadrant))
             spectrum *= scale
             block = spectrum.transpose(3, 2, 0, 1).astype(mesh.dtype, order="C")
-            rows, columns = (slice(6 * level, 6 * level + 6) for level in (target, source))
+            rows, columns = (slice(size * level, size * (level + 1)) for level in (target, source))
             table[:, :, rows, columns] = block
             table[:, :, columns, rows] = block.swapaxes(2, 3)
     return table
 
 
+def _samples(kernel: Kernel, geometry: Floats, images: Images, mesh: Mesh) -> Floats:
+    """The kernel is linear in the square of each radius, so two sizes give it for all."""
+
+    def blocks(a: float, b: float) -> Floats:
+        radii = None if mesh.equal and a == 1 else np.outer([a, b], np.ones(geometry.shape[1]))
+        return pair_blocks(kernel, geometry, radii, images, mesh.softening)
+
+    whole = blocks(mesh.radius, mesh.radius)
+    if mesh.equal:
+        return whole
+    samples = np.empty((9, 9, geometry.shape[1]))
+    samples[:6, :6] = whole
+    samples[:6, 6:] = blocks(mesh.radius, 0)[:, :3]
+    samples[6:, :6], samples[6:, 6:] = blocks(0, mesh.radius)[:3], blocks(0, 0)[:3, :3]
+    samples[6:] -= samples[:3]
+    samples[:, 6:] -= samples[:, :3]
+    return samples
+
+
 def _transform(samples: Floats) -> Floats:
-    """Turn a quadrant of samples (6, 6, x, y) into the real spectrum, in place."""
+    """Turn a quadrant of samples (target, source, x, y) into the real spectrum, in place."""
     workers = chunks_for(samples[0, 0].size / 20)
-    factor = np.outer(PHASE, PHASE.conj())
-    for axis, parity in ((1, ODD_IN_X), (2, ODD_IN_Y)):
+    used = slice(len(samples))
+    factor = np.outer(PHASE[used], PHASE[used].conj())
+    for axis, parity in ((1, ODD_IN_X[used]), (2, ODD_IN_Y[used])):
         odd = parity[:, None] ^ parity
         samples[~odd] = scipy.fft.dct(samples[~odd], 1, axis=axis, workers=workers)
         sines = np.moveaxis(samples[odd], axis, 0)

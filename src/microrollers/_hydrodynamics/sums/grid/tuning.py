@@ -20,7 +20,7 @@ from .layout import Layout
 from .mesh import Mesh
 
 _PLANE_SHARE, _HEIGHT_SHARE, _SEAM_SHARE = 0.5, 0.3, 0.4
-_SHORTEST_CUTOFF, _CUTOFF_RATIO = 4.49, 1.1
+_SHORTEST_CUTOFF, _CUTOFF_RATIO = 4.49, 1.1  # radii
 _MOST_LEVELS = 48
 _FINEST_ACCURACY = 1e-6  # for which the errors were measured
 # Ever finer meshes must not fill the memory to save time.
@@ -62,9 +62,10 @@ def best_mesh(
     """A product's seconds and its mesh; inf and None if no mesh is accurate and small enough."""
     if accuracy < _FINEST_ACCURACY:
         return math.inf, None
-    longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + _SHORTEST_CUTOFF)
-    rungs = math.floor(math.log(longest / _SHORTEST_CUTOFF, _CUTOFF_RATIO))
-    cutoffs = [_SHORTEST_CUTOFF * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
+    shortest = _SHORTEST_CUTOFF * layout.radius
+    longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + shortest)
+    rungs = math.floor(math.log(longest / shortest, _CUTOFF_RATIO))
+    cutoffs = [shortest * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
     best: tuple[float, Mesh | None] = math.inf, None
     for cutoff in cutoffs:
         if near_seconds(layout, cutoff, dtype) > best[0]:
@@ -79,7 +80,8 @@ def best_mesh(
                 for axis in range(2)
             )
             softening = Softening(cutoff, spline.depth, spline.power)
-            mesh = Mesh((nx, ny), (dx, dy), spline.order, layout.heights, levels, softening, dtype)
+            grid = (nx, ny), (dx, dy), spline.order, layout.heights, levels
+            mesh = Mesh(*grid, softening, dtype, layout.radius, layout.equal)
             seconds = grid_seconds(layout, mesh)
             if (
                 seconds < best[0]
@@ -90,12 +92,17 @@ def best_mesh(
     return best
 
 
+def _size(kernel: Kernel, layout: Layout, distance: float) -> float:
+    """Beside a sphere's own mobility."""
+    return layout.radius * kernel.size(distance, layout.typical_height)
+
+
 def _neighbours(layout: Layout, distance: float) -> float:
     return min(math.pi * distance**2 * layout.density, layout.particles)
 
 
 def _spacing(kernel: Kernel, layout: Layout, cutoff: float, spline: _Spline, error: float) -> float:
-    size = kernel.size(0.27 * cutoff, layout.typical_height) * 0.27
+    size = _size(kernel, layout, 0.27 * cutoff) * 0.27
     crowd = math.sqrt(1 + 0.05 * _neighbours(layout, cutoff))
 
     def widest(factor: float) -> float:
@@ -109,7 +116,7 @@ def _spacing(kernel: Kernel, layout: Layout, cutoff: float, spline: _Spline, err
 def _levels(layout: Layout, cutoff: float, error: float) -> int:
     """Chebyshev's geometric convergence, for singularities a part of the cut-off away."""
     rate = math.asinh(0.83 * cutoff / (layout.heights[1] - layout.heights[0]))
-    size = 1.3 / math.sqrt(cutoff * min(layout.typical_height, cutoff))
+    size = 1.3 * layout.radius / math.sqrt(cutoff * min(layout.typical_height, cutoff))
     crowd = math.sqrt(0.25 + _neighbours(layout, cutoff))
     return max(math.ceil(math.log(size * crowd / error) / rate), 1)
 
@@ -130,7 +137,7 @@ def _axis(
     # No pair may come near the seam, half the mesh away.
     width = layout.widths[axis]
     distance = width + spline.order / 2 * spacing
-    flaw = kernel.size(distance, layout.typical_height) * math.sqrt(_neighbours(layout, distance))
+    flaw = _size(kernel, layout, distance) * math.sqrt(_neighbours(layout, distance))
     margin = max(math.log(error / flaw) / math.log(spline.pole), spline.order / 2)
     points = fast_length(2 * (width / spacing + margin))
     return points, spacing
@@ -144,7 +151,7 @@ def _shell_error(
         return 0.0
     return sum(
         0.4
-        * kernel.size((shells + 0.5) * period, layout.typical_height)
+        * _size(kernel, layout, (shells + 0.5) * period)
         * math.sqrt(1 + _neighbours(layout, period / 1.7) / points)
         for period, points in zip(box, mesh.shape, strict=True)
         if math.isfinite(period)

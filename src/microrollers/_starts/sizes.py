@@ -1,0 +1,70 @@
+"""Each particle's radius: from a list, from the start file, or drawn round a nominal one."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._files.starts import Start
+from .._numerics.arrays import Floats
+from .._schema.table import Key, refusal
+from .._settings.particles import Group
+
+_SAME = 1e-6  # other programs keep radii in single precision
+_BY_CHANCE = 5  # standard errors
+
+
+def drawn_radii(nominal: Floats, spreads: Floats, seed: int) -> Floats:
+    """Log-normal, with these means and these standard deviations over the mean."""
+    if not spreads.any():
+        return nominal.copy()
+    # The seed's first two streams are those of the start and of the noise.
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2,)))
+    variance = np.log1p(spreads**2)
+    return nominal * np.exp(np.sqrt(variance) * rng.standard_normal(len(nominal)) - variance / 2)
+
+
+def given_radii(table: Group, start: Start | None, count: int, key: Key) -> Floats | None:
+    """Those that a table gives its particles one by one."""
+    if isinstance(table.radii, tuple):
+        if len(table.radii) != count:
+            found = f"there are {len(table.radii)} for {count} particles"
+            raise refusal((*key, "radii"), f"{found}. Give one each.")
+        return np.array(table.radii)
+    if start is None or not (table.radii == "file" or (table.radii is None and start.sized)):
+        return None
+    if start.radii is None:
+        cause = f"{table.file} gives no radii"
+        raise refusal((*key, "radii"), f"{cause}. Add a column named radius, or drop this key.")
+    return start.radii()
+
+
+def unused_radii(table: Group, start: Start, used: Floats) -> Iterator[str]:
+    """A warning if the file has other radii, and nobody has said which should hold."""
+    if table.radii is None and start.radii is not None:
+        try:
+            found = start.radii()
+        except ValueError:
+            return
+        if not np.allclose(found, used, rtol=_SAME, atol=0):
+            yield (
+                f"The radii in {table.file} ({described(found)}) are not used: its particles have "
+                f'{described(used)}. To take them, set radii = "file" beside the file; to end '
+                'this warning, radii = "nominal".'
+            )
+
+
+def overruled(name: str, radii: Floats, nominal: float, spread: float) -> Iterator[str]:
+    """A warning if given radii cannot have come from a species' radius and polydispersity."""
+    slack = _BY_CHANCE * spread / math.sqrt(len(radii)) + _SAME
+    if max(abs(radii.mean() / nominal - 1), abs(radii.std() / nominal - spread)) > slack:
+        yield (
+            f"Species {name!r} keeps the radii that its start gives it ({described(radii)}), in "
+            f"place of radius = {nominal:g} with polydispersity = {spread:g}. For those, leave out "
+            'the list of radii, or start from the file with radii = "nominal".'
+        )
+
+
+def described(radii: Floats) -> str:
+    low, high = radii.min(), radii.max()
+    return f"{low:g}" if low == high else f"{low:.4g} to {high:.4g}"

@@ -82,7 +82,7 @@ def _print_list(as_json: bool) -> None:
     if as_json:
         print_json({name: entry.summary for name, entry in CATALOGUE.items()})
     else:
-        print("\n".join(f"{name:13}{entry.summary}" for name, entry in CATALOGUE.items()))
+        print("\n".join(f"{name:16}{entry.summary}" for name, entry in CATALOGUE.items()))
 
 
 def _print_result(name: str, result: Result) -> None:

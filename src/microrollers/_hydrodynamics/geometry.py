@@ -7,6 +7,7 @@ alike for all sizes, and a resistance depends on gaps and ratios alone.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .._numerics.arrays import Floats, Ints
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.jit import compiled
 from .sums.sites import Sites
+
+_in_units = lru_cache(maxsize=8)(Domain.in_units_of)
 
 
 class Geometry:
@@ -29,7 +32,7 @@ class Geometry:
 
     def __init__(self, domain: Domain, spheres: Spheres) -> None:
         self.unit, self.equal = _largest(spheres.radii)
-        self.domain = domain.in_units_of(self.unit)
+        self.domain = _in_units(domain, self.unit)
         self.clusters = sort_into_clusters(spheres.positions / self.unit, self.domain.box)
         self.order, self.positions = self.clusters.order, self.clusters.positions
         self.radii, self.levers, places, weights = _describe(

@@ -10,7 +10,7 @@ from .lanes import lanes
 from .monolayer import monolayer
 from .multiblobs import multiblob
 from .study import Result, Study
-from .velocities import velocities
+from .velocities import polydispersity, velocities
 from .wall import wall
 
 
@@ -22,6 +22,7 @@ class Entry(NamedTuple):
 CATALOGUE = {
     "velocities": Entry(velocities, "velocities and torques of the dense suspension, by drive"),
     "lanes": Entry(lanes, "its slow and fast lanes, and the switching between them"),
+    "polydispersity": Entry(polydispersity, "the same with its measured 4% spread of sizes"),
     "calibration": Entry(calibration, "the isolated roller, and the fit of its repulsion"),
     "frequency": Entry(frequency, "an isolated roller's velocity against the field's frequency"),
     "monolayer": Entry(monolayer, "a trapped monolayer's velocity against its area fraction"),

@@ -12,8 +12,9 @@ from .._settings.run_file import read_settings, read_tables, settings_from
 from .study import Study
 
 TRANSIENT = 5.0  # s, in which the dense suspension forms its lanes
-_DRIVES = {
+_VARIANTS = {
     "capped_spin": [],
+    "polydisperse": ["particles.polydispersity=0.04"],
     "spin": ["drive.max_torque=", "run.steps=2000"],
     "torque": ["drive.max_torque=", "drive.kind=torque", "run.steps=2000"],
 }
@@ -21,11 +22,11 @@ _DRIVES = {
 _ALONE = {"kind": "uniform", "area_fraction": 1e-5}
 
 
-def dense_run(study: Study, drive: str) -> Trajectory:
+def dense_run(study: Study, variant: str) -> Trajectory:
     """The paper's suspension of rollers."""
     smaller = ["particles.count=48", "run.steps=800"]
-    overrides = [*_DRIVES[drive], *(smaller if study.quick else [])]
-    return study.simulate(drive, read_settings(PAPER_RUN, overrides))
+    overrides = [*_VARIANTS[variant], *(smaller if study.quick else [])]
+    return study.simulate(variant, read_settings(PAPER_RUN, overrides))
 
 
 def describe_dense(run: Trajectory) -> str:

@@ -1,4 +1,4 @@
-"""The dense suspension's velocities and torques under the three drives."""
+"""The dense suspension's velocities and torques, by drive and with a spread of sizes."""
 
 import math
 
@@ -9,6 +9,7 @@ from .._files.trajectory import Trajectory
 from .._render.figures import BLUE, FAST, INK, MEASURED, new_figure
 from .._settings.run_file import read_settings
 from ..analysis import Report, analyze, average
+from ..analysis import velocities as velocities_of
 from ..analysis._distributions import Distribution
 from ..analysis._plots import label_velocity_axes, plot_distribution, plot_torques, plot_velocities
 from ..analysis._survey import HIGH, survey_run
@@ -20,6 +21,8 @@ _DRIVES = {
     "spin": ("spin", FAST, "close to capped spin"),
     "torque": ("constant torque", BLUE, "notably different"),
 }
+_SIZES = {"capped_spin": ("equal sizes", INK), "polydisperse": ("4% spread", FAST)}
+_MEASURED_PEAKS, _TAIL = (13.3, 42.0), 60  # µm/s
 _BETWEEN_LANES = 18.65  # µm/s, midway between the paper's lanes
 
 
@@ -63,6 +66,30 @@ def velocities(study: Study) -> Result:
             for drive, (label, *_) in _DRIVES.items()
         ],
     )
+
+
+def polydispersity(study: Study) -> Result:
+    runs = {label: dense_run(study, variant) for variant, (label, _) in _SIZES.items()}
+    figure, (whole, tail) = new_figure(2)
+    rows = []
+    for label, colour in _SIZES.values():
+        report, survey = (
+            analyze(runs[label], skip=TRANSIENT),
+            survey_run(runs[label], skip=TRANSIENT),
+        )
+        speeds = velocities_of(survey.paths, survey.interval, lag=report.lag)
+        for axes in whole, tail:
+            plot_distribution(axes, report.velocity.whole, label, colour)
+            label_velocity_axes(axes, report.lag)
+        rows += [
+            Row(f"Mean V, {label} (µm/s)", "32.5 (measured)", *report.mean_velocity),
+            *_peaks(report, label, *(f"{peak:g} (measured)" for peak in _MEASURED_PEAKS)),
+            Row(f"Share above {_TAIL} µm/s, {label}", "0.059 (measured)", *average(speeds > _TAIL)),
+        ]
+    whole.vlines(_MEASURED_PEAKS, *whole.get_ylim(), MEASURED, ":", label="measured peaks")
+    tail.set(xlim=(45, 85), yscale="log", ylim=(1e-5, 0.05), title="The fast tail")
+    notes = [describe_dense(runs["4% spread"]), "Weight goes with volume; all have one torque cap."]
+    return Result(figure, rows, notes)
 
 
 def _peaks(report: Report, label: str, slow: str, fast: str) -> list[Row]:

@@ -1,13 +1,16 @@
 """For a few particles, factorising small matrices is faster than any iteration."""
 
+import math
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dgesv, dpotrf
+from scipy.linalg.lapack import dpotrf
 
 from ..._errors import SimulationError
 from ..._numerics.arrays import Floats, Ints, Mask
+from ..._numerics.elimination import eliminate
 from ..._numerics.jit import compiled
+from ..._numerics.lanes.arithmetic import lane_count
 from ..._numerics.lanes.sixes import load_six, store_six
 from ..lubrication.graph import PARTS
 from .iterative import IterativeSolver, Solution
@@ -36,17 +39,13 @@ class DenseSolver(IterativeSolver):
         zero, free = _nothing(len(loads))
         slip, start = zero if slip is None else slip, zero if start is None else start
         mask = free if held is None else held
-        system, right_side = _system(self._matrix, self._columns, loads, slip, start, mask)
-        *_, solution, singular = dgesv(system.T, right_side, overwrite_a=True, overwrite_b=True)
-        if singular or not np.isfinite(solution).all():
+        unknowns = np.empty((2, len(loads), 6))
+        if not _solve(self._matrix, self._columns, loads, slip, start, mask, unknowns):
             raise SimulationError(
                 "A solve gave a number that is not finite. Check that the forces have sensible "
                 "sizes, and look for particles that overlap deeply."
             )
-        unknowns = solution.reshape(-1, 6)
-        if held is None:
-            return Solution(unknowns, None, [0.0])
-        return Solution(np.where(held, start, unknowns), unknowns * held, [0.0])
+        return Solution(unknowns[0], None if held is None else unknowns[1], [0.0])
 
     @cached_property
     def _columns(self) -> Floats:
@@ -82,12 +81,25 @@ def _dense(start: Ints, column: Ints, diagonal: Floats, coupling: Floats) -> Flo
 
 
 @compiled
-def _system(
-    matrix: Floats, columns: Floats, loads: Floats, slip: Floats, start: Floats, held: Mask
-) -> tuple[Floats, Floats]:
-    """The columns of the equations' matrix, and their right side."""
+def _solve(
+    matrix: Floats,
+    columns: Floats,
+    loads: Floats,
+    slip: Floats,
+    start: Floats,
+    held: Mask,
+    unknowns: Floats,
+) -> bool:
+    """Write the velocities and the constraint loads; False if one is not finite."""
     size = len(matrix)
-    system, right_side = np.empty((size, size)), np.zeros(size)
+    width = lane_count(matrix)
+    length = size + -size % width
+    # Vectors that straddle cache lines would slow the elimination.
+    room = np.zeros((size + 3) * length)
+    system = room[-(np.int64(room.ctypes.data) // 8) % width :][: (size + 2) * length].reshape(
+        -1, length
+    )
+    right_side = system[size]
     for k in range(size):
         i, c = k // 6, k % 6
         # A held velocity goes to the right side, and its load becomes the unknown.
@@ -98,4 +110,11 @@ def _system(
             system[k, row] = -matrix[k, row] if is_held else columns[k, row]
         right_side[k] += slip[i, c] - given
         system[k, k] += not is_held
-    return system, right_side
+    eliminate(system, size)
+    finite = True
+    for k in range(size):
+        i, c = k // 6, k % 6
+        unknowns[0, i, c] = start[i, c] if held[i, c] else right_side[k]
+        unknowns[1, i, c] = right_side[k] if held[i, c] else 0.0
+        finite &= math.isfinite(right_side[k])
+    return finite

@@ -61,14 +61,24 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--ratio", type=float, default=1, help="draw radii that differ by up to this"
+    )
     options = parser.parse_args()
     rng, shares = np.random.default_rng(options.seed), []
     logging.getLogger("microrollers").setLevel(logging.ERROR)
     while len(shares) < options.trials:
         positions, box = random_suspension(rng)
         accuracy = rng.choice([1e-2, 5e-4, 5e-4, 1e-5, 1e-6])
-        exact = mr.Hydrodynamics(**box, method="direct").at(positions)
-        grid = mr.Hydrodynamics(**box, method="grid", accuracy=accuracy).at(positions)
+        radii = np.ones(len(positions))
+        if options.ratio > 1:  # from mostly small spheres to mostly large ones
+            radii = options.ratio ** (
+                rng.random() * (rng.random(len(radii)) ** 5 ** rng.uniform(-1, 1) - 1)
+            )
+            radii /= radii.max()
+            positions[:, 2] -= 1 - radii
+        exact = mr.Hydrodynamics(**box, method="direct").at(positions, radii)
+        grid = mr.Hydrodynamics(**box, method="grid", accuracy=accuracy).at(positions, radii)
         if grid._solver.plan.mesh is not None:  # or else it is the direct sum too
             shares.append(errors(grid, exact, len(positions), rng) / accuracy)
     print(f"{'error / accuracy':18}" + "".join(f"{name:>9}" for name in LOADS))

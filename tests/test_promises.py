@@ -57,3 +57,20 @@ def test_a_continued_run_of_format_2_resumes_with_its_rest_lengths(samples):
     simulation.run(2)
     np.testing.assert_allclose(simulation._system.forces[-1].lengths, [5, 5])
     np.testing.assert_allclose(mr.load(out).times, [0.008, 0.012, 0.016, 0.02])
+
+
+def test_a_run_that_ignored_its_starts_radii_resumes_without_them(samples):
+    folder = samples / "sized-start-v1"
+    assert mr.Simulation.from_file(folder / "column.toml").radii.tolist() == [0.6, 1.2]
+    simulation = mr.Simulation.from_file(folder / "column.toml", folder / "out", resume=True)
+    simulation.run(2)
+    run = mr.load(folder / "out")
+    assert simulation.radii.tolist() == run.radii.tolist() == [1, 1] and len(run) == 3
+
+
+def test_a_trajectory_of_format_2_resumes_with_its_radii(samples):
+    out = samples / "output-sizes-v2"
+    simulation = mr.Simulation.from_file(out / "run.toml", out, resume=True)
+    simulation.run(2)
+    assert simulation.radii == pytest.approx([0.6, 1.2, 1.6144813, 1.6423127])
+    assert np.array_equal(mr.load(out).radii, simulation.radii) and len(mr.load(out)) == 3

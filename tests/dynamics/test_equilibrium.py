@@ -43,7 +43,7 @@ def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, spec
     simulation.add_callback(lambda now: history.append(observe(now.positions)))
     simulation.run(round(3 / dt))
     means = np.mean(history, axis=0)
-    return abs(means.mean() - expected) / (means.std() / np.sqrt(COPIES))
+    return abs(np.mean(means - expected, axis=-1)) / (means.std(axis=-1) / np.sqrt(COPIES))
 
 
 @pytest.mark.parametrize("with_drift", [True, False])
@@ -54,6 +54,27 @@ def test_heights(with_drift, monkeypatch):
     start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
     found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
     assert (found < 3) == with_drift
+
+
+@pytest.mark.parametrize("with_drift", [True, False])
+def test_heights_of_each_size_in_a_mixture(with_drift, monkeypatch):
+    """Each small sphere starts beside a large one, whose flow it feels."""
+    if not with_drift:
+        monkeypatch.setattr(mr.Mobility, "_divergence", lambda *_: np.zeros((2 * COPIES, 6)))
+    gaps, starts, means = np.linspace(-0.1, 12, 8000), [], []
+    for a, aside in (1.0, 0), (0.7, 6):
+        start, mean = sample(a + gaps, 4 * a**3 * gaps + repulsion(gaps))
+        starts.append(SITES + np.outer(start, [0, 0, 1]) + [aside, 0, 0])
+        means.append([mean])
+    found = deviation(
+        np.vstack(starts),
+        lambda x: x[:, 2].reshape(2, COPIES),
+        means,
+        weight=4.0,
+        species=[{"name": "small", "indices": list(range(COPIES, 2 * COPIES)), "radius": 0.7}],
+        dt=0.005,
+    )
+    assert (found < 3).tolist() == [with_drift] * 2
 
 
 @pytest.mark.parametrize("with_drift", [True, False])

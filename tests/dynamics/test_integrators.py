@@ -1,11 +1,13 @@
 """One step's mean and covariance, taken exactly; the order at kT = 0; and retries."""
 
+from dataclasses import replace
+
 import dense_twin
 import numpy as np
 import pytest
 from dense_twin import VISCOSITY
 from scipy.spatial.transform import Rotation
-from suspensions import Scripted, draws_of, relative_error
+from suspensions import Scripted, draws_of, matrix_of, relative_error
 
 import microrollers as mr
 from microrollers._dynamics.stage import applied_loads
@@ -53,19 +55,65 @@ def test_drift_and_noise_are_those_of_the_mobility(integrator, positions, box, f
     more = {"hydrodynamics": EXACT | {"images": 1}}
     more |= {"box": {"size": box}} if box[0] else {}
     more |= {"species": [{"name": "post", "indices": fixed, "fixed": True}]} if fixed else {}
-    system, kT, dt = system_of(positions, 0.7, integrator=integrator, **more), 0.7, 1e-7
+    system = system_of(positions, 0.7, integrator=integrator, **more)
+    assert_drift_and_noise(system, lambda at: dense_twin.mobility(at, box, 1, fixed=fixed))
+
+
+@pytest.mark.parametrize("integrator", ["sts", "euler_maruyama"])
+@pytest.mark.parametrize("case", ["open", "own images", "in the wall", "fixed"])
+@pytest.mark.usefixtures("either_solver")
+def test_drift_and_noise_of_unequal_spheres(integrator, case):
+    radii, box = [0.4, 1.5, 0.8], (14, 13.5) if case == "own images" else (None, None)
+    positions = np.array(
+        [[0, 0, 0.37 if case == "in the wall" else 0.55], [1.8, 0.5, 1.7], [0, 1.5, 1]]
+    )
+    positions[:, 2] += 2 * (case == "own images")
+    system = system_of(
+        positions,
+        0.7,
+        integrator=integrator,
+        particles={"radius": 1.0, "positions": positions, "radii": radii},
+        hydrodynamics=EXACT | {"images": 1},
+        box={"size": box},
+        species=[{"name": "post", "indices": [1], "fixed": True}] * (case == "fixed"),
+    )
+    hydrodynamics = mr.Hydrodynamics(1, VISCOSITY, box, 1, **EXACT)
+
+    def mobility(at):
+        free = matrix_of(hydrodynamics.at(at, radii).velocities, 3)
+        held = free[6:12] * (case == "fixed")
+        return free - held.T @ np.linalg.solve(free[6:12, 6:12], held)
+
+    assert_drift_and_noise(system, mobility)
+
+
+def assert_drift_and_noise(system, mobility, dt=1e-7):
+    kT, positions = system.kT, system.start.positions
     draws = draws_of(lambda rng: motion(system, dt, rng))
     plus, minus = (
         np.array([motion(system, dt, Scripted(k, sign)).ravel() for k in draws]) for sign in (1, -1)
     )
-
-    def mobility(positions):
-        return dense_twin.mobility(positions, box, 1, fixed=fixed)
-
     calm = motion(system, dt, Scripted()).ravel()
     drift, root = (calm + ((plus + minus) / 2 - calm).sum(axis=0)) / dt, (plus - minus) / 2
     assert relative_error(drift, kT * dense_twin.divergence(mobility, positions).ravel()) < 1e-4
     assert relative_error(root.T @ root, 2 * kT * dt * mobility(positions)) < 1e-4
+
+
+@pytest.mark.parametrize("integrator", ["sts", "euler_maruyama"])
+@pytest.mark.parametrize("kT", [0.0, 0.7])
+@pytest.mark.usefixtures("either_solver")
+def test_a_slip_reaches_every_solve(integrator, kT):
+    """A slip of M F stands for the loads F, also where spins and fixed particles are held."""
+    loads = np.random.default_rng(0).normal(size=(3, 6))
+    more = {"drive": {"kind": "spin", "frequency": 0.3, "max_torque": 1.5}}
+    more["species"] = [{"name": "post", "indices": [1], "fixed": True}]
+    plain = system_of(TRIO, kT, integrator=integrator, **more)
+    pushed = replace(plain, custom_forces=(lambda _: loads,))
+    slipping = replace(plain, slips=(lambda now: plain.mobility(now.positions).far_field(loads),))
+    still, expected, found = (motion(s, 0.01, Scripted()) for s in (plain, pushed, slipping))
+    assert relative_error(found, expected) < 1e-8 < 0.1 < relative_error(still, expected)
+    holding = [applied_loads(system, plain.start)[0] for system in (pushed, slipping)]
+    assert relative_error(holding[1] + loads, holding[0]) < 1e-8
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,14 @@ def test_structures_add_up_and_pair_forces_can_be_off(translate):
     assert [force.between for force in simulation.settings.forces] == ["wall"]
 
 
+def test_a_vertex_files_radius_is_its_spheres_own(translate, tmp_path, capsys):
+    (tmp_path / "shapes/small.vertex").write_text("1\n0 0 0 0.4\n")
+    output = translate(INPUT + "structure shapes/small.vertex shapes/one.clones\n")[1]
+    suspension = mr.Simulation.from_file(output)._system.suspension
+    assert suspension.radii.tolist() == [0.8, 0.8, 0.4] and (suspension.weights == 0.05).all()
+    assert "in place of blob_radius" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     "old, new, message",
     [

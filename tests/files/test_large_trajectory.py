@@ -13,7 +13,7 @@ from microrollers._files import gsd_index, gsd_writer
 from microrollers._files.frames import Header
 
 HEADER = Header(1.0, np.ones(2), (9.0, 9.0), np.zeros(2, np.int64), ("roller",))
-# With loads in each frame, the index is full at frames 10, 20 and 42.
+# With loads in each frame, the index is full at frames 9, 20 and 41.
 FRAMES = 45
 
 
@@ -99,8 +99,8 @@ def test_a_file_whose_index_gsd_grew_goes_on(path):
 @pytest.mark.parametrize("successes", [0, 1])
 def test_growth_that_is_cut_short_loses_nothing(path, monkeypatch, error, successes):
     """The writer cleans up after a full disk. An interrupt leaves what a kill would."""
-    mark = append(path, range(1, 10))
-    append(path, [10])
+    mark = append(path, range(1, 9))
+    append(path, [9])
     whole = path.read_bytes()
     gsd_index.rewind(path, mark)
     write_at, calls = gsd_index._write_at, []
@@ -115,10 +115,10 @@ def test_growth_that_is_cut_short_loses_nothing(path, monkeypatch, error, succes
 
     monkeypatch.setattr(gsd_index, "_write_at", failing)
     with pytest.raises(type(error)):
-        append(path, [10])
-    assert_holds(path, 10)
+        append(path, [9])
+    assert_holds(path, 9)
     if isinstance(error, OSError):
-        assert gsd_index.mark(path, 10) == mark
+        assert gsd_index.mark(path, 9) == mark
     gsd_index.rewind(path, mark)
-    append(path, [10])
+    append(path, [9])
     assert path.read_bytes() == whole

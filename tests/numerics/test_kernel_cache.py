@@ -59,6 +59,25 @@ def test_an_edit_to_any_source_of_a_kernel_is_noticed(toy):
     assert len(list((toy.parent / "cache").rglob("*.nbc"))) == 1, "old code is cleared away"
 
 
+def test_an_edit_to_the_method_of_an_argument_is_noticed(toy):
+    (toy / "physics.py").write_text(
+        "from microrollers._numerics.jit import compiled, polymorphic\n"
+        "@polymorphic\ndef times(holder, x): pass\n"
+        "@compiled\ndef scaled(holder, x):\n    return times(holder, x)\n"
+    )
+    rule = (
+        "from typing import NamedTuple\nclass Rule(NamedTuple):\n    def times(holder, x): return "
+    )
+    prelude = (
+        "import functools, toy.physics as p, toy.unrelated as u\n"
+        "kernel, p.scaled = p.scaled, functools.partial(p.scaled, u.Rule())\n"
+        "p.scaled.stats = kernel.stats"
+    )
+    for factor, cached in (3, False), (3, True), (5, False):
+        (toy / "unrelated.py").write_text(f"{rule}{factor} * x\n")
+        assert outcome(toy, prelude) == (2 * factor, cached, "")
+
+
 def test_without_numbas_private_parts_there_is_no_cache_and_a_note(toy):
     value, cached, messages = outcome(
         toy, "from numba.core import caching, ccallback; del caching.FunctionCache"

@@ -76,6 +76,9 @@ def test_an_edit_to_the_method_of_an_argument_is_noticed(toy):
     for factor, cached in (3, False), (3, True), (5, False):
         (toy / "unrelated.py").write_text(f"{rule}{factor} * x\n")
         assert outcome(toy, prelude) == (2 * factor, cached, "")
+    (toy / "unrelated.py").rename(toy / "other.py")
+    (toy / "other.py").write_text(f"{rule}7 * x\n")
+    assert outcome(toy, prelude.replace("unrelated", "other")) == (14, False, "")
 
 
 def test_without_numbas_private_parts_there_is_no_cache_and_a_note(toy):

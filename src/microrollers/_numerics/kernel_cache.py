@@ -20,6 +20,7 @@ from numba.core import caching
 from .._notices import note_once
 
 _RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_UNREADABLE = OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError
 _NO_FOLDER = (
     "No cache folder can be written, so every run will compile its kernels again. "
     "To keep them, set NUMBA_CACHE_DIR to a folder that has room and that you may write to."
@@ -68,28 +69,34 @@ class _SourceKeyedCache(caching.FunctionCache):
         source = Path(inspect.getfile(function))
         self._name_of_kernel = f"{source.stem}.{function.__name__}"
         self._digest = source_digest(source)
+        self._choose_files(())
+
+    def _choose_files(self, signature: Any) -> None:
+        """An argument may bring code of its own (see `polymorphic`), and then gets its own files.
+
+        An index that named its class could not be read by a program that lacks that class.
+        """
+        classes = (getattr(kind, "instance_class", None) for kind in signature)
+        digests = [source_digest(Path(inspect.getfile(each))) for each in classes if each]
         # In the files' name, because Numba writes a new index before the code that it points to.
-        name = f"{self._name_of_kernel}-{self._digest}.{sys.implementation.cache_tag}"
+        stem = "-".join([self._name_of_kernel, self._digest, *(each[:8] for each in digests)])
+        name = f"{stem}.{sys.implementation.cache_tag}"
         self._cache_file = type(self._cache_file)(self.cache_path, name, self._digest)
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        """An argument may bring code of its own; see `polymorphic`."""
-        classes = (getattr(kind, "instance_class", None) for kind in signature)
-        digests = tuple(source_digest(Path(inspect.getfile(each))) for each in classes if each)
-        return super()._index_key(signature, codegen), digests
-
     def load_overload(self, signature: Any, context: Any) -> Any:
+        self._choose_files(signature)
         try:
             return super().load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):  # damaged, or another user's
+        except _UNREADABLE:  # damaged, or another user's
             with suppress(OSError):
                 self.flush()
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        self._choose_files(signature)
         try:
             super().save_overload(signature, compiled)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNREADABLE:
             note_once(_NO_FOLDER)
         for file in Path(self.cache_path).glob(f"{self._name_of_kernel}-*.nb[ic]"):
             if self._digest not in file.name:

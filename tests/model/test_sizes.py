@@ -113,13 +113,19 @@ def test_impossible_sizes_are_named(changes, message):
 
 
 @pytest.mark.parametrize(
-    ("cell", "message"), [("-1", "line 3: the radius is -1"), ("", "line 3: radius is ''")]
+    ("heading", "cell", "message"),
+    [
+        ("radius", "-1", "line 3: the radius is -1"),
+        ("radius", "", "line 3: radius is ''"),
+        ("radius (px)", "7", "radius is in 'px'"),
+    ],
 )
-def test_a_faulty_radius_is_named_only_if_it_is_needed(cell, message, tmp_path):
-    (file := tmp_path / "a.csv").write_text(f"x,y,z,radius\n0,0,3,1\n9,0,3,{cell}\n")
+def test_faulty_sizes_are_refused_only_if_asked_for(heading, cell, message, tmp_path, caplog):
+    (file := tmp_path / "a.csv").write_text(f"x,y,z,{heading}\n0,0,3,2\n9,0,3,{cell}\n")
     with pytest.raises(mr.InputError, match=message):
-        simulation_of(particles={"file": file})
-    assert simulation_of(particles={"file": file, "radii": "nominal"}).radii.tolist() == [1, 1]
+        simulation_of(particles={"file": file, "radii": "file"})
+    assert simulation_of(particles={"file": file}).radii.tolist() == [1, 1]
+    assert message in caplog.text
 
 
 @pytest.mark.parametrize("radius", [2.0, "2 a"])

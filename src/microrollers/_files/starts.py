@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
 from .frames import Frame, Header, frame_index
 from .gsd_reader import GsdReader
 from .labels import as_cell, from_cell
-from .rows import Rows, to_number
+from .rows import Rows
 from .run_end import read_run_end
 from .tables import table_rows
 from .text import PathLike, first_bytes
@@ -23,6 +23,7 @@ from .trajectory import TRAJECTORY_NAME, Trajectory
 from .xyz import xyz_rows
 
 SAVED_START = "saved-start"  # how the copies in an output folder are named
+_TABLES = (".csv", ".tsv", ".txt")
 _SPECIES_COLUMNS = ("species", "type")
 _SIZE_COLUMNS = {"radius": 1.0, "diameter": 0.5}
 
@@ -32,15 +33,17 @@ class Start:
     """Positions (n, 3) and, if the file has them, unit quaternions (n, 4) and n species names.
 
     Attributes:
-        radii: Reads the file's (n,) radii, if it has any. A fault in them is raised only then.
+        radii: (n,) if the file has them.
         sized: Whether those are clearly meant, and not a viewer's or another program's default.
+        size_fault: Why the file's sizes cannot be read. That matters only if they are wanted.
     """
 
     positions: Floats
     orientations: Floats | None
     species: list[str] | None
-    radii: Callable[[], Floats] | None = None
+    radii: Floats | None = None
     sized: bool = False
+    size_fault: str | None = None
 
 
 def read_start(path: PathLike, frame: int = -1) -> Start:
@@ -60,7 +63,7 @@ def read_start(path: PathLike, frame: int = -1) -> Start:
     if suffix == ".config":
         reader = ConfigReader(path)
         return _from_rows(reader.rows(frame_index(path, frame, reader.count)))
-    if suffix not in (".npy", ".clones", ".csv", ".tsv", ".txt"):
+    if suffix not in (".npy", ".clones", *_TABLES):
         raise InputError(
             f"{path} is of no known kind. A start is a .clones, .config, .csv, .gsd, .npy or "
             ".xyz file; rename or convert it."
@@ -72,7 +75,7 @@ def read_start(path: PathLike, frame: int = -1) -> Start:
 
 
 def _csv_rows(path: Path) -> Rows:
-    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame", *_SIZE_COLUMNS)
+    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame")
     rows = table_rows(path, POSITION, optional, bare_layouts=(POSITION, POSITION + QUATERNION))
     if "frame" in rows.names and len(set(rows.words("frame"))) > 1:
         raise InputError(f"{path} holds tracks over several frames. Keep the rows of one frame.")
@@ -88,14 +91,18 @@ def _from_rows(rows: Rows) -> Start:
     table = rows.numbers(POSITION if missing else POSITION + QUATERNION)
     start = _checked(table, _species(rows), rows.where)
     column = next((name for name in _SIZE_COLUMNS if name in rows.names), None)
-    if column is None or not any(cells := set(rows.words(column))):
+    if column is None or not any(rows.words(column)):
         return start
-    return replace(
-        start, radii=cache(partial(_radii, rows, column)), sized=len(set(map(to_number, cells))) > 1
-    )
+    try:
+        radii = _radii(rows, column)
+    except InputError as fault:
+        return replace(start, size_fault=str(fault))
+    return replace(start, radii=radii, sized=bool(np.ptp(radii)))
 
 
 def _radii(rows: Rows, column: str) -> Floats:
+    if Path(rows.path).suffix.lower() in _TABLES:
+        table_rows(rows.path, POSITION, [column])  # which checks the heading's unit
     sizes = rows.numbers([column])[:, 0]
     if sizes[row := int(sizes.argmin())] <= 0:
         raise InputError(f"{rows.where(row)}: the {column} is {sizes[row]:g}. Make it positive.")
@@ -128,8 +135,7 @@ def _from_gsd(path: Path, frame: int) -> Start:
     start = _from_frame(found, reader.header(), f"{path}, frame {index}")
     if reader.is_ours:
         return start
-    radii = reader.schema_radii(index)
-    return replace(start, radii=None if radii is None else radii.copy, sized=False)
+    return replace(start, radii=reader.schema_radii(index), sized=False)
 
 
 def _from_run(folder: Path) -> Start:
@@ -144,7 +150,7 @@ def _from_frame(frame: Frame, run: Header | Trajectory, where: str) -> Start:
     start = _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
     if (run.radii == run.radius).all():
         return start
-    return replace(start, radii=run.radii.copy, sized=True)
+    return replace(start, radii=run.radii, sized=True)
 
 
 def _from_npy(path: Path) -> Start:
@@ -211,7 +217,7 @@ def write_start(path: Path, start: Start) -> None:
     if start.orientations is not None:
         table, names = np.hstack([table, start.orientations]), [*names, *QUATERNION]
     if start.radii is not None:
-        table, names = np.column_stack([table, start.radii()]), [*names, "radius"]
+        table, names = np.column_stack([table, start.radii]), [*names, "radius"]
     with replacing(path) as draft:
         if path.suffix == ".npy":
             with open(draft, "wb") as binary:

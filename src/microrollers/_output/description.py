@@ -129,7 +129,7 @@ def _shown(value: Any) -> str:
 
 def _digest(start: Start) -> str:
     digest = hashlib.sha256(json.dumps(start.species).encode())
-    for array in (start.positions, start.orientations, start.radii and start.radii()):
+    for array in (start.positions, start.orientations, start.radii):
         if array is not None:
             digest.update(array.tobytes())
     return digest.hexdigest()

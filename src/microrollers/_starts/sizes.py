@@ -34,24 +34,23 @@ def given_radii(table: Group, start: Start | None, count: int, key: Key) -> Floa
     if start is None or not (table.radii == "file" or (table.radii is None and start.sized)):
         return None
     if start.radii is None:
-        cause = f"{table.file} gives no radii"
-        raise refusal((*key, "radii"), f"{cause}. Add a column named radius, or drop this key.")
-    return start.radii()
+        lacking = f"{table.file} gives no radii. Add a column named radius, or drop this key."
+        raise refusal((*key, "radii"), start.size_fault or lacking)
+    return start.radii
 
 
 def unused_radii(table: Group, start: Start, used: Floats) -> Iterator[str]:
     """A warning if the file has other radii, and nobody has said which should hold."""
-    if table.radii is None and start.radii is not None:
-        try:
-            found = start.radii()
-        except ValueError:
-            return
-        if not np.allclose(found, used, rtol=_SAME, atol=0):
-            yield (
-                f"The radii in {table.file} ({described(found)}) are not used: its particles have "
-                f'{described(used)}. To take them, set radii = "file" beside the file; to end '
-                'this warning, radii = "nominal".'
-            )
+    if table.radii is not None:
+        return
+    remedy = 'To end this warning, set radii = "nominal" beside the file.'
+    if start.size_fault:
+        yield f"The start's sizes are not used. {start.size_fault} {remedy}"
+    elif start.radii is not None and not np.allclose(start.radii, used, rtol=_SAME, atol=0):
+        yield (
+            f"The radii in {table.file} ({described(start.radii)}) are not used: its particles "
+            f'have {described(used)}. To take them, set radii = "file". {remedy}'
+        )
 
 
 def overruled(name: str, radii: Floats, nominal: float, spread: float) -> Iterator[str]:

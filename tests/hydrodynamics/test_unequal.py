@@ -208,7 +208,7 @@ def test_equal_radii_keep_six_channels_and_unequal_ones_converge_as_fast():
 @pytest.mark.parametrize(
     ("radii", "message"),
     [
-        ([1, 0.09], "ratio of radii is 11.11, past the limit of 10"),
+        ([1, 0.09], "ratio of radii is 11.11111, past the limit of 10"),
         ([1, 0], "Particle 1 has the radius 0"),
         ([1, np.nan], "radii holds nan"),
         ([1], r"shape \(2\)"),

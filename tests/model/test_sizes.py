@@ -73,7 +73,7 @@ def test_another_programs_diameters_are_taken_only_when_asked_for(diameters, tmp
         trajectory.append(frame)
     taken = simulation_of(particles={"file": file, "radii": "file"}).radii
     assert (2 * taken).tolist() == (2 * mr.load(file).radii).tolist() == diameters
-    assert "radii" not in caplog.text
+    assert "are not used" not in caplog.text
     assert simulation_of(particles={"file": file}).radii.tolist() == [1, 1]
     assert 'set radii = "file"' in caplog.text
 
@@ -95,7 +95,7 @@ def test_given_radii_that_overrule_a_species_say_so(caplog):
         ({"particles": {"radii": [1], "polydispersity": 0.1}}, "Keep only one"),
         ({"particles": {"count": 2, "radii": "file"}}, "no file is given"),
         ({"particles": {"count": 2, "radii": "all"}}, "list of radii"),
-        ({"particles": {"radii": [1, 3]}, "box": {"size": [20, 20]}}, "9 radii, which is 27"),
+        ({"particles": {"radii": [1, 3]}, "box": {"size": [20, 20]}}, "largest radii, which is 27"),
         (
             {
                 "particles": {
@@ -103,7 +103,7 @@ def test_given_radii_that_overrule_a_species_say_so(caplog):
                     "start": {"kind": "chain", "spacing": 2.5, "height": 3},
                 }
             },
-            "overlap, 2.5 apart",
+            "overlap, 2.5 apart with the radii 1 and 2",
         ),
     ],
 )
@@ -250,3 +250,34 @@ def test_a_species_is_calibrated_at_its_own_size():
 
     among = averages("large", particles={"weight": 0.01}, species=[{"name": "large", "radius": 2}])
     assert among == pytest.approx(averages(particles={"radius": 2, "weight": 0.08}))
+
+
+def test_a_large_obstacle_changes_neither_the_wall_nor_the_dipoles_of_the_others():
+    def system(*species):
+        particles = {"positions": APART, "weight": 0.03, "moment": 0.01}
+        more = {"box": {"size": [200, 200]}, "forces": [{"kind": "dipoles"}]}
+        drive = {"kind": "spin", "frequency": 9}
+        return system_of(particles=particles, drive=drive, species=species, **more)
+
+    post = {"name": "post", "radius": 10, "moment": 0, "fixed": True, "positions": [[0, 50, 10]]}
+    alone, beside = system(), system(post)
+    assert beside.settings.contact.wall_strength == alone.settings.contact.strength
+    assert beside.forces[-1]._cutoff == 40
+
+
+@pytest.mark.parametrize(
+    "start",
+    [{"kind": "chain"}, {"kind": "chain", "direction": [0, 0, 1]}, {"kind": "disc", "radius": 20}],
+)
+@pytest.mark.parametrize("height", [None, 1.02])
+def test_a_spread_neither_bends_a_chain_nor_sinks_into_the_wall(start, height):
+    particles = {"count": 10, "polydispersity": 0.1, "weight": 0.0005}
+    state = simulation_of(particles=particles | {"start": start | {"height": height}}).state
+    assert (state.positions[:, 2] >= state.radii).all()
+    assert start["kind"] == "disc" or np.abs(np.diff(state.positions, 2, axis=0)).max() < 1e-12
+
+
+def test_radii_far_from_the_nominal_one_are_warned_of(tmp_path, caplog):
+    (file := tmp_path / "a.csv").write_text("x,y,z,radius\n0,0,9,7\n30,0,9,8\n")
+    simulation_of(particles={"file": file})
+    assert "radii of 7 to 8, in place of radius = 1" in caplog.text

@@ -48,9 +48,34 @@ def test_a_continued_run_keeps_its_sizes_under_another_seed(whole, tmp_path, cap
     assert run(*again, "--resume", run__seed=8, run__steps=6) == 0
     assert run(tmp_path / "next/run.toml", tmp_path / "next", "--resume", run__steps=9) == 0
     assert np.array_equal(mr.load(tmp_path / "next").radii, mr.load(whole).radii)
-    assert "keeps the radii" not in capsys.readouterr().err
+    assert "in place of" not in capsys.readouterr().err
     assert run(*again, "--overwrite", particles__radii=[1] * 8) == 2
     assert "the run has other radii" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "change", ["particles.polydispersity=0.12", "particles.radius=1.1", "species.large.radius=2"]
+)
+def test_a_continued_run_refuses_other_sizes(whole, tmp_path, change, capsys):
+    assert run(whole / "run.toml", tmp_path, "--continue-from", whole, f"--set={change}") == 2
+    assert f"{change.partition('=')[0].rpartition('.')[2]}: the run has" in capsys.readouterr().err
+
+
+def test_one_radius_is_continued_whether_nominal_or_not(tmp_path, capsys):
+    text = RUN_FILE.replace("area_fraction = 0.1", "size = [30, 30]")
+    again = write_run_file(tmp_path, text), tmp_path / "next", "--continue-from", tmp_path / "out"
+    assert run(again[0], tmp_path / "out") == 0
+    assert run(*again, particles__polydispersity=0.04) == 2
+    assert run(*again, particles__radius=0.9) == 0 and "1 to 0.9" in capsys.readouterr().err
+    assert run(*again, "--resume", particles__radius=0.9, run__steps=15) == 0
+    start = mr.Simulation.from_file(
+        again[0], overrides=[f"particles.file={tmp_path / 'next'}", "particles.radii=file"]
+    )
+    assert (start.radii == 0.9).all()
+    write_run_file(tmp_path, text + '[[species]]\nname = "particles"\nradius = 1.2\n')
+    assert run(again[0], tmp_path / "out", "--overwrite") == run(*again, "--overwrite") == 0
+    assert run(*again, "--resume", run__steps=15) == 0
+    assert (mr.load(tmp_path / "next").radii == 1.2).all()
 
 
 def test_a_changed_radius_in_the_start_file_stops_a_resume(tmp_path, capsys):

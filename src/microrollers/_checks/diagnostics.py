@@ -58,9 +58,9 @@ def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
 
 
 def _contact(system: System) -> Iterator[str]:
-    radius = widest_contact(system.roster)
+    widest = widest_contact(system.roster)
     for load in pressing_loads(system.roster):
-        if load.force > (bearable := bearable_force(system.settings, radius, load.on_wall)):
+        if load.force > (bearable := bearable_force(system.settings, widest, load.on_wall)):
             yield (
                 f"{load.cause.capitalize()} presses surfaces together with a force of about "
                 f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. "

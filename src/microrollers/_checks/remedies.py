@@ -25,15 +25,15 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
     if pressing and settings.run.dt > 2 * (scales_of(system).relaxation_time or math.inf):
         pressing = 0.0  # unstable steps throw particles about, with forces that mean nothing
     strength = needed = settings.contact.strength or 0.0
-    radius = widest_contact(system.roster)
+    widest = widest_contact(system.roster)
     weak = any(
-        load.least * load.force > bearable_force(settings, radius, load.on_wall)
+        load.least * load.force > bearable_force(settings, widest, load.on_wall)
         for load in pressing_loads(system.roster)
     )
     if pressing is not None or weak:
         needed = max(needed, default_contact(system.roster).strength or 0.0)
-    if pressing and 2 * pressing > bearable_force(with_strength(settings, needed), radius):
-        needed = _MARGIN * pressing * contact_range(settings.contact, radius)
+    if pressing and 2 * pressing > bearable_force(with_strength(settings, needed), widest):
+        needed = _MARGIN * pressing * contact_range(settings.contact, widest.pair)
     if needed > strength:
         strength = _two_digits(needed, math.ceil)
     scales = scales_of(system.under(with_strength(settings, strength)))

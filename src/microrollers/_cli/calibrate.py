@@ -67,9 +67,11 @@ def execute(arguments: Namespace) -> None:
         _show_map(fit, arguments.output)
     for warning in lacking_python(settings, ()):
         warn(warning)
+    if any(t.radii or t.polydispersity for t in (settings.particles, *settings.species)):
+        say(f"These averages are for one sphere of radius {roller.radius:g}.")
     if settings.hydrodynamics.lubrication == "none":
         warn("These averages include the wall's lubrication, which the run file turns off.")
-    lines = _run_file_lines(fitted or results, roller.kT)
+    lines = _run_file_lines(fitted or results, roller.kT, arguments.species)
     if arguments.json:
         print_json(results | {"fit": fitted, "run_file_lines": lines})
     else:
@@ -126,13 +128,17 @@ def _table(results: dict[str, float], fitted: dict[str, float] | None, labelled:
     return "\n".join(rows)
 
 
-def _run_file_lines(numbers: dict[str, float], kT: float) -> str:
+def _run_file_lines(numbers: dict[str, float], kT: float, species: str | None) -> str:
     tables = []
+    group, drive = "[particles]", "[drive]"
+    if species is not None:
+        group = f"# in the [[species]] named {species!r}"
+        drive = f"# in the drive of the [[species]] named {species!r}"
     if "magnetic_moment" in numbers:
         moment = numbers["magnetic_moment"] / _SI_MOMENT
-        tables.append(f"[particles]\nmoment = {moment:.4g}  # for rollers driven by a [field]")
+        tables.append(f"{group}\nmoment = {moment:.4g}  # for rollers driven by a [field]")
     if "critical_torque" in numbers:
-        tables.append(f"[drive]\nmax_torque = {numbers['critical_torque']:.4g}")
+        tables.append(f"{drive}\nmax_torque = {numbers['critical_torque']:.4g}")
     if "strength" in numbers:
         tables.append(
             '[[forces]]  # in place of the present soft repulsion\nkind = "soft_repulsion"\n'

@@ -74,7 +74,8 @@ def _figures(system: System) -> dict[str, Any]:
 
 
 def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
-    radius, run = system.start.radius, system.settings.run
+    run, suspension = system.settings.run, system.suspension
+    radius = suspension.radii[(suspension.sinking * suspension.moving).argmax()]  # the heaviest's
     own_units = has_own_units(system.settings)
     um, s, energy = ("", "", "") if own_units else (" µm", " s", " pN·µm")
     sizes = [system.start.radii[system.start.species == k] for k in range(len(figures["species"]))]

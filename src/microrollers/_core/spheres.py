@@ -22,13 +22,13 @@ def covered_area(radii: Floats) -> float:
     return float(np.sum((radii / radii[0]) ** 2) * math.pi * radii[0] ** 2)
 
 
-def check_radii(radii: Floats) -> None:
+def check_radii(radii: Floats, remedy: str = "Narrow the range of sizes.") -> None:
     small, large = int(radii.argmin()), int(radii.argmax())
-    if radii[small] <= 0:
-        raise InputError(f"Particle {small} has the radius {radii[small]:g}. Make it positive.")
+    for i in (small, large):
+        if not 0 < radii[i] < math.inf:
+            raise InputError(f"Particle {i} has the radius {radii[i]:g}. Give it a positive one.")
     if (ratio := radii[large] / radii[small]) > MAX_RATIO * (1 + 1e-6):
         raise InputError(
-            f"The ratio of radii is {ratio:.4g}, past the limit of {MAX_RATIO}: particle {large} "
-            f"has {radii[large]:g} and particle {small} has {radii[small]:g}. "
-            "Narrow the range of sizes."
+            f"The ratio of radii is {ratio:.7g}, past the limit of {MAX_RATIO}: particle {large} "
+            f"has {radii[large]:g} and particle {small} has {radii[small]:g}. {remedy}"
         )

@@ -148,9 +148,7 @@ def _from_frame(frame: Frame, run: Header | Trajectory, where: str) -> Start:
     if len(run.species) == len(frame.positions):
         species = [run.species_names[kind] for kind in run.species.tolist()]
     start = _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
-    if (run.radii == run.radius).all():
-        return start
-    return replace(start, radii=run.radii, sized=True)
+    return replace(start, radii=run.radii, sized=bool((run.radii != run.radius).any()))
 
 
 def _from_npy(path: Path) -> Start:

@@ -72,7 +72,8 @@ class DipoleInteraction(BuiltIn):
 
     def __init__(self, table: Dipoles, suspension: Suspension, start: State) -> None:
         self._table, self._suspension = table, suspension
-        self._usual_cutoff = _PERIODIC_CUTOFF * float(suspension.radii.max())
+        magnetic = suspension.moments.any(axis=1) | (suspension.susceptibilities != 0)
+        self._usual_cutoff = _PERIODIC_CUTOFF * float((suspension.radii * magnetic).max())
         periodic = math.isfinite(min(start.box))
         self._cutoff = table.cutoff or (self._usual_cutoff if periodic else math.inf)
         if periodic and math.isinf(self._cutoff):

@@ -38,7 +38,9 @@ class Weight(BuiltIn):
 
     def warnings(self) -> Iterator[str]:
         kT, moving = self._suspension.kT, self._suspension.moving
-        energy = np.abs(self._suspension.weights * self._suspension.radii)[moving].max()
+        radii = self._suspension.radii[moving]
+        # As for the smallest spheres: a wide range of sizes is no slip of units.
+        energy = (np.abs(self._suspension.weights[moving]) / radii**3).max() * radii.min() ** 4
         if kT and energy and not 1e-4 < kT / energy < 1e4:
             yield (
                 f"The gravitational height is {kT / energy:.2g} radii. The weight is a "

@@ -37,7 +37,9 @@ def pressing_loads(roster: Roster) -> list[Load]:
     """The largest of each kind, at any time of a schedule."""
     settings, suspension = roster.settings, roster.suspension
     layers, radii = max(_area_fraction(roster) / _ONE_LAYER, 1), roster.radii
-    weight = float(np.abs(suspension.weights[suspension.moving]).max())
+    # A large obstacle's own weight presses on nothing, so it counts at the size of the others.
+    shrunk = np.minimum(widest_contact(roster).wall / radii, 1) ** 3
+    weight = float(np.abs(suspension.weights * shrunk).max())
     # Rollers push each other onto the wall with about the drag of their surface's speed.
     speeds = radii * Drives(roster.drives(), suspension).free_rotations(_SPINNING_ON_THE_SPOT)
     attraction = contact_attraction(settings.dipoles, suspension)
@@ -53,10 +55,12 @@ def pressing_loads(roster: Roster) -> list[Load]:
 def default_contact(roster: Roster) -> Contact:
     """The roster's table, with the paper's 4 kT where that is enough, and more where it is not."""
     settings, loads = roster.settings, pressing_loads(roster)
-    strength, at_wall = _withstanding(roster, loads), settings.contact.wall_strength
+    widest = widest_contact(roster)
+    strength, at_wall = _withstanding(roster, loads, widest), settings.contact.wall_strength
     # A needless strength would lift particles off the wall, and so change their friction.
     if at_wall is None and settings.kT:
-        at_wall = _withstanding(roster, [load for load in loads if load.on_wall])
+        on_wall = [load for load in loads if load.on_wall]
+        at_wall = _withstanding(roster, on_wall, Widest(widest.wall, widest.wall))
         at_wall = at_wall if at_wall < strength else None
     return with_strength(settings, strength, at_wall).contact
 
@@ -75,32 +79,40 @@ def announce_default(roster: Roster) -> None:
         )
 
 
-def widest_contact(roster: Roster) -> float:
-    """The mean radius of the largest pair that can meet, whose firm repulsion bears the least."""
-    return float(roster.radii.max() + roster.radii[roster.suspension.moving].max()) / 2
+class Widest(NamedTuple):
+    """The largest radii that meet, at which the firm repulsion bears the least."""
+
+    pair: float  # their mean
+    wall: float
 
 
-def bearable_force(settings: Settings, radius: float, on_wall: bool = True) -> float:
+def widest_contact(roster: Roster) -> Widest:
+    moving = float(roster.radii[roster.suspension.moving].max())
+    return Widest((float(roster.radii.max()) + moving) / 2, moving)
+
+
+def bearable_force(settings: Settings, widest: Widest, on_wall: bool = True) -> float:
     """The most that the repulsions can hold off between particles and, if asked, from the wall."""
     terms = repulsions(settings.contact, settings.forces)
-    pairs = sum(term.force(0, 2 * radius) for term in terms.pairs)
-    return float(min(pairs, sum(t.force(0, radius) for t in terms.wall)) if on_wall else pairs)
+    pairs = sum(term.force(0, 2 * widest.pair) for term in terms.pairs)
+    wall = sum(term.force(0, widest.wall) for term in terms.wall)
+    return float(min(pairs, wall) if on_wall else pairs)
 
 
 def with_strength(settings: Settings, strength: float, at_wall: float | None = None) -> Settings:
     return settings._with("contact", strength=strength, wall_strength=at_wall)
 
 
-def _withstanding(roster: Roster, loads: list[Load]) -> float:
-    settings, radius = roster.settings, widest_contact(roster)
+def _withstanding(roster: Roster, loads: list[Load], widest: Widest) -> float:
+    settings = roster.settings
     papers = _CONTACT_IN_KT * settings.kT
-    borne = bearable_force(with_strength(settings, papers), radius) if papers else 0.0
+    borne = bearable_force(with_strength(settings, papers), widest) if papers else 0.0
     extra = max(load.margin * (load.force - borne / load.least) for load in loads)
     if not papers and not extra:  # with nothing to go by, as much as the time step bears with ease
         extra = (
             0.1 * roster.suspension.drag(roster.radii.min()) * roster.radii.min() / settings.run.dt
         )
-    return papers + float(max(extra, 0.0)) * contact_range(settings.contact, radius)
+    return papers + float(max(extra, 0.0)) * contact_range(settings.contact, widest.pair)
 
 
 def _area_fraction(roster: Roster) -> float:

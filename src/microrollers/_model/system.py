@@ -28,7 +28,7 @@ from .._machine.memory import check_memory
 from .._numerics.arrays import Floats, Mask
 from .._schema.table import under
 from .._settings.root import Settings
-from .._starts.assemble import domain_of, starting_state
+from .._starts.assemble import box_of, starting_state
 from .._starts.roster import Roster, call_roster
 from .contact import default_contact
 
@@ -143,11 +143,10 @@ def build_system(
         )
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
-    domain = domain_of(settings, roster.radii)
+    box, options = box_of(settings, roster.radii), dict(settings.hydrodynamics)
+    hydrodynamics = Hydrodynamics(roster.radii.max(), settings.fluid.viscosity, box, **options)
+    domain = hydrodynamics._domain
     start = starting_state(roster, domain, np.random.default_rng(stream))
-    hydrodynamics = Hydrodynamics(
-        start.radii.max(), settings.fluid.viscosity, domain.box, **dict(settings.hydrodynamics)
-    )
     _, memory = estimate(Mobility(hydrodynamics, Spheres(start.positions, start.radii)))
     check_memory(memory, f"This run of {len(roster):,} particles needs about")
     return System(roster, start, hydrodynamics, *_forces(roster, domain, start), custom_forces)

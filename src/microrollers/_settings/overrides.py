@@ -17,7 +17,6 @@ _RIVALS = (
     *Box.rivals,
     *Species.rivals,
     ("frequency", "torque"),
-    ("polydispersity", "radii"),
 )
 _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
 

@@ -1,5 +1,6 @@
 """Go on from the end of one run under new settings, by writing what it hands over into them."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,14 +24,14 @@ from .._schema.table import Key, plain, refusal
 from .._settings.particles import PLACING_KEYS, Group
 from .._settings.root import Settings
 from .._settings.run_file import settings_from
-from .._starts.assemble import domain_of
+from .._starts.assemble import box_of
 from .._starts.roster import call_roster
 from .rest_state import inherited_keys
 
 _STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
 _KEPT = (
-    "a continued run keeps its particles and its box. To change that, make a new run that starts "
-    "from its folder, as particles.file."
+    "a continued run keeps its particles, their sizes and its box. To change that, make a new run "
+    "that starts from its folder, as particles.file."
 )
 
 
@@ -58,6 +59,7 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     _check_particles(settings, end)
 
     tables = _unplaced(settings, str(path), end.state.time)
+    tables["particles"]["radii"] = _source_of_radii(settings, old, end)
     if record.get("python_forces"):
         tables["run"]["lacks"] = ["forces"]
     if any(getattr(settings, name) != getattr(old, name) for name in _STEERED & steering.keys()):
@@ -68,9 +70,7 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     if settings.field is not None:
         tables["field"]["phase_degrees"] = _phase(old.field, settings, end.state.time)
     roster = call_roster(Settings(**tables))
-    if not np.allclose(
-        domain_of(settings, roster.radii).box, end.trajectory.box, rtol=1e-9, atol=0
-    ):
+    if not np.allclose(box_of(settings, roster.radii), end.trajectory.box, rtol=1e-9, atol=0):
         raise refusal("box", f"the run has size = {list(end.trajectory.box)}, and {_KEPT}")
     for k, keys in inherited_keys(roster, old, end).items():
         tables["forces"][k] |= keys
@@ -140,6 +140,24 @@ def _check_particles(settings: Settings, end: RunEnd) -> None:
         )
         raise refusal("particles", f"{found}, and {_KEPT}")
     _check_radii(settings.particles, run.radii[others], ("particles",))
+
+
+def _source_of_radii(settings: Settings, old: Settings, end: RunEnd) -> str:
+    """Sizes are kept, but for the one radius of a run that has no others."""
+    sized = (end.trajectory.radii != end.trajectory.radius).any()
+    before = {table.name: table for table in old.species}
+    groups: list[tuple[Key, Group, Group]] = [(("particles",), settings.particles, old.particles)]
+    for k, table in enumerate(settings.species):
+        groups.append((("species", k), table, before.get(table.name, old.particles)))
+    for (key, group, was), name in itertools.product(groups, ("radius", "polydispersity")):
+        values = getattr(was, name), getattr(old.particles, name), 0.0
+        value = next(value for value in values if value is not None)
+        if getattr(group, name) in (None, value):
+            continue
+        if sized or (key, name) != (("particles",), "radius"):
+            raise refusal((*key, name), f"the run has {value:g}, and {_KEPT}")
+        log.warning(f"The radius changes from {value:g} to {settings.particles.radius:g}.")
+    return "file" if sized else "nominal"
 
 
 def _check_radii(group: Group, radii: Floats, key: Key) -> None:

@@ -95,9 +95,8 @@ def _set_up(force: Resting) -> list[Any]:
 def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:
     bonds, run = roster.settings.forces[k], end.trajectory
     assert isinstance(bonds, Bonds)
-    state = State(
-        positions, end.state.orientations, 0, run.radius, run.box, run.species, run.species_names
-    )
+    kept = run.radius, run.box, run.species, run.species_names
+    state = State(positions, end.state.orientations, 0, *kept, radii=run.radii)
     with under("forces", k):
         return set(map(frozenset, bond_ends(bonds, roster.suspension, state).tolist()))
 

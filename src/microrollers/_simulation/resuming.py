@@ -84,6 +84,8 @@ def _as_begun(
 
 def _sized_as(table: Group, recorded: dict[str, Any]) -> Group:
     """Whether a file's radii count was settled then. Runs in trajectory format 1 ignored them."""
-    if table.file is None or table.radii is not None or recorded.get("radii") == "file":
+    if table.file is None or table.radii is not None:
         return table
-    return table.model_copy(update={"radii": "nominal"})
+    return table.model_copy(
+        update={"radii": "file" if recorded.get("radii") == "file" else "nominal"}
+    )

@@ -65,7 +65,7 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
     )
 
 
-def domain_of(settings: Settings, radii: Floats) -> Domain:
+def box_of(settings: Settings, radii: Floats) -> Periods:
     radius, table = float(radii.max()), settings.box
     count = float(np.sum((radii / radius) ** 2))  # of the largest spheres, to cover as much
     least, cause = _ROOM_FOR_ONE, "a particle"
@@ -77,25 +77,29 @@ def domain_of(settings: Settings, radii: Floats) -> Domain:
         box = (side, side)
         needed = math.ceil(least**2 * table.area_fraction / math.pi * len(radii) / count)
         remedy = f"Use at least {needed} particles at this area fraction"
+        remedy += ", in the same proportions" * bool(np.ptp(radii))
         if table.area_fraction > MAX_AREA_FRACTION:
             remedy = "Write the area fraction as a fraction, not in percent"
     if min(box) < least * radius * (1 - 1e-12):
         raise refusal(
             ("box", "size" if table.size else "area_fraction"),
             f"a period of {min(box):g} is too small for {cause}: the box must span at least "
-            f"{least:g} radii, which is {least * radius:g}. {remedy}.",
+            f"{least:g} {'of the largest ' * bool(np.ptp(radii))}radii, "
+            f"which is {least * radius:g}. {remedy}.",
         )
-    return Domain(box)
+    return box
 
 
 def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, box: Periods) -> Floats:
-    count, radius = len(batch.members), heights.radii[batch.members].max()
+    radii = heights.radii[batch.members]
+    count, radius = len(radii), radii.max()
     if isinstance(arrangement, Chain):
         positions = chain_offsets(arrangement, count, radius)
     else:
         positions = lattice_offsets(arrangement, count, radius, box)
     positions[:, :2] += arrangement.centre
-    positions[:, 2] += arrangement.height or heights.quantiles(batch.members, np.full(count, 0.5))
+    z = heights.at(arrangement.height, batch.members, lambda: np.full(count, 0.5))
+    positions[:, 2] += z.max() if isinstance(arrangement, Chain) and np.ptp(radii) else z
     return positions
 
 
@@ -175,6 +179,7 @@ def _check_placed(
         p = int(faulty.argmax())
         i, j = sorted((first[p], second[p]))
         fault = "coincide" if same[p] else f"overlap, {distance[p]:g} apart"
+        fault += f" with the radii {radii[i]:.4g} and {radii[j]:.4g}" * bool(np.ptp(radii))
         raise InputError(
             f"At the start, {_named(roster, i)} and {_named(roster, j)} "
             f"{fault}, counting periodic images. Move or remove one, or check spacing and box."

@@ -1,5 +1,6 @@
 """The equilibrium height of a particle on its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +40,13 @@ class Heights:
     def held(self) -> Mask:
         """The particles that weight or a trap keeps near the wall."""
         return (self.wells[:, 0] > 0) | (self.wells[:, 1] > 0)
+
+    def at(self, height: float | None, members: Ints, shares: Callable[[], Floats]) -> Floats:
+        """A set height, on which the large ones of a mixture rest if they must, or `quantiles`."""
+        if height is None:
+            return self.quantiles(members, shares())
+        radii = self.radii[members]
+        return np.maximum(height, radii) if np.ptp(radii) else np.full(len(radii), height)
 
     def quantiles(self, members: Ints, shares: Floats) -> Floats:
         """The heights below which each member spends the given share of its time."""

@@ -8,9 +8,11 @@ import numpy as np
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods, nearest_image
 from .._numerics.neighbours import neighbour_pairs
+from .._numerics.threads.sharing import single_threaded_blas
 from .regions import Region
 
 _HEXAGONAL = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
+_PATIENCE = 60  # iterations, in which relaxing must gain a tenth
 _SPARE = 0.004  # of the smallest radius: added to every one, so that relaxing can stop early
 
 
@@ -125,13 +127,18 @@ def relaxed_mixture(
             outside = sites * np.maximum(1 - half[0] / np.hypot(*sites.T), 0)[:, None]
         return energy + np.sum(outside**2) / 2, (gradient[first:, :2] + outside).ravel()
 
+    energies: list[float] = [math.inf] * _PATIENCE
+
     def stop(intermediate_result: Any) -> None:
-        if intermediate_result.fun < _SPARE**2 / 2:
+        jammed = intermediate_result.fun > 0.9 * energies[-_PATIENCE]
+        energies.append(intermediate_result.fun)
+        if jammed or energies[-1] < _SPARE**2 / 2:
             raise StopIteration
 
-    options = {"ftol": 1e-9, "gtol": 0, "maxiter": 5000}
+    options = {"ftol": 0, "gtol": 0}
     guess = places[first:, :2].ravel()
-    found = minimize(overlap, guess, jac=True, method="L-BFGS-B", callback=stop, options=options)
+    with single_threaded_blas():
+        found = minimize(overlap, guess, (), "L-BFGS-B", True, callback=stop, options=options)
     fits = found.fun < _SPARE**2 / 2
     return unit * nearest_image(found.x.reshape(-1, 2), box) if fits else None
 

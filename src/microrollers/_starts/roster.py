@@ -16,7 +16,7 @@ from .._forces.suspension import Suspension
 from .._numerics.arrays import Floats, Ints
 from .._schema.table import Key, refusal
 from .._settings.limits import check_count
-from .._settings.particles import PLACING_KEYS, Group, Species
+from .._settings.particles import PLACING_KEYS, Group, Particles, Species
 from .._settings.root import Settings
 from .sizes import drawn_radii, given_radii, overruled, unused_radii
 
@@ -137,19 +137,27 @@ def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
 def _sized(roster: Roster) -> Roster:
     nominal, spreads = roster.each("radius"), roster.each("polydispersity")
     radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
-    given, warnings = np.zeros(len(radii), bool), list(roster.warnings)
+    warnings = list(roster.warnings)
     for batch in roster.batches:
         if batch.radii is not None:
-            radii[batch.members], given[batch.members] = batch.radii, True
+            radii[batch.members] = batch.radii
         elif batch.given is not None:
             warnings += unused_radii(batch.table, batch.given, radii[batch.members])
+    if spreads.any():
+        check_radii(
+            radii, "Lower the polydispersity, whose extremes depend on the seed, or the ratio."
+        )
     check_radii(radii)
-    for index, name in enumerate(roster.names):
-        members = np.flatnonzero(given & (roster.species == index))
-        if len(members) and (
-            spreads[members[0]] or getattr(roster._declared(name), "radius", None)
-        ):
-            warnings += overruled(name, radii[members], nominal[members[0]], spreads[members[0]])
+    for batch in (batch for batch in roster.batches if batch.radii is not None):
+        listed = isinstance(batch.table.radii, tuple)
+        for index in np.unique(roster.species[batch.members]):
+            members = batch.members[roster.species[batch.members] == index]
+            name, first = roster.names[index], members[0]
+            table = roster._declared(name) or roster.settings.particles
+            # A radius that is only inherited, with its weight, says nothing of these particles.
+            if isinstance(table, Particles) or table.radius or table.weight:
+                spread = 0.0 if listed else spreads[first]
+                warnings += overruled(name, radii[members], nominal[first], spread)
     return replace(roster, radii=radii, warnings=tuple(warnings))
 
 
@@ -192,8 +200,11 @@ def _doubles(batches: list[Batch], adding: Collection[str]) -> tuple[set[str], t
         name, count = batch.table.name, len(batch.members)
         held = (common.given.species or []).count(name)
         if held == count and name not in adding:
-            if batch.radii is not None and common.radii is None and common.given.radii is None:
-                cause = f"the start file already holds {name!r}, but with no radii"
+            theirs = np.array(common.given.species) == name
+            if isinstance(batch.table.radii, tuple) and (
+                common.radii is None or common.radii[theirs].tolist() != list(batch.table.radii)
+            ):
+                cause = f"the start file already holds {name!r}, with other radii"
                 raise refusal((*batch.key, "radii"), f"{cause}. List all in [particles].")
             doubles.add(name)
             warnings.append(

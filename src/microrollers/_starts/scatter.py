@@ -56,10 +56,7 @@ class Scatter:
     def positions(self) -> Floats | None:
         """A place for each member, or None if they do not fit."""
         count = len(self.members)
-        if self.height is None:
-            z = self.heights.quantiles(self.members, self.rng.random(count))
-        else:
-            z = np.full(count, self.height)
+        z = self.heights.at(self.height, self.members, lambda: self.rng.random(count))
         if self._crowding(z) < _RANDOM_LIMIT:
             order = np.argsort(self._slack, kind="stable")  # large ones first, while there is room
             cells = self._cells(z, order, self.clearance)

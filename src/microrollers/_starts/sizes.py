@@ -54,13 +54,17 @@ def unused_radii(table: Group, start: Start, used: Floats) -> Iterator[str]:
 
 
 def overruled(name: str, radii: Floats, nominal: float, spread: float) -> Iterator[str]:
-    """A warning if given radii cannot have come from a species' radius and polydispersity."""
-    slack = _BY_CHANCE * spread / math.sqrt(len(radii)) + _SAME
-    if max(abs(radii.mean() / nominal - 1), abs(radii.std() / nominal - spread)) > slack:
+    """A warning if given radii cannot well have come from a radius and a polydispersity."""
+    slack = _BY_CHANCE * spread + _SAME
+    outside = not radii.min() / (1 + slack) <= nominal <= radii.max() * (1 + slack)
+    if outside or (spread and abs(radii.std() / nominal - spread) > slack / math.sqrt(len(radii))):
         yield (
-            f"Species {name!r} keeps the radii that its start gives it ({described(radii)}), in "
-            f"place of radius = {nominal:g} with polydispersity = {spread:g}. For those, leave out "
-            'the list of radii, or start from the file with radii = "nominal".'
+            f"The start gives {name!r} radii of {described(radii)}, "
+            f"in place of radius = {nominal:g}"
+            + f" with polydispersity = {spread:g}"
+            * bool(spread)
+            + ". A weight is still that of a sphere of that radius. Check the units; or, to ignore "
+            'a start\'s radii, set radii = "nominal" in the table that places the particles.'
         )
 
 

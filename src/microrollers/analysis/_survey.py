@@ -81,7 +81,7 @@ def survey_run(
     sample = _Sample(times, count)
     radii = run.radii[selection.members]
     radius = float(radii[0] + (radii - radii[0]).mean())  # exact for equal spheres
-    counter = PairCounter(run.box, 10 * radius)
+    counter = PairCounter(run.box, max(10 * radius, 5 * float(radii.max())))
     counted = pair_frames(len(times), count)
     advances, levels = np.zeros(len(times)), np.empty((len(times), 3))
     previous = None

@@ -12,12 +12,7 @@ from .particles import Species
 from .root import Box, Fluid
 
 # Setting one way of saying something replaces the file's other ways of saying it.
-_RIVALS = (
-    *Fluid.rivals,
-    *Box.rivals,
-    *Species.rivals,
-    ("frequency", "torque"),
-)
+_RIVALS = (*Fluid.rivals, *Box.rivals, *Species.rivals, ("frequency", "torque"))
 _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
 
 

@@ -49,7 +49,7 @@ def test_a_continued_run_keeps_its_sizes_under_another_seed(whole, tmp_path, cap
     assert run(tmp_path / "next/run.toml", tmp_path / "next", "--resume", run__steps=9) == 0
     assert np.array_equal(mr.load(tmp_path / "next").radii, mr.load(whole).radii)
     assert "in place of" not in capsys.readouterr().err
-    assert run(*again, "--overwrite", particles__radii=[1] * 8) == 2
+    assert run(*again, "--overwrite", particles__radii=[1] * 8, particles__polydispersity="") == 2
     assert "the run has other radii" in capsys.readouterr().err
 
 

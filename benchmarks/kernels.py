@@ -22,7 +22,7 @@ PARTS = {
     "grid: transforms and table": ("_transform_rows", "_filter_columns"),
     "grid: spreading and gathering": ("_spread", "_gather"),
     "lubrication products": ("_multiply",),
-    "preconditioner": ("_forward", "_backward", "_blockwise"),
+    "preconditioner": ("_forward", "_backward", "blockwise"),
     "orthogonalisation": ("_overlap", "_subtract", "_normalise"),
     "set-up and neighbours": (
         *("_build_tree", "_partners", "_close_rows", "_describe", "_arrange", "_evaluate"),

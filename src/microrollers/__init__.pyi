@@ -20,6 +20,7 @@ from ._schema.schedule import Schedule
 from ._settings.arrangements import Chain, Disc, Lattice, Strip, Uniform
 from ._settings.particles import Particles, Species
 from ._settings.root import Box, Fluid, HydrodynamicsOptions, Run, Settings
+from ._shapes.tables import Shape, Squirmer
 from ._simulation.simulation import Simulation
 from ._version import __version__
 
@@ -46,10 +47,12 @@ __all__ = [
     "Run",
     "Schedule",
     "Settings",
+    "Shape",
     "Simulation",
     "SimulationError",
     "SoftRepulsion",
     "Species",
+    "Squirmer",
     "State",
     "Strip",
     "Trajectory",

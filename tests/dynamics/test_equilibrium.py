@@ -49,7 +49,7 @@ def deviation(positions, observe, expected, weight=0.0, forces=(), dt=0.01, spec
 @pytest.mark.parametrize("with_drift", [True, False])
 def test_heights(with_drift, monkeypatch):
     if not with_drift:
-        monkeypatch.setattr(mr.Mobility, "_divergence", lambda *_: np.zeros((COPIES, 6)))
+        monkeypatch.setattr(mr.Mobility, "_divergence", lambda *_: (np.zeros((COPIES, 6)), None))
     heights = np.linspace(0.9, 8, 5000)
     start, mean = sample(heights, 3 * heights + repulsion(heights - 1))
     found = deviation(SITES + np.outer(start, [0, 0, 1]), lambda x: x[:, 2], mean, weight=3.0)
@@ -60,7 +60,9 @@ def test_heights(with_drift, monkeypatch):
 def test_heights_of_each_size_in_a_mixture(with_drift, monkeypatch):
     """Each small sphere starts beside a large one, whose flow it feels."""
     if not with_drift:
-        monkeypatch.setattr(mr.Mobility, "_divergence", lambda *_: np.zeros((2 * COPIES, 6)))
+        monkeypatch.setattr(
+            mr.Mobility, "_divergence", lambda *_: (np.zeros((2 * COPIES, 6)), None)
+        )
     gaps, starts, means = np.linspace(-0.1, 12, 8000), [], []
     for a, aside in (1.0, 0), (0.7, 6):
         start, mean = sample(a + gaps, 4 * a**3 * gaps + repulsion(gaps))

@@ -109,7 +109,7 @@ def test_a_slip_reaches_every_solve(integrator, kT):
     more["species"] = [{"name": "post", "indices": [1], "fixed": True}]
     plain = system_of(TRIO, kT, integrator=integrator, **more)
     pushed = replace(plain, custom_forces=(lambda _: loads,))
-    slipping = replace(plain, slips=(lambda now: plain.mobility(now.positions).far_field(loads),))
+    slipping = replace(plain, slips=(lambda now: plain.mobility(now).far_field(loads),))
     still, expected, found = (motion(s, 0.01, Scripted()) for s in (plain, pushed, slipping))
     assert relative_error(found, expected) < 1e-8 < 0.1 < relative_error(still, expected)
     holding = [applied_loads(system, plain.start)[0] for system in (pushed, slipping)]

@@ -42,6 +42,7 @@ def translate(tmp_path):
     (tmp_path / "shapes/dimer.vertex").write_text("2\n0 0 -1\n0 0 1\n")
     (tmp_path / "shapes/two.clones").write_text("2\n0 0 1 1 0 0 0\n3 0 1 1 0 0 0\n")
     (tmp_path / "shapes/one.clones").write_text("1\n0 5 1 1 0 0 0\n")
+    (tmp_path / "shapes/high.clones").write_text("1\n0 5 3 1 0 0 0\n")
     output = tmp_path / "elsewhere/run.toml"
 
     def run(text, *options):
@@ -97,10 +98,55 @@ def test_a_vertex_files_radius_is_its_spheres_own(translate, tmp_path, capsys):
     assert "in place of blob_radius" in capsys.readouterr().err
 
 
+def test_bodies_their_slips_and_obstacles_arrive(translate, tmp_path):
+    (tmp_path / "shapes/pair.vertex").write_text("2 0.25 0\n0 0 0\n0.5 0 0\n")
+    (tmp_path / "shapes/a.slip").write_text("2\n-3 0 0\n-3 0 0\n")
+    text = INPUT.replace(
+        "sphere.vertex shapes/two.clones", "pair.vertex shapes/two.clones shapes/a.slip"
+    )
+    status, output = translate(text + "obstacle shapes/sphere.vertex shapes/one.clones\n")
+    simulation = mr.Simulation.from_file(output)
+    system = simulation._system
+    assert status == 0 and system.bodies.blobs.tolist() == [True] * 4 + [False]
+    assert system.suspension.weights.tolist() == [0.1, 0.1, 0.05] and (
+        system.bodies.radii == pytest.approx(0.8)
+    )
+    assert system.fixed.tolist() == [False, False, True]
+    assert simulation.settings.species[0].slip == ((-3, 0, 0),) * 2
+    assert "obstacle" not in output.read_text().partition("Ignored keys")[2].partition("\n")[0]
+
+
+def test_one_structure_of_bodies_weighs_g_for_each_blob(translate):
+    settings = mr.Simulation.from_file(
+        translate(INPUT.replace("sphere.v", "dimer.v").replace("two.cl", "high.cl"))[1]
+    ).settings
+    assert settings.particles.weight == 0.1 and len(settings.particles.shape.blobs) == 2
+
+
+@pytest.mark.parametrize(("free", "kind"), [("True", "torque"), ("False", "spin")])
+def test_the_rollers_drive_arrives(translate, free, kind):
+    output = translate(INPUT + f"omega_one_roller 0 -31.4159 0\nfree_kinematics {free}\n")[1]
+    drive = mr.Simulation.from_file(output).settings.drive
+    assert (drive.kind, drive.axis) == (kind, (0, -1, 0)) and drive.frequency == pytest.approx(
+        5, 1e-5
+    )
+
+
+def test_forces_that_live_in_scripts_are_stated_first(translate, tmp_path):
+    (tmp_path / "user_defined_functions.py").write_text("")
+    output = translate(INPUT + "body_body_force_torque_implementation python\n")[1]
+    _, first, second, *rest = output.read_text().split("\n#\n")
+    assert "NOT CARRIED OVER: user_defined" in first and "NOT CARRIED OVER: body_body" in second
+    assert "body_body" not in "".join(rest)
+
+
 @pytest.mark.parametrize(
     "old, new, message",
     [
-        ("sphere.vertex", "dimer.vertex", "dimer.vertex is a multiblob body of 2 blobs"),
+        ("colour green", "domain no_wall", "line 20: the domain is no_wall"),
+        ("colour green", "mobility_blobs_implementation C++_no_wall", "with no wall"),
+        ("structure", "articulated", "no articulated bodies"),
+        ("colour green", "hydro_interactions 0", "always has hydrodynamic"),
         ("two.clones", "none.clones", "none.clones"),
         ("g 0.05", "g 0,05", "line 8: g is '0,05'"),
         ("n_steps 40", "n_steps 4.5", "line 4: n_steps"),

@@ -147,7 +147,7 @@ def test_a_torque_drive_turns_every_size_at_its_frequency():
     system = system_of(kT=0, particles=particles, drive={"kind": "torque", "frequency": 2})
     loads, _ = applied_loads(system, system.start)
     assert loads[:, 4] == pytest.approx(8 * np.pi * VISCOSITY * system.start.radii**3 * 4 * np.pi)
-    velocities = system.mobility(system.start.positions).velocities(loads)
+    velocities = system.mobility(system.start).velocities(loads)
     assert velocities[:, 4] == pytest.approx(4 * np.pi)
 
 

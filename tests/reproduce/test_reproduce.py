@@ -92,7 +92,7 @@ def test_the_paper_s_formulas_are_close_to_the_exact_series(value, name, percent
 
 def test_more_blobs_come_closer_to_the_corrected_mobility(value):
     coarse, fine = (
-        value("multiblob", f"Suspension: RMS difference below 2a, {n}") for n in (12, 42)
+        value("multiblob", f"Suspension: share of P(V) that differs, {n}") for n in (12, 42)
     )
     assert fine < coarse
     assert value("multiblob", "Tetrahedron, gap 5: error, corrected") < 1.5

@@ -77,6 +77,8 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
     if not kT:
         raise InputError("Averages at equilibrium need kT above zero. Set fluid.temperature.")
     alone = _one_of_each(settings, (species or "",)).suspension
+    if not alone.bodies.plain or alone.mass_centres.any():
+        raise InputError("calibrate is for plain spheres, with no shape or centre_of_mass.")
     radius, weight = float(alone.radii[0]), float(alone.sinking[0])
     traps = [
         force
@@ -114,7 +116,7 @@ def _with_contact(settings: Settings) -> Settings:
 
 def _one_of_each(settings: Settings, names: tuple[str, ...]) -> Roster:
     unsized = Roster(settings, [], np.arange(len(names)), names, np.empty(0))
-    return replace(unsized, radii=unsized.each("radius"))
+    return replace(unsized, radii=unsized.nominal_radii)
 
 
 def _heights(

@@ -96,11 +96,13 @@ def _idle_field(system: System) -> Iterator[str]:
 
 
 def _start(system: System) -> Iterator[str]:
-    start, heights = system.start, Heights.of(system.roster)
+    start, owners = system.start._parts, system.bodies.owners
+    heights = Heights.of(system.roster, system.start.orientations)
     z = system.domain.clearances(start.positions) / start.radii
-    if sunk := np.count_nonzero(z < 0.9):
+    lowest = owners[z.argmin()]
+    if sunk := len(np.unique(owners[z < 0.9])):
         yield (
-            f"{sunk} particles start well inside the wall, particle {z.argmin()} at a height of "
+            f"{sunk} particles start well inside the wall, particle {lowest} at a height of "
             f"{z.min():.3g} radii. Check that radius is not the diameter, and the start's units."
         )
     pairs = start.pairs(1.8 * start.radii)
@@ -108,11 +110,11 @@ def _start(system: System) -> Iterator[str]:
         apart = 2 * pairs.distance / (start.radii[pairs.first] + start.radii[pairs.second])
         p = apart.argmin()
         yield (
-            f"{len(pairs.distance)} pairs start with a deep overlap: particles {pairs.first[p]} "
-            f"and {pairs.second[p]} are {apart[p]:.3g} radii apart. "
-            "Check the radius, the box and the start's units."
+            f"{len(pairs.distance)} pairs start with a deep overlap: particles "
+            f"{owners[pairs.first[p]]} and {owners[pairs.second[p]]} are {apart[p]:.3g} radii "
+            "apart. Check the radius, the box and the start's units."
         )
-    resting = heights.quantiles(np.array([z.argmin()]), np.array([0.999]))[0]
+    resting = heights.quantiles(np.array([lowest]), np.array([0.999]))[0]
     if z.min() > 200 * resting / start.radii[z.argmin()]:
         yield f"The lowest particle starts {z.min():.3g} radii up. Check the start's units."
     for batch in system.roster.batches:

@@ -11,6 +11,7 @@ from rich.filesize import decimal
 from .._checks.diagnostics import warnings_for
 from .._checks.scales import scales_of
 from .._core.spheres import covered_area
+from .._hydrodynamics.bodies.lone import lone
 from .._hydrodynamics.costs import estimate
 from .._model.system import System
 from .._numerics.arrays import Floats
@@ -50,13 +51,14 @@ def execute(arguments: argparse.Namespace) -> None:
 def _figures(system: System) -> dict[str, Any]:
     run, start = system.settings.run, system.start
     count, frames = len(start.positions), run.steps // run.save_every + 1
-    seconds_a_step, memory = estimate(system.mobility(start.positions))
+    seconds_a_step, memory = estimate(system.mobility(start))
     radii = start.radii
-    covered = covered_area(radii) / math.prod(start.box)
+    covered = covered_area(system.roster.covers) / math.prod(start.box)
     return {
         "particles": count,
         "species": dict(zip(start.species_names, np.bincount(start.species), strict=True)),
         "radii": {"least": radii.min(), "mean": radii.mean(), "most": radii.max()},
+        "shapes": _shapes(system),
         "box": start.box,
         "area_fraction": covered or None,
         "kT": system.kT,
@@ -73,6 +75,20 @@ def _figures(system: System) -> dict[str, Any]:
     }
 
 
+def _shapes(system: System) -> dict[str, dict[str, float]]:
+    """Of each species of bodies, at its nominal size."""
+    return {
+        name: {
+            "blobs" if body.blobs else "beads": len(body.radii),
+            "hydrodynamic_radius": lone(body).hydrodynamic_radius(),
+            "volume": 4 / 3 * math.pi * kind.form.bulk**3,
+            "weight": kind.weight,
+        }
+        for name, kind in zip(system.roster.names, system.roster.kinds, strict=True)
+        if not (body := kind.form.body).is_sphere
+    }
+
+
 def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     run, suspension = system.settings.run, system.suspension
     radius = suspension.radii[(suspension.sinking * suspension.moving).argmax()]  # the heaviest's
@@ -84,6 +100,11 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     if len(groups) > 1 and np.ptp(system.start.radii):
         each = zip(groups, sizes, strict=True)
         species = "; ".join(f"{group}, of radius {_size(radii, um)}" for group, radii in each)
+    shapes = [
+        f"{name}: {shape.get('blobs') or shape['beads']:,} {next(iter(shape))}, "
+        f"hydrodynamic radius {shape['hydrodynamic_radius']:.3g}{um}"
+        for name, shape in figures["shapes"].items()
+    ]
     box = " by ".join("open" if math.isinf(side) else f"{side:.4g}{um}" for side in figures["box"])
     if figures["area_fraction"]:
         box += f", area fraction {figures['area_fraction']:.3g}"
@@ -93,6 +114,7 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     lines = {
         "Units": "those of the run file" if own_units else "µm, s, pN",
         "Particles": species,
+        **({"Shapes": "; ".join(shapes)} if shapes else {}),
         "Box": box,
         "kT": f"{system.kT:.4g}{energy}",
         "Contact strength": f"{strength:.4g}{energy}"

@@ -18,7 +18,7 @@ WALL = -1
 class Overlap(NamedTuple):
     """The share of the touching distance that is lost: 1 − z/a, or 1 − r/(a + b) for a pair.
 
-    It is negative for surfaces that are apart.
+    It is negative for surfaces that are apart. The numbers are those of a state's parts.
     """
 
     depth: float
@@ -29,7 +29,7 @@ class Overlap(NamedTuple):
 def deepest_overlap(state: State, domain: Domain, fixed: Mask, cutoffs: Floats) -> Overlap:
     """Among the surfaces of which one can move. Pairs beyond their `cutoffs` may be left out."""
     height, lowest = _lowest(state.positions, state.radii, domain.walls, fixed)
-    if len(fixed) <= FEW:
+    if len(fixed) <= FEW and state._owners is None:
         distance, i, j = _closest_of_all(state.positions, state.radii, domain.box, fixed)
     else:
         first, second, _, distances = state.pairs(cutoffs)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats
+from .._numerics.arrays import Floats, Ints
 
 MAX_RATIO = 10  # of the largest radius to the smallest; the tables of lubrication reach so far
 
@@ -22,13 +22,15 @@ def covered_area(radii: Floats) -> float:
     return float(np.sum((radii / radii[0]) ** 2) * math.pi * radii[0] ** 2)
 
 
-def check_radii(radii: Floats, remedy: str = "Narrow the range of sizes.") -> None:
+def check_radii(radii: Floats, owners: Ints, limit: float, remedy: str) -> None:
+    """`owners` are the particles that these spheres are, or are part of."""
     small, large = int(radii.argmin()), int(radii.argmax())
-    for i in (small, large):
-        if not 0 < radii[i] < math.inf:
-            raise InputError(f"Particle {i} has the radius {radii[i]:g}. Give it a positive one.")
-    if (ratio := radii[large] / radii[small]) > MAX_RATIO * (1 + 1e-6):
+    for k in (small, large):
+        if not 0 < radii[k] < math.inf:
+            raise InputError(f"Particle {owners[k]} has the radius {radii[k]:g}. Make it positive.")
+    if (ratio := radii[large] / radii[small]) > limit * (1 + 1e-6):
         raise InputError(
-            f"The ratio of radii is {ratio:.7g}, past the limit of {MAX_RATIO}: particle {large} "
-            f"has {radii[large]:g} and particle {small} has {radii[small]:g}. {remedy}"
+            f"The ratio of radii is {ratio:.7g}, past the limit of {limit}: particle "
+            f"{owners[large]} has {radii[large]:g} and particle {owners[small]} has "
+            f"{radii[small]:g}. {remedy}"
         )

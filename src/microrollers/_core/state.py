@@ -1,8 +1,9 @@
 """What a force sees: the particles at one instant."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods, nearest_image
 from .._numerics.neighbours import Pairs, neighbour_pairs
+from .bodies import Bodies
 
 MAX_IMAGE_SHELLS = 50
 
@@ -26,7 +28,7 @@ class State:
         box: The periods along x and y, inf for an open axis.
         species: (n,) indices into `species_names`.
         species_names: The name of each species.
-        radii: (n,) each particle's own radius.
+        radii: (n,) each particle's own radius; a body's is that of the sphere that holds it.
     """
 
     positions: Floats
@@ -37,6 +39,8 @@ class State:
     species: Ints
     species_names: tuple[str, ...]
     radii: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
+    _bodies: Bodies | None = field(default=None, kw_only=True, repr=False)  # None for spheres
+    _owners: Ints | None = field(default=None, kw_only=True, repr=False)  # in a state of parts
     _searches: dict[bytes, Pairs] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -62,6 +66,9 @@ class State:
             pairs = neighbour_pairs(self.positions, self.box, cutoffs)
             if 2 * cutoffs.max() > min(self.box):
                 pairs = _with_images(pairs, self.box, np.broadcast_to(cutoffs, count))
+            if self._owners is not None:
+                apart = self._owners[pairs.first] != self._owners[pairs.second]
+                pairs = Pairs(*(column[apart] for column in pairs))
             self._searches[key] = pairs
         return self._searches[key]
 
@@ -72,11 +79,29 @@ class State:
     def moved(self, positions: Floats, orientations: Floats, time: float) -> "State":
         """The same particles in another configuration."""
         kept = self.radius, self.box, self.species, self.species_names
-        return State(positions, orientations, time, *kept, radii=self.radii)
+        return State(positions, orientations, time, *kept, radii=self.radii, _bodies=self._bodies)
+
+    @property
+    def _parts(self) -> "State":
+        """The beads and blobs, with their `cores` as radii. Those of one body are no pair."""
+        return self if self._bodies is None else self._state_of_parts
+
+    @cached_property
+    def _state_of_parts(self) -> "State":
+        bodies = self._bodies
+        assert bodies is not None
+        centres = bodies.centres(self.positions, self.orientations)
+        return replace(
+            self, positions=centres, radii=bodies.cores, _bodies=None, _owners=bodies.owners
+        )
 
 
 Force = Callable[[State], Floats]  # gives (n, 6) loads
-Slip = Callable[[State], Floats]  # gives (n, 6) velocities that are added to the far field's
+Slip = Callable[[State], Floats]  # gives (m, 6) velocities of the parts, added to the far field's
+
+
+def total_slip(slips: Sequence[Slip], state: State) -> Floats | None:
+    return np.sum([slip(state) for slip in slips], axis=0) if slips else None
 
 
 def _with_images(nearest: Pairs, box: Periods, cutoffs: Floats) -> Pairs:

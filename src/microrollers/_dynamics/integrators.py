@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.domain import Walls, clearance
 from .._core.state import State
-from .._hydrodynamics.mobility import PROBE, SLOPE, held_still, probe
+from .._hydrodynamics.mobility import PROBE, SLOPE, held_still
 from .._model.system import System
 from .._numerics.arrays import Floats
 from .._numerics.jit import compiled
@@ -32,24 +32,29 @@ def stochastic_trapezoidal_split(
     """The paper's algorithm 1: weakly of first order, and of second order at kT = 0.
 
     Using the predictor's random slip again in the corrector gives the drift that comes from
-    (I + MΔR)⁻¹; the divergence of M gives the rest. The drift is far smaller than the noise or a
+    (I + MΔR)⁻¹; the divergence of M gives the rest, with that of Kᵀ for bodies.
+    The drift is far smaller than the noise or a
     drive, so the solves are told its size.
     """
     now, kT = Stage(system, state), system.kT
+    slip = spin_torques = turning = None
     if kT > 0:
         slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
-        divergence = 2 * kT * now.mobility._divergence(rng, system.fixed)
+        divergence, turning = now.mobility._divergence(rng, system.fixed)
+        divergence *= 2 * kT
         drift = norm(divergence[:, :3])
         first = now.velocities(slip, drift)
         slip += divergence
         # The torques of a spin drive must not react to the noise, so they are found once.
         spin_torques = now.spin_torques
     else:
-        first, slip, drift, spin_torques = now.velocities(None), None, math.inf, None
-    iterations = now.iterations
+        first, drift = now.velocities(None), math.inf
+    iterations, guess = now.iterations, now.solution
     del now  # two configurations at once would double the memory
 
-    ahead = Stage(system, _moved(system, state, first, dt), spin_torques, guess=first)
+    ahead = Stage(system, _moved(system, state, first, dt), spin_torques, guess)
+    if turning is not None:
+        ahead.loads += 2 * kT * turning
     second = ahead.velocities(slip, drift)
     return Move(_moved(system, state, 0.5 * (first + second), dt), iterations + ahead.iterations)
 
@@ -60,17 +65,16 @@ def euler_maruyama(system: System, state: State, dt: float, rng: np.random.Gener
     if kT == 0:
         return Move(_moved(system, state, now.velocities(None), dt), now.iterations)
     slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
-    normals, held = rng.standard_normal((len(slip), 3)), None
-    if system.fixed is not None:
-        normals[system.fixed], held = 0, held_still(system.fixed)
-    loads, shifts = probe(normals, state.radii)
+    loads, shifted = now.mobility._probe(rng, system.fixed)
+    held = None if system.fixed is None else held_still(system.fixed)
     # That of the response to these loads, over a radius.
-    change = SLOPE * norm(loads) / system.suspension.drag(state.radii.max())
-    velocities = now.velocities(slip, drift=kT * change)
+    change = SLOPE * norm(loads[:, :3]) / system.suspension.drag(state.radii.max())
+    velocities = now.velocities(slip, drift=kT * change).copy()
     iterations, response = now.iterations, None
     for sign in (1, -1):
-        shifted = system.mobility(state.positions + sign / 2 * shifts)
-        response, _, residuals = shifted._solve(loads, None, response, held, drift=PROBE * change)
+        response, _, residuals, _ = shifted(sign / 2)._solve(
+            loads, None, response, held, PROBE * change
+        )
         velocities += sign * kT / PROBE * response
         iterations += len(residuals) - 1
     return Move(_moved(system, state, velocities, dt), iterations)
@@ -89,7 +93,12 @@ def _moved(system: System, state: State, velocities: Floats, dt: float) -> State
         crossed = clearance(walls, positions[unsafe, 2]) <= 0
         what = "crossed the wall" if crossed else "moved by more than a diameter"
         raise UnsafeMove(f"particle {unsafe} {what}")
-    return state.moved(positions, rotate(state.orientations, turns), state.time + dt)
+    after = state.moved(positions, rotate(state.orientations, turns), state.time + dt)
+    if not system.bodies.plain:
+        heights = system.domain.clearances(after._parts.positions)
+        if not heights.min() > 0:
+            raise UnsafeMove(f"particle {system.bodies.owners[heights.argmin()]} crossed the wall")
+    return after
 
 
 @compiled

@@ -106,9 +106,17 @@ def _healed(contact: Contact) -> float:
 
 def _described(state: State, overlap: Overlap) -> str:
     depth, particle, other = overlap
-    what = f"particles {particle} and {other} overlap by {depth:.1%} of their diameter"
-    if other == WALL:
-        what = f"particle {particle} overlaps the wall by {depth:.1%} of its radius"
+    diameter, radius = "their diameter", "its radius"
+    if state._bodies is not None:
+        particle, diameter, radius = (
+            state._bodies.owners[particle],
+            "a part's size",
+            "a part's size",
+        )
+    what = f"particle {particle} overlaps the wall by {depth:.1%} of {radius}"
+    if other != WALL:
+        other = other if state._bodies is None else state._bodies.owners[other]
+        what = f"particles {particle} and {other} overlap by {depth:.1%} of {diameter}"
     return f"At time {state.time:g}, {what}"
 
 

@@ -20,17 +20,20 @@ _TRIAL_DEPTHS = (-1e-3, 1e-2)
 def pressing_force(system: System, state: State, overlap: Overlap) -> float:
     """What the repulsion between those surfaces would have to bear."""
     depth, i, j = overlap
-    apart = np.zeros((len(state.positions), 6))  # loads of unit size that would part them
+    parts, sizes = state._parts, system.repulsion.sizes
+    apart: Floats = np.zeros((len(sizes), 6))  # loads of unit size that would part them
     if j == WALL:
-        apart[i, :3] = normal_of(nearest_wall(system.domain.walls, state.positions[i, 2]))
-        touching, terms = state.radii[i], system.repulsion.terms.wall
+        apart[i, :3] = normal_of(nearest_wall(system.domain.walls, parts.positions[i, 2]))
+        meeting, terms = [i], system.repulsion.terms.wall
     else:
-        axis = state.nearest_image(state.positions[i] - state.positions[j])
+        axis = state.nearest_image(parts.positions[i] - parts.positions[j])
         apart[[i, j], :3] = np.outer([1, -1], axis / (np.linalg.norm(axis) or 1))
-        touching, terms = state.radii[i] + state.radii[j], system.repulsion.terms.pairs
+        meeting, terms = [i, j], system.repulsion.terms.pairs
+    apart = system.bodies.total(state.orientations, apart)
+    touching, (outer, soft) = parts.radii[meeting].sum(), sizes[meeting].sum(axis=0)
 
     def repulsion(depth: float) -> float:
-        return sum(term.force(touching * (1 - depth), touching) for term in terms)
+        return sum(term.force(soft + touching * (1 - depth) - outer, soft) for term in terms)
 
     found, ends = [0.0], np.count_nonzero(apart.any(axis=1))
     with suppress(SimulationError, ZeroDivisionError):  # the state may be past solving
@@ -39,7 +42,7 @@ def pressing_force(system: System, state: State, overlap: Overlap) -> float:
         positions = state.positions + (depth - trial) * touching / ends * apart[:, :3]
         with suppress(SimulationError), np.errstate(all="ignore"):
             loads = system.loads(state.moved(positions, state.orientations, state.time))
-            found.append(repulsion(trial) - float(np.vdot(apart, loads)) / ends)
+            found.append(repulsion(trial) - float(np.vdot(apart[:, :3], loads[:, :3])) / ends)
     return max(found)
 
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._core.state import State
+from .._core.state import State, total_slip
 from .._forces.drives import Driving
 from .._hydrodynamics.mobility import held_still
-from .._hydrodynamics.solvers.iterative import Solution
+from .._hydrodynamics.solvers.common import Solution
 from .._model.system import System
 from .._numerics.arrays import Floats, Mask
 from .._numerics.jit import compiled
@@ -23,6 +23,7 @@ class Stage:
         spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
         drive_torques: (n, 3) from all drives.
         iterations: Of GMRES, so far.
+        solution: The latest, from which the next solve starts.
     """
 
     def __init__(
@@ -30,12 +31,12 @@ class Stage:
         system: System,
         state: State,
         spin_torques: Floats | None = None,
-        guess: Floats | None = None,
+        guess: Solution | None = None,
     ) -> None:
-        """`spin_torques` are found unless given. Solves start from the velocities `guess`."""
+        """`spin_torques` are found unless given. Solves start from the `guess`."""
         self.loads, driving = system.loads(state), system.drive(state)
-        self.mobility, self._slip = system.mobility(state.positions), system.slip(state)
-        self.iterations, self._guess, self._guess_is_answer = 0, guess, False
+        self.mobility, self._slip = system.mobility(state), total_slip(system.slips, state)
+        self.iterations, self.solution, self._guess_is_answer = 0, guess, False
         self._held = None if system.fixed is None else held_still(system.fixed)
         self.loads[:, 3:] += driving.torques
         if spin_torques is None and driving.spinning is not None:
@@ -47,9 +48,13 @@ class Stage:
 
     def velocities(self, slip: Floats | None, drift: float = math.inf) -> Floats:
         """With a thermal `slip`, and fine enough to resolve a drift of that norm."""
-        if slip is None and self._guess_is_answer and self._guess is not None:
-            return self._guess
-        return self._solve(slip, self._guess, self._held, drift).velocities
+        if slip is not None or not self._guess_is_answer or self.solution is None:
+            start = None if self.solution is None else self.solution.velocities
+            self.solution, self._guess_is_answer = (
+                self._solve(slip, start, self._held, drift),
+                False,
+            )
+        return self.solution.velocities
 
     def response_to(self, loads: Floats) -> Floats:
         """The velocities that other loads would cause, with the fixed particles held."""
@@ -57,13 +62,17 @@ class Stage:
 
     def holding_loads(self) -> Floats | None:
         """What keeps the fixed particles still, without noise."""
+        self.solution = None
         return None if self._held is None else self._solve(None, None, self._held).constraint_loads
 
     def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
         held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
-        start = np.zeros(self.loads.shape) if self._guess is None else self._guess.copy()
+        start = (
+            np.zeros(self.loads.shape) if self.solution is None else self.solution.velocities.copy()
+        )
         _hold_spins(spinning, driving.angular_velocities, held, start)
-        self._guess, constraint_loads, _ = self._solve(None, start, held)
+        self.solution = self._solve(None, start, held)
+        constraint_loads = self.solution.constraint_loads
         assert constraint_loads is not None
         torques = np.zeros((len(spinning), 3))
         self._guess_is_answer = not _cap(spinning, constraint_loads, driving.max_torque, torques)
@@ -78,7 +87,8 @@ class Stage:
     ) -> Solution:
         if self._slip is not None:
             slip = self._slip if slip is None else slip + self._slip
-        solution = self.mobility._solve(self.loads, slip, start, held, drift)
+        carried = None if self.solution is None else self.solution.carried
+        solution = self.mobility._solve(self.loads, slip, start, held, drift, carried)
         self.iterations += len(solution.residuals) - 1
         return solution
 

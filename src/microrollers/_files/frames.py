@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
@@ -41,6 +42,7 @@ class Header:
     species: Ints
     species_names: tuple[str, ...]
     settings: dict[str, Any] | None = None
+    shapes: tuple[Body, ...] | None = None  # of each species, unless all are spheres
 
 
 def frame_index(path: PathLike, frame: int, count: int) -> int:

@@ -12,6 +12,7 @@ from typing import Any
 import gsd.fl
 import numpy as np
 
+from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats
 from .frames import Frame, Header
@@ -58,7 +59,13 @@ class GsdReader:
             radius = float(file.read_chunk(0, "log/radius")[0])
             radii = _chunk(file, 0, "log/particles/radius", np.full(count, radius))  # from format 2
             x, y = map(float, file.read_chunk(0, "log/box"))
-            return Header(radius, radii, (x, y), species, names, settings)
+            tables = (_chunk(file, 0, f"microrollers/shapes/{k}", None) for k in range(len(names)))
+            shapes = tuple(  # from format 3
+                Body(rows[:, :3].copy(), rows[:, 3].copy(), bool(rows[0, 4]))
+                for rows in tables
+                if rows is not None
+            )
+            return Header(radius, radii, (x, y), species, names, settings, shapes or None)
 
     def schema_radii(self, index: int) -> Floats | None:
         """Half the diameters in a frame, if the file has any."""

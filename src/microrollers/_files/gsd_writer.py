@@ -19,7 +19,7 @@ from .._version import __version__
 from . import gsd_index
 from .frames import Frame, Header
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Chunks = dict[str, NDArray[Any]]
 
@@ -82,7 +82,17 @@ def _header_chunks(header: Header) -> Chunks:
     diameters = 2 * header.radii
     typical = (np.median(diameters[header.species == k]) for k in range(len(header.species_names)))
     shapes = [json.dumps({"type": "Sphere", "diameter": diameter}) for diameter in typical]
-    return {
+    exact = {}
+    for k, body in enumerate(header.shapes or ()):
+        exact[f"microrollers/shapes/{k}"] = np.column_stack(
+            [body.offsets, body.radii, np.full(len(body.radii), body.blobs)]
+        )
+        if not body.is_sphere:
+            union = {"centers": body.offsets.tolist(), "diameters": (2 * body.radii).tolist()}
+            shapes[k] = json.dumps({"type": "SphereUnion", **union})
+            # OVITO multiplies such a shape by half the particle's diameter.
+            diameters[header.species == k] /= body.radius
+    return exact | {
         "microrollers/format_version": np.array([FORMAT_VERSION], np.uint32),
         "microrollers/settings": np.frombuffer(json.dumps(header.settings).encode(), np.uint8),
         "particles/types": _strings(header.species_names),

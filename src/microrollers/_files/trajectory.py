@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._core.bodies import SPHERE, Bodies
 from .._errors import InputError
 from .._numerics.arrays import Floats, checked_positive
 from .._numerics.box import OPEN, checked_box
@@ -40,6 +41,7 @@ class Trajectory:
         self.species = header.species
         self.species_names = header.species_names
         self.settings = header.settings
+        self._shapes = header.shapes or (SPHERE,) * len(header.species_names)
 
     def __len__(self) -> int:
         return len(self.times)
@@ -65,6 +67,10 @@ class Trajectory:
                     f"the first has {len(self.species)}. Split the file where the number changes."
                 )
             yield replace(frame, time=float(self.times[index]))
+
+    @cached_property
+    def _bodies(self) -> Bodies:
+        return Bodies(self._shapes, self.species, self.radii)
 
     @cached_property
     def positions(self) -> Floats:

@@ -9,7 +9,8 @@ from pydantic import PlainValidator
 
 from .._core.state import State
 from .._numerics.arrays import Floats
-from .._numerics.vectors import unit
+from .._numerics.quaternions import to_lab
+from .._numerics.vectors import cross_rows, unit
 from .._schema.table import Table
 from .._schema.values import Degrees, direction
 from .built_in import BuiltIn
@@ -32,9 +33,13 @@ class Weight(BuiltIn):
     def __init__(self, suspension: Suspension) -> None:
         self._suspension = suspension
         self._loads = np.outer(suspension.weights, [*suspension.down, 0, 0, 0])
+        self._tips = suspension.mass_centres.any()
 
     def __call__(self, state: State) -> Floats:
-        return self._loads
+        if not self._tips:
+            return self._loads
+        arms, forces = to_lab(state.orientations, self._suspension.mass_centres), self._loads[:, :3]
+        return np.hstack([forces, cross_rows(arms, forces.copy())])
 
     def warnings(self) -> Iterator[str]:
         kT, moving = self._suspension.kT, self._suspension.moving

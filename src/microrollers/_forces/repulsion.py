@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
+from .._core.bodies import Bodies
 from .._core.domain import Domain, Walls, distance_from, normal_of
 from .._core.state import State
 from .._numerics.arrays import Floats, Ints
@@ -21,6 +23,8 @@ from .suspension import Suspension
 
 # Past this many ranges a force is below 2e-9 of its value at contact, and is dropped.
 _RANGES = 20
+# The least δ of a blob. No lubrication slows its approach, so a steeper force needs tiny steps.
+_BLOB_DELTA = 0.15
 
 
 class Contact(Table):
@@ -87,6 +91,11 @@ def contact_range(contact: Contact, radius: float) -> float:
     return 2 * radius * contact.delta / math.log(10)
 
 
+def contact_radii(contact: Contact, bodies: Bodies) -> Floats:
+    """For each part, the radius of a bead whose firm repulsion is as soft."""
+    return bodies.radii * np.where(bodies.blobs, max(_BLOB_DELTA / contact.delta, 1), 1)
+
+
 def repulsions(contact: Contact, tables: Sequence[Table]) -> Terms:
     strength, at_wall = contact_strengths(contact)
     pairs = [Exponential(strength, 0.0, contact_range(contact, 0.5), 1 - contact.delta)]
@@ -99,46 +108,55 @@ def repulsions(contact: Contact, tables: Sequence[Table]) -> Terms:
 
 
 class Repulsion(BuiltIn):
-    """All repulsions between pairs and from the walls, over one neighbour search.
+    """All repulsions between the parts of two particles and from the walls, over one search.
 
     Attributes:
-        cutoffs: (n,) for that search. They reach at least to contact.
+        cutoffs: (m,) for that search. They reach at least to contact.
+        sizes: (m, 2) each part's radius, and its `contact_radii`.
     """
 
     def __init__(
-        self, terms: Terms, suspension: Suspension, domain: Domain, attraction: float
+        self,
+        terms: Terms,
+        contact: Contact,
+        suspension: Suspension,
+        domain: Domain,
+        attraction: float,
     ) -> None:
         """The `attraction` that presses pairs together makes their repulsion stiffer."""
         self.terms, self._suspension, self._attraction = terms, suspension, attraction
         self._pairs, self._wall = (np.array(each, np.float64).reshape(-1, 4) for each in terms)
-        self._walls, touching = domain.walls, 2 * suspension.radii
-        reaches = [term.onset * touching + _RANGES * term.range(touching) for term in terms.pairs]
-        self.cutoffs = np.max([touching, *reaches], axis=0)
-        self._try_all = len(touching) <= FEW and 2 * self.cutoffs.max() <= min(domain.box)
+        self._walls, self._bodies = domain.walls, suspension.bodies
+        self.sizes = np.column_stack([self._bodies.radii, contact_radii(contact, self._bodies)])
+        touching, soft = 2 * self.sizes.T
+        gaps = [(term.onset - 1) * soft + _RANGES * term.range(soft) for term in terms.pairs]
+        self.cutoffs = touching + np.max([0 * soft, *gaps], axis=0)
+        few = self._bodies.plain and len(touching) <= FEW
+        self._try_all = few and 2 * self.cutoffs.max() <= min(domain.box)
 
     def __call__(self, state: State) -> Floats:
-        positions, radii = state.positions, state.radii
-        loads = _wall_loads(positions, radii, self._walls, self._wall)
+        parts, sizes = state._parts, self.sizes
+        loads = _wall_loads(parts.positions, sizes, self._walls, self._wall)
         if self._try_all:
-            _add_all_pairs(loads, positions, radii, state.box, self.cutoffs, self._pairs)
+            _add_all_pairs(loads, parts.positions, sizes, state.box, self.cutoffs, self._pairs)
         elif len(self._pairs):
-            _add_listed_pairs(loads, *state.pairs(self.cutoffs), radii, self._pairs)
-        return loads
+            _add_listed_pairs(loads, *parts.pairs(self.cutoffs), sizes, self._pairs)
+        return self._bodies.total(state.orientations, loads)
 
     def relaxation_rates(self) -> dict[str, float]:
-        """The stiffest contacts are those of the smallest particle, or of the heaviest."""
-        suspension = self._suspension
-        radii, weights = suspension.radii[suspension.moving], suspension.sinking[suspension.moving]
-        extremes = radii.argmin(), weights.argmax()
-        wall = max(
-            _rate(self.terms.wall, suspension.wall_mobility, radii[i], radii[i], weights[i])
-            for i in extremes
-        )
-        pairs = max(
-            _rate(self.terms.pairs, suspension.pair_mobility, a, 2 * a, self._attraction)
-            for a in (radii.min(), radii.max())
-        )
-        return {"repulsion from the wall": wall, "pair repulsion": pairs * (len(self.cutoffs) > 1)}
+        """The stiffest contacts are those of the smallest, largest or heaviest, or of blobs."""
+        suspension, bodies = self._suspension, self._bodies
+        soft, blobs = bodies.reduced(np.minimum, self.sizes[:, 1]), bodies.blobs[bodies.first[:-1]]
+        moving, weights = np.flatnonzero(suspension.moving), suspension.sinking
+        wall = pairs = 0.0
+        for i in moving[[each[moving].argmax() for each in (-soft, soft, weights, blobs)]]:
+            a, medium = suspension.radii[i], suspension
+            if blobs[i]:
+                medium = replace(suspension, lubrication="none")
+            wall = max(wall, _rate(self.terms.wall, medium.wall_mobility, a, soft[i], weights[i]))
+            rate = _rate(self.terms.pairs, medium.pair_mobility, a, 2 * soft[i], self._attraction)
+            pairs = max(pairs, rate)
+        return {"repulsion from the wall": wall, "pair repulsion": pairs * (len(soft) > 1)}
 
     def warnings(self) -> Iterator[str]:
         radius, kT = self._suspension.radii.mean(), self._suspension.kT
@@ -174,22 +192,22 @@ def _rate(
 
 
 @inlined
-def _push(distance: float, touching: float, terms: Floats) -> float:
+def _push(gap: float, soft: float, terms: Floats) -> float:
     total = 0.0
     for k in range(len(terms)):
-        reach = terms[k, 1] + terms[k, 2] * touching
-        depth = (terms[k, 3] * touching - distance) / reach
+        reach = terms[k, 1] + terms[k, 2] * soft
+        depth = ((terms[k, 3] - 1) * soft - gap) / reach
         if depth > -_RANGES:
             total += terms[k, 0] / reach * math.exp(min(depth, 0.0))
     return total
 
 
 @compiled
-def _wall_loads(positions: Floats, radii: Floats, walls: Walls, terms: Floats) -> Floats:
+def _wall_loads(positions: Floats, sizes: Floats, walls: Walls, terms: Floats) -> Floats:
     loads = np.zeros((len(positions), 6))
     for i in range(len(positions)):
         for wall in walls:
-            push = _push(distance_from(wall, positions[i, 2]), radii[i], terms)
+            push = _push(distance_from(wall, positions[i, 2]) - sizes[i, 0], sizes[i, 1], terms)
             loads[i, 2] += push * normal_of(wall)[2]
     return loads
 
@@ -201,29 +219,30 @@ def _add_listed_pairs(
     second: Ints,
     vectors: Floats,
     distance: Floats,
-    radii: Floats,
+    sizes: Floats,
     terms: Floats,
 ) -> None:
     for p in range(len(first)):
-        _add_pair(loads, first[p], second[p], vector_at(vectors, p, 0), distance[p], radii, terms)
+        _add_pair(loads, first[p], second[p], vector_at(vectors, p, 0), distance[p], sizes, terms)
 
 
 @compiled
 def _add_all_pairs(
-    loads: Floats, positions: Floats, radii: Floats, box: Periods, cutoffs: Floats, terms: Floats
+    loads: Floats, positions: Floats, sizes: Floats, box: Periods, cutoffs: Floats, terms: Floats
 ) -> None:
     for j in range(len(positions)):
         for i in range(j):
             vector = separation(positions, box, i, j)
             if 4 * dot(vector, vector) < (cutoffs[i] + cutoffs[j]) ** 2:
-                _add_pair(loads, i, j, vector, math.sqrt(dot(vector, vector)), radii, terms)
+                _add_pair(loads, i, j, vector, math.sqrt(dot(vector, vector)), sizes, terms)
 
 
 @inlined
 def _add_pair(
-    loads: Floats, i: int, j: int, vector: Vector, distance: float, radii: Floats, terms: Floats
+    loads: Floats, i: int, j: int, vector: Vector, distance: float, sizes: Floats, terms: Floats
 ) -> None:
-    push = _push(distance, radii[i] + radii[j], terms) / distance
+    gap = distance - (sizes[i, 0] + sizes[j, 0])
+    push = _push(gap, sizes[i, 1] + sizes[j, 1], terms) / distance
     for axis in range(3):
         loads[i, axis] -= push * vector[axis]
         loads[j, axis] += push * vector[axis]

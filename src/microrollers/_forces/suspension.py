@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.bodies import Bodies
 from .._hydrodynamics.lubrication.resistance import SMALLEST_GAP
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.formulas import Real
@@ -18,15 +19,18 @@ class Suspension:
     """Arrays have a row for each particle. Mobilities are rough, and serve to judge a time step.
 
     Attributes:
-        species: Indices into `names`.
+        bodies: Their `species` are indices into `names`.
+        radii: Those of spheres of the same volume.
+        mass_centres: In the body's frame.
         down: The direction of gravity.
         moments: Permanent magnetic moments, in the body's frame.
     """
 
-    species: Ints
+    bodies: Bodies
     names: tuple[str, ...]
     radii: Floats
     weights: Floats
+    mass_centres: Floats
     moments: Floats
     susceptibilities: Floats
     fixed: Mask
@@ -35,6 +39,10 @@ class Suspension:
     viscosity: float
     kT: float
     lubrication: str
+
+    @property
+    def species(self) -> Ints:
+        return self.bodies.species
 
     @property
     def sinking(self) -> Floats:

@@ -11,7 +11,7 @@ _BYTES_OF_LIBRARIES, _BYTES_PER_PARTICLE = 300e6, 3500
 
 def estimate(mobility: Mobility) -> tuple[float, float]:
     """The seconds of a Brownian step on a 2 GHz server core, good to a factor of 3, and bytes."""
-    plan, count = mobility._solver.plan, mobility._count
+    plan, count = mobility._solver.plan, len(mobility._geometry.order)
     speed_up = 1 + _THREAD_EFFICIENCY * (chunks_for(count) - 1)
     work = _PRODUCTS * plan.seconds + _SECONDS_PER_PARTICLE * count
     tables = 2 * plan.mesh.table_bytes if plan.mesh else 0

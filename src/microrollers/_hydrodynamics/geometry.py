@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.domain import Domain, Walls, held_off
 from .._core.spheres import Spheres
-from .._numerics.arrays import Floats, Ints
+from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.clusters import sort_into_clusters
 from .._numerics.jit import compiled
 from .sums.sites import Sites
@@ -26,12 +26,16 @@ class Geometry:
 
     Attributes:
         unit: The largest radius, in the caller's units.
-        equal: Whether all have that radius.
+        equal: Whether all have one radius.
         levers: (n, 2) what the caller's force and torque are divided by.
     """
 
-    def __init__(self, domain: Domain, spheres: Spheres) -> None:
-        self.unit, self.equal = _largest(spheres.radii)
+    def __init__(
+        self, domain: Domain, spheres: Spheres, blobs: Mask | None = None, unit: float = 0.0
+    ) -> None:
+        """`blobs` carry no torque. A `unit` is given for some of the spheres of a larger whole."""
+        largest, self.equal = _largest(spheres.radii)
+        self.unit = unit or largest
         self.domain = _in_units(domain, self.unit)
         self.clusters = sort_into_clusters(spheres.positions / self.unit, self.domain.box)
         self.order, self.positions = self.clusters.order, self.clusters.positions
@@ -39,6 +43,9 @@ class Geometry:
             self.positions, spheres.radii, self.order, self.unit, self.domain.walls
         )
         self.sites = Sites(places, None if self.equal else self.radii, weights)
+        if blobs is not None:
+            weights[blobs[self.order], 1] = 0
+            self.sites = self.sites._replace(torques=not blobs.all())
 
     def sorted(self, values: Floats, factor: float, power: int) -> Floats:
         """The caller's (n, 6) values, times the factor and the levers to the power ±1."""

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.domain import Domain
-from .._core.spheres import Spheres, check_radii
+from .._core.spheres import MAX_RATIO, Spheres, check_radii
 from .._errors import InputError
-from .._numerics.arrays import checked_array, checked_positive
+from .._numerics.arrays import Ints, checked_array, checked_positive
 from .._numerics.box import checked_box
 from .._numerics.neighbours import neighbour_pairs
 from .kernels.one_wall import OneWall
@@ -87,7 +87,8 @@ class Hydrodynamics:
         centres = checked_array(positions, "positions", (None, 3)).copy()
         sizes = np.full(len(centres), self.radius) if radii is None else radii
         spheres = Spheres(centres, checked_array(sizes, "radii", (len(centres),)).copy())
-        check_spheres(self._domain, spheres)
+        check_spheres(self._domain, spheres, np.arange(len(centres)))
+        check_radii(spheres.radii, np.arange(len(centres)), MAX_RATIO, "Narrow their range.")
         self._check_box(spheres.radii.max())
         return Mobility(self, spheres)
 
@@ -100,20 +101,19 @@ class Hydrodynamics:
             )
 
 
-def check_spheres(domain: Domain, spheres: Spheres) -> None:
+def check_spheres(domain: Domain, spheres: Spheres, owners: Ints) -> None:
+    """`owners` are the particles that these spheres are, or are part of."""
     centres, radii = spheres
     if not len(centres):
         raise InputError("positions is empty. Give at least one particle.")
-    check_radii(radii)
     clearances = domain.clearances(centres)
     if clearances[lowest := int(clearances.argmin())] <= 0:
         raise InputError(
-            f"Particle {lowest} has its centre at or below the wall (z = {centres[lowest, 2]:g}). "
+            f"Particle {owners[lowest]} has a centre at or below the wall "
+            f"(z = {centres[lowest, 2]:g}). "
             "Heights are measured from the wall, so a resting sphere has z = radius."
         )
-    same = neighbour_pairs(centres, domain.box, _COINCIDENT * radii)
+    same = neighbour_pairs(centres, domain.box, _COINCIDENT * (abs(radii).max() or 1))
     if len(same.first):
-        k = np.argmin(same.first)
-        raise InputError(
-            f"Particles {same.first[k]} and {same.second[k]} coincide. Move or remove one."
-        )
+        i, j = (owners[column[np.argmin(same.first)]] for column in same[:2])
+        raise InputError(f"Particles {i} and {j} coincide. Move or remove one.")

@@ -1,7 +1,8 @@
 """The mobility of one configuration, in the caller's units and order of particles."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,10 @@ from .._numerics.arrays import Floats, Mask, checked_array
 from .._numerics.krylov import norm
 from .._numerics.threads.sharing import single_threaded_blas
 from .geometry import Geometry
+from .solvers.common import Solution
 from .solvers.dense import DenseSolver
-from .solvers.iterative import IterativeSolver, Solution
+from .solvers.iterative import IterativeSolver
+from .sums.choice import FarField
 
 if TYPE_CHECKING:
     from .hydrodynamics import Hydrodynamics
@@ -25,6 +28,13 @@ PROBE = 1e-3
 SLOPE = 0.1
 
 
+class Drift(NamedTuple):
+    """What a corrector needs, times 2kT, for the thermal drift that the predictor does not give."""
+
+    slip: Floats
+    loads: Floats | None = None
+
+
 class Mobility:
     """How spheres in one configuration respond to loads. `Hydrodynamics.at` makes it.
 
@@ -33,19 +43,11 @@ class Mobility:
     """
 
     def __init__(self, hydrodynamics: "Hydrodynamics", spheres: Spheres) -> None:
-        self._hydrodynamics, self._spheres, self._count = hydrodynamics, spheres, len(spheres.radii)
-        self._geometry = Geometry(hydrodynamics._domain, spheres)
+        self._spheres, self._count = spheres, len(spheres.radii)
         # A chosen grid or preconditioner is used however few the spheres are.
         chosen = hydrodynamics.method == "grid" or hydrodynamics.preconditioner != "dilu"
         solver = IterativeSolver if chosen or self._count > _MOST_FOR_DENSE else DenseSolver
-        self._solver = solver(
-            self._geometry,
-            hydrodynamics._sums,
-            hydrodynamics.lubrication,
-            hydrodynamics.preconditioner,
-            float(hydrodynamics.tolerance),
-        )
-        self._drag = 8 * math.pi * float(hydrodynamics.viscosity) * self._geometry.unit
+        self._solver = solver(*self._set_up(hydrodynamics, spheres), hydrodynamics.preconditioner)
 
     def far_field(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the Rotne-Prager-Blake mobility M alone."""
@@ -64,7 +66,7 @@ class Mobility:
         start[:, 3:] = checked_array(angular_velocities, "angular_velocities", (self._count, 3))
         held = np.tile(np.arange(6) >= 3, (self._count, 1))
         with single_threaded_blas():
-            velocities, torques, _ = self._solve(loads, start=start, held=held)
+            velocities, torques, *_ = self._solve(loads, start=start, held=held)
         assert torques is not None
         return _finite(velocities[:, :3].copy()), _finite(torques[:, 3:].copy())
 
@@ -88,19 +90,20 @@ class Mobility:
         loads, points = self._checked(loads), checked_array(points, "points", (None, 3))
         if not len(points):
             return points
-        clearances, geometry = self._hydrodynamics._domain.clearances(points), self._geometry
+        clearances = self._hydrodynamics._domain.clearances(points)
         if clearances[lowest := int(clearances.argmin())] < 0:
             raise InputError(
                 f"Point {lowest} is below the wall, at z = {points[lowest, 2]:g}. Give z ≥ 0."
             )
-        with single_threaded_blas():
-            carried = self._solver.carried_loads(geometry.sorted(loads, 1.0, -1))
-        sources = geometry.sites, geometry.domain.box, carried
-        return _finite(
-            self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
-        )
+        return _finite(self._flow(loads, None, points))
 
-    # The integrators call the methods below, which check nothing.
+    # The package calls the methods below, which check nothing.
+
+    def _flow(self, loads: Floats, slip: Floats | None, points: Floats) -> Floats:
+        geometry = self._geometry
+        with single_threaded_blas():
+            sources = geometry.sites, geometry.domain.box, self._carried(loads, slip)
+        return self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
 
     def _far_field(self, loads: Floats, rough: bool = False) -> Floats:
         velocities = self._solver.product(self._geometry.sorted(loads, 1.0, -1), rough)
@@ -113,10 +116,11 @@ class Mobility:
         start: Floats | None = None,
         held: Mask | None = None,
         drift: float = math.inf,
+        carried: Floats | None = None,
     ) -> Solution:
-        """See `IterativeSolver.solve`."""
+        """See `IterativeSolver.solve`. Only bodies gain from a guess of what is `carried`."""
         geometry, drag = self._geometry, self._drag
-        velocities, constraint_loads, residuals = self._solver.solve(
+        velocities, constraint_loads, residuals, _ = self._solver.solve(
             geometry.sorted(loads, 1.0, -1),
             None if slip is None else geometry.sorted(slip, drag, 1),
             None if start is None else geometry.sorted(start, drag, 1),
@@ -132,7 +136,7 @@ class Mobility:
         slip = self._solver.random_slip(rng)
         return self._geometry.unsorted(slip, amplitude / math.sqrt(self._drag), -1)
 
-    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Floats:
+    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Drift:
         """A slip whose mean is the far field's share of the mobility's divergence.
 
         That is ∂·M when all particles are free. Their own blocks miss particles that overlap
@@ -149,7 +153,7 @@ class Mobility:
             slip[probed] = 0
             normals = np.zeros((self._count, 3))
             normals[probed] = rng.standard_normal((count, 3))
-            loads, shifts = probe(normals, radii)
+            loads, shifted = self._probe_along(normals)
             if fixed is not None:
                 held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
                 holding = self._solve(loads, held=held, drift=drift).constraint_loads
@@ -157,20 +161,42 @@ class Mobility:
                 loads += holding
             # One-sided is enough: the leading error is odd in the random numbers.
             # An overlap's term is short-ranged, and a rough product is exact at short range.
-            after = Mobility(fluid, Spheres(positions + shifts, radii))
-            rough = fixed is None
+            after, rough = shifted(1.0), fixed is None
             slip += (after._far_field(loads, rough) - self._far_field(loads, rough)) / PROBE
-        return slip
+        return Drift(slip)
+
+    def _probe(
+        self, rng: np.random.Generator, fixed: Mask | None
+    ) -> tuple[Floats, Callable[[float], "Mobility"]]:
+        """A random finite difference's loads, and the mobility after a share of its step."""
+        normals = rng.standard_normal((self._count, 3))
+        if fixed is not None:
+            normals[fixed] = 0
+        return self._probe_along(normals)
+
+    def _probe_along(self, normals: Floats) -> tuple[Floats, Callable[[float], "Mobility"]]:
+        (positions, radii), loads = self._spheres, np.zeros((self._count, 6))
+        loads[:, :3], shifts = normals / radii[:, None], normals * (PROBE * radii[:, None])
+        return loads, lambda k: Mobility(
+            self._hydrodynamics, Spheres(positions + k * shifts, radii)
+        )
+
+    def _carried(self, loads: Floats, slip: Floats | None) -> Floats:
+        """What reaches the fluid, in the order and units of `Geometry`."""
+        slip = None if slip is None else self._geometry.sorted(slip, self._drag, 1)
+        return self._solver.carried_loads(self._geometry.sorted(loads, 1.0, -1), slip)
+
+    def _set_up(
+        self, hydrodynamics: "Hydrodynamics", spheres: Spheres, blobs: Mask | None = None
+    ) -> tuple[Geometry, FarField, str, float]:
+        """Returns what every solver takes."""
+        self._hydrodynamics = fluid = hydrodynamics
+        self._geometry = Geometry(fluid._domain, spheres, blobs)
+        self._drag = 8 * math.pi * float(fluid.viscosity) * self._geometry.unit
+        return self._geometry, fluid._sums, fluid.lubrication, float(fluid.tolerance)
 
     def _checked(self, loads: ArrayLike) -> Floats:
         return checked_array(loads, "loads", (self._count, 6))
-
-
-def probe(normals: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    """The loads (n, 6) and shifts (n, 3) of a random finite difference, to divide by `PROBE`."""
-    loads = np.zeros((len(radii), 6))
-    loads[:, :3] = normals / radii[:, None]
-    return loads, normals * (PROBE * radii[:, None])
 
 
 def held_still(fixed: Mask) -> Mask:

@@ -9,7 +9,7 @@ from .._core.spheres import covered_area
 from .._forces.dipoles import contact_attraction
 from .._forces.drives import Drives
 from .._forces.field import fastest_turning
-from .._forces.repulsion import Contact, contact_range, repulsions
+from .._forces.repulsion import Contact, contact_radii, contact_range, repulsions
 from .._notices import note
 from .._settings.root import Settings
 from .._starts.roster import Roster
@@ -36,18 +36,21 @@ class Load(NamedTuple):
 def pressing_loads(roster: Roster) -> list[Load]:
     """The largest of each kind, at any time of a schedule."""
     settings, suspension = roster.settings, roster.suspension
-    layers, radii = max(_area_fraction(roster) / _ONE_LAYER, 1), roster.radii
+    layers, radii = max(_area_fraction(roster) / _ONE_LAYER, 1), suspension.radii
     # A large obstacle's own weight presses on nothing, so it counts at the size of the others.
-    shrunk = np.minimum(widest_contact(roster).wall / radii, 1) ** 3
+    shrunk = np.minimum(radii[suspension.moving].max() / radii, 1) ** 3
     weight = float(np.abs(suspension.weights * shrunk).max())
     # Rollers push each other onto the wall with about the drag of their surface's speed.
-    speeds = radii * Drives(roster.drives(), suspension).free_rotations(_SPINNING_ON_THE_SPOT)
+    rotations = Drives(roster.drives(), suspension).free_rotations(_SPINNING_ON_THE_SPOT)
+    speeds = roster.radii * rotations
+    swimming = np.array([np.abs(kind.activity).max() for kind in roster.kinds])[roster.species]
     attraction = contact_attraction(settings.dipoles, suspension)
     # Forces between dipoles add up to nothing, until a turning field walks chains over the wall.
     turning = settings.field is not None and fastest_turning(settings.field) > 0
     return [
         Load("the weight", layers * weight, 2, 20),
         Load("the drive", layers * float((suspension.drag(radii) * speeds).max()), 1.7, 2),
+        Load("swimming", float((suspension.drag(radii) * swimming).max()), 1.7, 2),
         Load("the attraction of touching dipoles", attraction, 2, 10, turning),
     ]
 
@@ -87,8 +90,9 @@ class Widest(NamedTuple):
 
 
 def widest_contact(roster: Roster) -> Widest:
-    moving = float(roster.radii[roster.suspension.moving].max())
-    return Widest((float(roster.radii.max()) + moving) / 2, moving)
+    radii = contact_radii(roster.settings.contact, roster.bodies)
+    moving = float(radii[roster.suspension.moving[roster.bodies.owners]].max())
+    return Widest((float(radii.max()) + moving) / 2, moving)
 
 
 def bearable_force(settings: Settings, widest: Widest, on_wall: bool = True) -> float:
@@ -110,7 +114,10 @@ def _withstanding(roster: Roster, loads: list[Load], widest: Widest) -> float:
     extra = max(load.margin * (load.force - borne / load.least) for load in loads)
     if not papers and not extra:  # with nothing to go by, as much as the time step bears with ease
         extra = (
-            0.1 * roster.suspension.drag(roster.radii.min()) * roster.radii.min() / settings.run.dt
+            0.1
+            * roster.suspension.drag(roster.suspension.radii.min())
+            * roster.suspension.radii.min()
+            / settings.run.dt
         )
     return papers + float(max(extra, 0.0)) * contact_range(settings.contact, widest.pair)
 
@@ -120,4 +127,4 @@ def _area_fraction(roster: Roster) -> float:
     settings = roster.settings
     starts = (group.start for group in (settings.particles, *settings.species))
     stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
-    return max(*stated, covered_area(roster.radii) / math.prod(settings.box.size or [math.inf]))
+    return max(*stated, covered_area(roster.covers) / math.prod(settings.box.size or [math.inf]))

@@ -8,9 +8,9 @@ from typing import cast
 
 import numpy as np
 
+from .._core.bodies import Bodies
 from .._core.domain import Domain
 from .._core.overlap import Overlap, deepest_overlap, overlapping
-from .._core.spheres import Spheres
 from .._core.state import Force, Slip, State
 from .._errors import InputError, SimulationError
 from .._forces.built_in import BuiltIn, check_pair_memory
@@ -21,12 +21,14 @@ from .._forces.kinds import BUILDERS
 from .._forces.repulsion import Repulsion, repulsions
 from .._forces.suspension import Suspension
 from .._forces.traps import HeightSprings, height_springs
+from .._hydrodynamics.bodies.mobility import mobility_of
 from .._hydrodynamics.costs import estimate
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
 from .._hydrodynamics.mobility import Mobility
 from .._machine.memory import check_memory
 from .._numerics.arrays import Floats, Mask
-from .._schema.table import under
+from .._numerics.box import Periods
+from .._schema.table import refusal, under
 from .._settings.root import Settings
 from .._starts.assemble import box_of, starting_state
 from .._starts.roster import Roster, call_roster
@@ -62,6 +64,10 @@ class System:
     def suspension(self) -> Suspension:
         return self.roster.suspension
 
+    @cached_property
+    def bodies(self) -> Bodies:
+        return self.roster.bodies
+
     @property
     def domain(self) -> Domain:
         return self.hydrodynamics._domain
@@ -89,11 +95,8 @@ class System:
         forces, drive = _forces(roster, self.domain, self.start)
         return replace(self, roster=roster, forces=forces, drive=drive)
 
-    def mobility(self, positions: Floats) -> Mobility:
-        return Mobility(self.hydrodynamics, Spheres(positions, self.roster.radii))
-
-    def slip(self, state: State) -> Floats | None:
-        return np.sum([slip(state) for slip in self.slips], axis=0) if self.slips else None
+    def mobility(self, state: State) -> Mobility:
+        return mobility_of(self.hydrodynamics, self.bodies, state.positions, state.orientations)
 
     def loads(self, state: State) -> Floats:
         """A fresh (n, 6) array of all forces and torques but those of the drive."""
@@ -111,11 +114,14 @@ class System:
         exempt = self.suspension.fixed
         if excused:
             exempt = exempt | np.isin(np.arange(len(exempt)), excused)
+        exempt = exempt if self.bodies.plain else exempt[self.bodies.owners]
         # With the repulsion's cut-offs, the next step finds its neighbour search done.
-        return deepest_overlap(state, self.domain, exempt, self.repulsion.cutoffs)
+        return deepest_overlap(state._parts, self.domain, exempt, self.repulsion.cutoffs)
 
     def overlapping(self, state: State, depth: float) -> list[int]:
-        return overlapping(state, self.domain, self.suspension.fixed, depth)
+        owners = self.bodies.owners
+        parts = overlapping(state._parts, self.domain, self.suspension.fixed[owners], depth)
+        return np.unique(owners[parts]).tolist()
 
 
 def build_system(
@@ -143,21 +149,33 @@ def build_system(
         )
     settings = roster.settings
     stream = np.random.SeedSequence(settings.run.seed).spawn(2)[0]
-    box, options = box_of(settings, roster.radii), dict(settings.hydrodynamics)
-    hydrodynamics = Hydrodynamics(roster.radii.max(), settings.fluid.viscosity, box, **options)
-    domain = hydrodynamics._domain
-    start = starting_state(roster, domain, np.random.default_rng(stream))
-    _, memory = estimate(Mobility(hydrodynamics, Spheres(start.positions, start.radii)))
-    check_memory(memory, f"This run of {len(roster):,} particles needs about")
-    return System(roster, start, hydrodynamics, *_forces(roster, domain, start), custom_forces)
+    hydrodynamics = hydrodynamics_of(roster, box_of(settings, roster))
+    start = starting_state(roster, hydrodynamics._domain, np.random.default_rng(stream))
+    forces, drive = _forces(roster, hydrodynamics._domain, start)
+    system = System(roster, start, hydrodynamics, forces, drive, custom_forces, roster.slips)
+    check_memory(
+        estimate(system.mobility(start))[1], f"This run of {len(roster):,} particles needs about"
+    )
+    return system
+
+
+def hydrodynamics_of(roster: Roster, box: Periods) -> Hydrodynamics:
+    settings, bodies = roster.settings, roster.bodies
+    options = dict(settings.hydrodynamics)
+    if not bodies.plain and options["preconditioner"] != Hydrodynamics.preconditioner:
+        raise refusal(("hydrodynamics", "preconditioner"), "rigid bodies have their own. Drop it.")
+    if bodies.blobs.all():
+        options["lubrication"] = "none"
+    largest_bead = bodies.radii[~bodies.blobs].max(initial=bodies.radii.min())
+    return Hydrodynamics(largest_bead, settings.fluid.viscosity, box, **options)
 
 
 def _forces(roster: Roster, domain: Domain, start: State) -> tuple[tuple[BuiltIn, ...], Drives]:
     settings, suspension = roster.settings, roster.suspension
     terms = repulsions(settings.contact, settings.forces)
     attraction = contact_attraction(settings.dipoles, suspension)
-    repulsion = Repulsion(terms, suspension, domain, attraction)
-    check_pair_memory(start, float(repulsion.cutoffs.mean()), "The soft repulsion")
+    repulsion = Repulsion(terms, settings.contact, suspension, domain, attraction)
+    check_pair_memory(start._parts, float(repulsion.cutoffs.mean()), "The soft repulsion")
     forces: list[BuiltIn] = [repulsion]
     if suspension.weights.any():
         forces.append(Weight(suspension))

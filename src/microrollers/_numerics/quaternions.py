@@ -38,3 +38,9 @@ def to_lab(quaternions: Floats, body_vectors: Floats) -> Floats:
             1.0, body, 2 * quaternions[i, 0], normal, 2.0, cross(axis, normal)
         )
     return lab
+
+
+def to_matrices(quaternions: Floats) -> Floats:
+    """(n, 3, 3): their columns are the bodies' axes."""
+    axes = (np.tile(axis, (len(quaternions), 1)) for axis in np.eye(3))
+    return np.stack([to_lab(quaternions, axis) for axis in axes], axis=2)

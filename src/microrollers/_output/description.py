@@ -72,9 +72,12 @@ class Description:
     def header(self) -> Header:
         """The trajectory's header, which is the same however long the run is meant to be."""
         start = self._system.start
-        tables = _without_free_keys(self.tables)
+        tables, shapes = (
+            _without_free_keys(self.tables),
+            start._bodies.shapes if start._bodies else None,
+        )
         return Header(
-            start.radius, start.radii, start.box, start.species, start.species_names, tables
+            start.radius, start.radii, start.box, start.species, start.species_names, tables, shapes
         )
 
     def run_file(self, steps: int, steered: bool) -> str:

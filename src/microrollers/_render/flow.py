@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
+from .._core.state import State, total_slip
 from .._errors import InputError
 from .._files.frames import Frame
 from .._files.trajectory import Trajectory
-from .._hydrodynamics.hydrodynamics import Hydrodynamics
+from .._hydrodynamics.bodies.mobility import mobility_of
+from .._model.system import hydrodynamics_of
 from .._numerics.arrays import Floats
+from .._starts.roster import recorded_roster
 from .views import View
 
 if TYPE_CHECKING:
@@ -34,19 +37,17 @@ class Section(NamedTuple):
 
 
 class Flow:
-    """The flow that a frame's recorded loads drive, without its Brownian part."""
+    """The flow that a frame's recorded loads and its slip drive, without its Brownian part."""
 
     def __init__(self, run: Trajectory, frame: Frame) -> None:
         if run.settings is None or frame.loads is None:
             raise InputError("The flow needs the loads, and only our own runs record them.")
-        hydrodynamics = Hydrodynamics(
-            radius=run.radii.max(),
-            viscosity=run.settings["fluid"]["viscosity"],
-            box=run.box,
-            **run.settings.get("hydrodynamics", {}),
-        )
-        self._mobility = hydrodynamics.at(frame.positions, run.radii)
-        self._loads = frame.loads
+        roster = recorded_roster(run)
+        hydrodynamics, bodies = hydrodynamics_of(roster, run.box), roster.bodies
+        self._mobility = mobility_of(hydrodynamics, bodies, frame.positions, frame.orientations)
+        kept = run.radius, run.box, run.species, run.species_names
+        state = State(frame.positions, frame.orientations, frame.time, *kept, radii=run.radii)
+        self._loads, self._slip = frame.loads, total_slip(roster.slips, state)
 
     def section(self, view: View, window: Floats, through: Floats) -> Section:
         """In the plane of the view's axes through a point."""
@@ -56,7 +57,7 @@ class Flow:
         x, y = map(np.linspace, window[axes, 0], window[axes, 1], counts)
         points = np.tile(through, (len(y), len(x), 1))
         points[..., axes] = np.stack(np.meshgrid(x, y), axis=2)
-        velocity = self._mobility.flow(self._loads, points.reshape(-1, 3))
+        velocity = self._mobility._flow(self._loads, self._slip, points.reshape(-1, 3))
         return Section(x, y, velocity.reshape(points.shape)[..., axes])
 
 

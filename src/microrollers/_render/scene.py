@@ -76,8 +76,10 @@ class Scene:
         return frame.positions.mean(axis=0) * [1, 1, 0] * self._look.follow
 
     def _fixed_window(self, frames: Sequence[Frame]) -> Floats:
-        margin = self._run.radii.max() * (6 if self._look.flow else 2)
-        samples = [frame.positions - self._origin(frame) for frame in frames]
+        bodies = self._run._bodies
+        thickest = max(bodies.radii.max(), self._run.radii.min())
+        margin = thickest * (6 if self._look.flow else 2)
+        samples = [bodies.centres(f.positions, f.orientations) - self._origin(f) for f in frames]
         window = fitting_window(samples, self._run.box, margin)
         if self._look.window:
             window[:2] = np.reshape(self._look.window, (2, 2))
@@ -96,7 +98,7 @@ class Scene:
 
     def _in_sight(self, view: View, window: Floats, through: Floats) -> Floats:
         """The bounds within which a sphere's centre can show."""
-        radius = self._run.radii.max()
+        radius = self._run._bodies.radii.max()
         bounds = window + [-2 * radius, 2 * radius]
         if view.axes[1] == 2:
             sliced = through[view.depth_axis] + _SLICE * radius * np.array([-1, 1])
@@ -109,14 +111,17 @@ class Scene:
         self, axes: Axes, view: View, frame: Frame, colours: Floats, window: Floats, through: Floats
     ) -> None:
         bounds = self._in_sight(view, window, through)
-        owners, places = copies_within(frame.positions, self._run.box, bounds)
+        bodies = self._run._bodies
+        centres = bodies.centres(frame.positions, frame.orientations)
+        parts, places = copies_within(centres, self._run.box, bounds)
+        owners, radii = bodies.owners[parts], bodies.radii[parts]
         spots = np.zeros_like(places)
         if self._look.spots:
             spots = to_lab(frame.orientations[owners], spots + [0, 0, 1]) @ view.camera.T
+            spots[bodies.blobs[parts]] = 0
         columns, rows = np.maximum(np.rint(axes.bbox.size), 1).astype(int)
         scale = columns / view.size(window)[0]
         centres = (places - window[:, 0]) @ view.camera.T * scale
-        radii = self._run.radii[owners]
         # Spheres that are wholly behind the plane of the flow go under its streamlines.
         behind = ((places - through) @ view.camera[2] < -radii) & self._look.flow
         left, right, bottom, top = map(float, window[list(view.axes)].flat)

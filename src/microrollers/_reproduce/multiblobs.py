@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._files.frames import Frame
 from .._hydrodynamics.hydrodynamics import Hydrodynamics
-from .._model.system import build_system
-from .._multiblob.shell import RESOLUTIONS
-from .._multiblob.solver import Multiblob
 from .._numerics.arrays import Floats
 from .._render.figures import BLUE, FAST, INK, MEASURED, SLOW, new_figure
 from .._settings.run_file import settings_from
-from ..analysis import distribution
+from .._shapes.tables import SPHERE_BLOBS
+from ..analysis import average, distribution
 from ..analysis._plots import plot_distribution
 from ..analysis._survey import HIGH
+from .one_step import one_step
+from .resolved import resolved_mobility
 from .setups import TRANSIENT, dense_run
 from .study import Result, Row, Study
 
@@ -26,21 +24,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _GAPS = (0.01, 0.03, 0.1, 0.25, 0.5, 1, 2, 5)
-_BLOB_TOLERANCE = 1e-3  # far below the differences that are shown
-_COLOURS = dict(zip(RESOLUTIONS, (SLOW, FAST, MEASURED, BLUE), strict=False))
+_COLOURS = dict(zip(SPHERE_BLOBS, (SLOW, FAST, MEASURED, BLUE), strict=False))
 _UNIT_SPHERES = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
 
 
 def multiblob(study: Study) -> Result:
     figure, (left, right) = new_figure(2)
-    *coarse, finest = RESOLUTIONS[:3] if study.quick else RESOLUTIONS
-    configurations = 1 if study.quick else 3
+    *coarse, finest = SPHERE_BLOBS[:3] if study.quick else SPHERE_BLOBS
     rows = _tetrahedron(study, left, coarse, finest)
-    more, count = _suspension(study, right, configurations)
+    more, note = _suspension(study, right)
     notes = [
         f"Tetrahedron: errors are against {finest:,} blobs a sphere. The paper has 2,562.",
-        f"Suspension: velocities without noise of {count:,} rollers in {configurations} of the "
-        "run's frames. The paper has one Brownian step from each of 100 configurations of 2,048.",
+        note,
     ]
     return Result(figure, rows + more, notes)
 
@@ -56,7 +51,10 @@ def _tetrahedron(study: Study, axes: Axes, coarse: list[int], finest: int) -> li
     gaps = (0.01, 0.1, 0.5, 5) if study.quick else _GAPS
 
     def resolved(blobs: int) -> list[Floats]:
-        return [study.remember(f"tetrahedron_{blobs}_{gap}", _resolved, gap, blobs) for gap in gaps]
+        return [
+            study.remember(f"tetrahedron_{blobs}_{gap}", resolved_mobility, tetrahedron(gap), blobs)
+            for gap in gaps
+        ]
 
     def errors_of(matrices: list[Floats]) -> Floats:
         misses = np.linalg.norm(reference - matrices, 2, axis=(1, 2))
@@ -82,49 +80,47 @@ def _tetrahedron(study: Study, axes: Axes, coarse: list[int], finest: int) -> li
     return rows
 
 
-def _resolved(gap: float, blobs: int) -> Floats:
-    return Multiblob(
-        replace(_UNIT_SPHERES, tolerance=_BLOB_TOLERANCE), tetrahedron(gap), blobs
-    ).matrix()
-
-
 def _corrected(gap: float) -> Floats:
     mobility = _UNIT_SPHERES.at(tetrahedron(gap))
     return np.array([mobility.velocities(load.reshape(4, 6)).ravel() for load in np.eye(24)])
 
 
-def _suspension(study: Study, axes: Axes, configurations: int) -> tuple[list[Row], int]:
-    run = dense_run(study, "torque")
-    fluid = build_system(settings_from(run.settings or {})).hydrodynamics
-    steady = int(np.searchsorted(run.times, TRANSIENT))
-    chosen = np.linspace(min(2 * steady, len(run) - 1), steady, configurations).astype(int).tolist()
-    frames = [run.frame(k) for k in chosen]
+def _suspension(study: Study, axes: Axes) -> tuple[list[Row], str]:
+    run = dense_run(study, "long_torque")
+    settings = settings_from(run.settings or {})
+    frames = list(run.frames(int(np.searchsorted(run.times, TRANSIENT - 1e-9))))
     low = np.array([frame.positions[:, 2] for frame in frames]) < HIGH * run.radius
-    ours = np.array([fluid.at(f.positions).velocities(np.asarray(f.loads))[:, 0] for f in frames])
-    slowest, fastest = np.quantile(ours, [0.001, 0.999])
-    edges = np.linspace(slowest - 5, fastest + 10, 15 if study.quick else 45)
-    plot_distribution(axes, distribution(ours, edges=edges), "lubrication-corrected", INK)
-    rows = [Row("Suspension: mean V, corrected (µm/s)", "", float(ours.mean()))]
-    for blobs, paper in (12, "further off"), (42, "very close"):
-        theirs = np.array(
+    steps = {
+        blobs: np.array(
             [
-                study.remember(f"suspension_{blobs}_{k}", _rolling_speeds, fluid, frame, blobs)
-                for k, frame in zip(chosen, frames, strict=True)
+                study.remember(f"step_{blobs}_{f.time:g}", one_step, settings, f, blobs)
+                for f in frames
             ]
         )
-        found = distribution(theirs, edges=edges)
-        plot_distribution(axes, found, f"{blobs} blobs", _COLOURS[blobs])
-        rows.append(Row(f"Suspension: mean V, {blobs} blobs (µm/s)", paper, float(theirs.mean())))
-        for part, where, claim in ("below", low, "the larger"), ("above", ~low, ""):
-            miss = np.linalg.norm((theirs - ours)[where]) / np.linalg.norm(ours[where])
-            name = f"Suspension: RMS difference {part} 2a, {blobs} blobs (%)"
-            rows.append(Row(name, claim, 100 * float(miss)))
-    axes.set(xlabel="velocity without noise $V$ (µm/s)", ylabel="$P(V)$ (s/µm)", ylim=(0, None))
+        for blobs in (None, 12, 42)
+    }
+    ours, seconds = steps[None][:, :-1], np.median(steps[None][:, -1])
+    slowest, fastest = np.quantile(ours, [0.0005, 0.9995])
+    edges = np.linspace(slowest - 5, fastest + 10, 15 if study.quick else 61)
+    reference, rows = distribution(ours, edges=edges), []
+    for blobs, label, claim, cost in (
+        (None, "corrected", "", ""),
+        (12, "12 blobs", "further off", "6"),
+        (42, "42 blobs", "very close", "nearly 100"),
+    ):
+        speeds, found = steps[blobs][:, :-1], distribution(steps[blobs][:, :-1], edges=edges)
+        plot_distribution(axes, found, label, _COLOURS[blobs] if blobs else INK)
+        rows.append(Row(f"Suspension: mean V, {label} (µm/s)", claim, *average(speeds)))
+        below = average(np.where(low, speeds, np.nan))
+        rows.append(Row(f"Suspension: mean V below 2a, {label} (µm/s)", "", *below))
+        if blobs:
+            apart = float(np.abs(found.density - reference.density) @ np.diff(edges)) / 2
+            rows.append(Row(f"Suspension: share of P(V) that differs, {label}", claim, apart))
+            ratio = float(np.median(steps[blobs][:, -1]) / seconds)
+            rows.append(Row(f"Suspension: cost of a step, {label}, in corrected ones", cost, ratio))
+    axes.set(xlabel="velocity over one step $V$ (µm/s)", ylabel="$P(V)$ (s/µm)", ylim=(0, None))
     axes.set_title("Dense suspension, constant torque")
-    return rows, low.shape[1]
-
-
-def _rolling_speeds(fluid: Hydrodynamics, frame: Frame, blobs: int) -> Floats:
-    return Multiblob(replace(fluid, tolerance=_BLOB_TOLERANCE), frame.positions, blobs).velocities(
-        np.asarray(frame.loads)
-    )[:, 0]
+    return rows, (
+        f"Suspension: one Brownian step of {low.shape[1]:,} rollers from each of {len(frames)} "
+        "frames, 1 s apart. The paper has 100 of 2,048."
+    )

@@ -17,6 +17,13 @@ _VARIANTS = {
     "polydisperse": ["particles.polydispersity=0.04"],
     "spin": ["drive.max_torque=", "run.steps=2000"],
     "torque": ["drive.max_torque=", "drive.kind=torque", "run.steps=2000"],
+    # A hundred frames after the transient, each a second from the last.
+    "long_torque": [
+        "drive.max_torque=",
+        "drive.kind=torque",
+        "run.steps=10400",
+        "run.save_every=100",
+    ],
 }
 # So dilute that a particle's nearest neighbour is some hundred radii away.
 _ALONE = {"kind": "uniform", "area_fraction": 1e-5}

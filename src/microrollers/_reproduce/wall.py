@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from .._hydrodynamics.hydrodynamics import Hydrodynamics
 from .._hydrodynamics.lubrication.resistance import wall_resistance
-from .._multiblob.solver import Multiblob
 from .._numerics.arrays import Floats
 from .._render.figures import BLUE, INK, SLOW, new_figure
+from .resolved import resolved_mobility
 from .study import Result, Row, Study
 
 NAMES = ("Xtt", "Ytt", "Ytr", "Xrr", "Yrr")
@@ -70,6 +69,5 @@ def asymptotic_resistance(gaps: Floats) -> Floats:
 
 def multiblob_resistance(gap: float, blobs: int) -> Floats:
     """In the order and units of `wall_resistance`."""
-    fluid = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
-    resistance = np.linalg.inv(Multiblob(fluid, np.array([[0, 0, 1 + gap]]), blobs).matrix())
+    resistance = np.linalg.inv(resolved_mobility(np.array([[0, 0, 1.0 + gap]]), blobs))
     return resistance[[2, 0, 0, 5, 4], [2, 0, 4, 5, 4]]

@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 
 from .._errors import InputError
-from .._files.clones import particle_count
 from .._files.rows import Line, content_lines, to_number
 from .._files.text import read_text
+from .._files.vertices import read_blob_rows
+from .._numerics.arrays import Floats
 
 _MAX_BYTES = 2**24
 
@@ -59,13 +61,18 @@ class RmwInput:
         return int(word) if word.isdecimal() else int(value)
 
     def structures(self) -> list["Structure"]:
-        self._asked.add("structure")
+        """The free ones, and then the obstacles."""
+        self._asked |= {"structure", "obstacle"}
         if not self.has("structure"):
             raise InputError(
                 f"{self.path} has no structure line, so it names no particles. "
                 "Check that it is an input file of RigidMultiblobsWall."
             )
-        return [self._structure(line) for line in self._lines["structure"]]
+        lines = *self._lines["structure"], *self._lines.get("obstacle", ())
+        return [self._structure(line) for line in lines]
+
+    def refuse(self, key: str, cause: str) -> NoReturn:
+        raise InputError(f"{self._where(key)}: {cause}, so this run cannot be imported.")
 
     def unused(self) -> list[str]:
         """The keys that nobody asked for, as the file spells them."""
@@ -79,7 +86,11 @@ class RmwInput:
                 f"{self.path}, line {line[0]}: a structure needs a vertex file and a clones file."
             )
         vertex, clones = (self.path.parent / name for name in names[:2])
-        return Structure(clones, _sphere_radius(vertex), names[2:])
+        slips = [self.path.parent / name for name in names[2:] if name.endswith(".slip")]
+        extras = [name for name in names[2:] if not name.endswith(".slip")]
+        fixed = line[1].split()[0].lower() == "obstacle"
+        slip = slips[-1] if slips else None
+        return Structure(vertex, read_blob_rows(vertex), clones, slip, fixed, extras)
 
     def _where(self, key: str) -> str:
         return f"{self.path}, line {self._lines[key.lower()][-1][0]}"
@@ -87,29 +98,26 @@ class RmwInput:
 
 @dataclass(frozen=True)
 class Structure:
-    """Spheres of one blob each.
+    """Bodies of one shape.
 
     Attributes:
-        radius: That of the blob, if its vertex file gives one.
-        extras: Further files on the line, such as slip velocities.
+        rows: Those of the vertex file.
+        extras: Further files on the line.
     """
 
+    vertex: Path
+    rows: Floats
     clones: Path
-    radius: float | None
+    slip: Path | None
+    fixed: bool
     extras: list[str]
 
+    @property
+    def is_sphere(self) -> bool:
+        """One blob at the origin stands for a plain sphere."""
+        return len(self.rows) == 1 and not self.rows[0, :3].any()
 
-def _sphere_radius(vertex: Path) -> float | None:
-    lines = list(content_lines(read_text(vertex).split("\n")))
-    if not lines:
-        raise InputError(f"{vertex} is empty. A sphere's vertex file has the lines 1 and 0 0 0.")
-    blobs = max(particle_count(vertex, lines[0]), len(lines) - 1)
-    values = [to_number(word) for word in lines[-1][1].split()]
-    if blobs > 1 or values[:3] != [0, 0, 0]:
-        body = f"a multiblob body of {blobs} blobs" if blobs > 1 else "not one blob at the origin"
-        raise InputError(
-            f"{vertex} is {body}, and microrollers simulates only plain spheres. If the body "
-            "stands for a sphere, give it a vertex file of one blob at the origin, and set "
-            "blob_radius to its hydrodynamic radius."
-        )
-    return values[3] if len(values) > 3 else None
+    @property
+    def radius(self) -> float | None:
+        """A sphere's, if the vertex file gives it."""
+        return float(self.rows[0, 3]) if self.is_sphere and self.rows.shape[1] > 3 else None

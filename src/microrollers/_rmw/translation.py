@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,7 +22,9 @@ _SOURCES = {
     ("fluid", "viscosity"): "eta",
     ("particles", "radius"): "blob_radius, or that of the vertex file",
     ("species", "radius"): "from the vertex file",
-    ("particles", "weight"): "g, a force",
+    ("particles", "weight"): "g, a force, for each blob",
+    ("species", "weight"): "g for each blob",
+    ("drive", "frequency"): "omega_one_roller",
     ("particles", "file"): "structure",
     ("species", "file"): "structure",
     ("box", "size"): "periodic_length; inf is an open axis",
@@ -34,6 +37,13 @@ _SOURCES = {
     ("run", "steps"): "n_steps",
     ("run", "save_every"): "n_save",
 }
+_NOT_CARRIED = {
+    "body_body_force_torque_implementation": "a potential between bodies that is in RMW's scripts",
+    "tilt_angle": "which RMW's scripts apply. Use [gravity] for a tilted wall",
+    "slip_file": "a slip for every blob of the run. Give each species its own slip",
+    "force_file": "a load for every body. Write it as a force in Python",
+    "velocity_file": "a velocity for every body",
+}
 _CUT_OFF = 4.5
 _SMALLEST_GAP = 0.01
 
@@ -41,7 +51,9 @@ _SMALLEST_GAP = 0.01
 def translate(source: Path, folder: Path, overrides: Sequence[str]) -> tuple[str, list[str]]:
     """The text of a run file that is to lie in `folder`, and the notes that head it."""
     rmw = RmwInput(source)
+    _refuse_other_models(rmw)
     tables = _tables(rmw, folder)
+    lost = list(_lost_forces(rmw))
     differences = list(_differences(rmw))
     for override in overrides:
         apply_override(tables, override)
@@ -51,7 +63,7 @@ def translate(source: Path, folder: Path, overrides: Sequence[str]) -> tuple[str
         raise InputError(
             f"{source} gives a run that is not valid:\n{error}\nCorrect the file, or use --set."
         ) from None
-    notes = [*_omissions(tables), *differences, *_keys(rmw)]
+    notes = [*lost, *_omissions(tables), *differences, *_keys(rmw)]
     heading = [f"Imported from {source.name}, an input file of RigidMultiblobsWall (RMW).", *notes]
     if overrides:
         heading.append(f"Then set: {', '.join(overrides)}")
@@ -81,6 +93,7 @@ def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
         "strength": rmw.number("repulsion_strength_firm", "0"),
         "delta": rmw.number("firm_delta", "0.01"),
     }
+    tables |= _drive(rmw)
     tables["forces"] = list(_soft_repulsions(rmw))
     tables["run"] = {
         "dt": rmw.number("dt", "0"),
@@ -93,18 +106,47 @@ def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
 
 
 def _group(structure: Structure, common: dict[str, Any], folder: Path) -> dict[str, Any]:
-    group: dict[str, Any] = {"file": _file(structure, folder)}
-    if structure.radius not in (None, common["radius"]):
-        # In RMW a blob weighs g whatever its size.
+    group: dict[str, Any] = {"file": _file(structure.clones, folder)}
+    # In RMW a blob weighs g whatever its size.
+    if not structure.is_sphere:
+        group["shape"] = {"blobs": _file(structure.vertex, folder), "blob_radius": common["radius"]}
+        group["weight"] = common["weight"] * len(structure.rows)
+        if structure.rows.shape[1] > 3:
+            group["centre_of_mass"] = structure.rows[:, :3].mean(axis=0).tolist()
+    elif structure.radius not in (None, common["radius"]):
         group |= {"radius": structure.radius, "weight": common["weight"]}
-    return group
+    if structure.slip:
+        group["slip"] = _file(structure.slip, folder)
+    return group | ({"fixed": True} if structure.fixed else {})
 
 
-def _file(structure: Structure, folder: Path) -> str:
+def _file(path: Path, folder: Path) -> str:
     try:
-        return Path(os.path.relpath(structure.clones.resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
-        return structure.clones.resolve().as_posix()
+        return path.resolve().as_posix()
+
+
+def _drive(rmw: RmwInput) -> dict[str, Any]:
+    """That of RMW's rollers, as a table under its name; or nothing."""
+    omega = rmw.numbers("omega_one_roller", "0 0 0") if rmw.has("omega_one_roller") else [0.0]
+    if not (rate := math.hypot(*omega)):
+        return {}
+    kind = "spin" if rmw.words("free_kinematics", "True")[0].lower() == "false" else "torque"
+    axis = [component / rate for component in omega]
+    return {"drive": {"kind": kind, "frequency": rate / (2 * math.pi), "axis": axis}}
+
+
+def _refuse_other_models(rmw: RmwInput) -> None:
+    if rmw.has("articulated"):
+        rmw.refuse("articulated", "microrollers has no articulated bodies, only rigid ones")
+    if rmw.has("domain") and (domain := rmw.words("domain", "")[0]) != "single_wall":
+        rmw.refuse("domain", f"the domain is {domain}, and microrollers always has a no-slip wall")
+    for key in "mobility_blobs_implementation", "mobility_vector_prod_implementation":
+        if rmw.has(key) and re.search("no_wall|free_surface", name := rmw.words(key, "")[0]):
+            rmw.refuse(key, f"{name} is for a fluid with no wall, and microrollers always has one")
+    if rmw.has("hydro_interactions") and not rmw.number("hydro_interactions", "1"):
+        rmw.refuse("hydro_interactions", "microrollers always has hydrodynamic interactions")
 
 
 def _has_pair_forces(rmw: RmwInput) -> bool:
@@ -123,6 +165,18 @@ def _soft_repulsions(rmw: RmwInput) -> Iterator[dict[str, Any]]:
                 "strength": strength,
                 "range": reach,
             }
+
+
+def _lost_forces(rmw: RmwInput) -> Iterator[str]:
+    """What acts on the particles in RMW, and is in no run file."""
+    if (script := rmw.path.with_name("user_defined_functions.py")).exists():
+        yield (
+            f"NOT CARRIED OVER: {script.name} lies beside the input, and RMW takes potentials and "
+            "slips from it. Write them as forces in Python, or as a slip, or this is another model."
+        )
+    for key, what in _NOT_CARRIED.items():
+        if rmw.has(key) and rmw.words(key, "")[0].lower() not in ("none", "0", "0.0"):
+            yield f"NOT CARRIED OVER: {key}, {what}."
 
 
 def _omissions(tables: dict[str, Any]) -> Iterator[str]:
@@ -151,7 +205,18 @@ def _differences(rmw: RmwInput) -> Iterator[str]:
             "blob_blob_force_implementation is None, so there is no soft repulsion between "
             "particles. The firm one of [contact] acts between them as it does at the wall."
         )
-    if rmw.number("blob_radius", "1") != 1:
+    spheres = [structure.is_sphere for structure in rmw.structures()]
+    scheme = rmw.words("scheme", "")[0] if rmw.has("scheme") else ""
+    if scheme:
+        yield f"The scheme {scheme} gives way to the stochastic trapezoidal split."
+    if "rollers" in scheme or (any(spheres) and not all(spheres)):
+        yield (
+            "Single blobs become spheres with lubrication, which RMW's multi_bodies lacks. For its "
+            "far field alone, add --set hydrodynamics.lubrication=none"
+        )
+    if _drive(rmw) and not all(spheres):
+        yield "omega_one_roller drives the bodies too, each as a sphere of its blobs' volume."
+    if any(spheres) and rmw.number("blob_radius", "1") != 1:
         yield (
             "Along an open axis, RMW's pair lubrication is right only at blob_radius 1. There, "
             "results differ from RMW's, the more so the further the radius is from 1."

@@ -20,6 +20,7 @@ class Dimension(NamedTuple):
 NUMBER = Dimension("a pure number", "dimensionless", "0.4")
 LENGTH = Dimension("a length", "um", '"1.02 um" or "0.04 a"')
 TIME = Dimension("a time", "s", '"10 ms"')
+SPEED = Dimension("a speed", "um/s", '"5 um/s"')
 FREQUENCY = Dimension("a frequency", "1/s", '"9 Hz" or "56.5 rad/s"')
 ANGLE = Dimension("an angle", "degree", '"30 deg"')
 FORCE = Dimension("a force", "pN", '"30 fN"')

@@ -6,13 +6,14 @@ from typing import Any
 
 from .._errors import InputError
 from .._schema.table import Key
+from .._shapes.tables import Shape
 from .arrangements import Disc
 from .limits import MAX_NESTING
 from .particles import Species
 from .root import Box, Fluid
 
 # Setting one way of saying something replaces the file's other ways of saying it.
-_RIVALS = (*Fluid.rivals, *Box.rivals, *Species.rivals, ("frequency", "torque"))
+_RIVALS = (*Fluid.rivals, *Box.rivals, *Species.rivals, *Shape.rivals, ("frequency", "torque"))
 _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
 
 

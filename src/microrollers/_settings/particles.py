@@ -24,6 +24,7 @@ from .._schema.values import (
     sequence,
     whole,
 )
+from .._shapes.tables import Shape, SlipTable, Speed
 from .arrangements import ArrangementTable
 from .limits import MAX_PARTICLES
 
@@ -100,6 +101,12 @@ class Group(Table):
     orientations: Annotated[Rows | str, PlainValidator(_orientations)] | None = None
     polydispersity: Annotated[float, PlainValidator(_polydispersity)] | None = None
     radii: Annotated[tuple[float, ...] | str, PlainValidator(_radii)] | None = None
+    shape: Shape | None = None
+    centre_of_mass: Annotated[Vector, PlainValidator(sequence(number(units.LENGTH), 3))] | None = (
+        None
+    )
+    slip: SlipTable | None = None
+    swim_speed: Speed | None = None
 
     @property
     def places_particles(self) -> bool:
@@ -123,7 +130,11 @@ class Group(Table):
             raise refusal("orientations", "give them in the table that places the particles.")
         if self.buoyant_mass is not None:
             self._settle(weight=self.buoyant_mass * units.GRAVITY, buoyant_mass=None)
-        if self.density_difference is not None:
+        if self.density_difference is not None and self.shape is not None:
+            # The volume is not known until the shape is made.
+            if not isinstance(density := self.density_difference, str):
+                self._settle(density_difference=f"{density!r} {units.DENSITY.unit}", weight=None)
+        elif self.density_difference is not None:
             per_radius_cubed = 4 * math.pi / 3 * self.density_difference * units.GRAVITY
             weight = _times_cube(per_radius_cubed, dict(self)["radius"])
             self._settle(weight=weight, density_difference=None)
@@ -131,7 +142,7 @@ class Group(Table):
 
 
 class Particles(Group):
-    """Spheres, and where they start.
+    """Spheres, or rigid bodies of a `shape`, and where they start.
 
     Give `count` (arranged by `start`, if not uniformly), or a `file`, or (n, 3) `positions`.
     Their sizes are `radius`, spread by `polydispersity` (standard deviation over mean), or else
@@ -139,7 +150,8 @@ class Particles(Group):
     The buoyant `weight` is a force; `buoyant_mass` or `density_difference` may stand for it. It is
     that of a sphere of `radius`, and goes with the volume.
     `moment` is a permanent magnetic moment in the body's frame (one number: along its x axis),
-    and `susceptibility` gives an induced one.
+    and `susceptibility` gives an induced one. `swim_speed` is along that axis too, and `slip` is
+    the fluid's velocity relative to each bead or blob: rows, a .slip file, or a squirmer's modes.
     """
 
     radius: Annotated[float, PlainValidator(check_radius)]

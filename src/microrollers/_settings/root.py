@@ -112,6 +112,7 @@ class Settings(Table):
     run: Run
 
     def __init__(self, /, **tables: Any) -> None:
+        _refuse_unknown_volumes(tables)
         tables = plain(tables)
         _refuse_newer(tables.get("format_version"))
         token = SCALES.set(_scales(tables))
@@ -144,6 +145,17 @@ class Settings(Table):
         if len(dipoles) > 1:
             raise refusal(("forces", dipoles[1]), "the dipoles are listed twice. Remove one.")
         return self
+
+
+def _refuse_unknown_volumes(tables: dict[str, Any]) -> None:
+    """A species turns its density into a sphere's weight before it knows what it inherits."""
+    common, species = plain(tables.get("particles")), tables.get("species")
+    if not (isinstance(common, dict) and "shape" in common and isinstance(species, list | tuple)):
+        return
+    for k, table in enumerate(species):
+        given = table.model_fields_set if isinstance(table, Table) else plain(table)
+        if isinstance(given, set | dict) and "density_difference" in given and "shape" not in given:
+            raise refusal(("species", k), "with a density_difference of its own, repeat the shape.")
 
 
 def _refuse_newer(version: Any) -> None:

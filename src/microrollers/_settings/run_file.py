@@ -74,11 +74,10 @@ def read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
 def settings_from(mapping: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Settings:
     """Settings from nested mappings, in which paths are relative to `folder`."""
     tables = plain(mapping)
-    for name, key in (("particles", "file"), ("species", "file"), ("forces", "rest")):
+    for name in ("particles", "species", "forces"):
         entries = tables.get(name)
         for table in entries if isinstance(entries, list) else [entries]:
-            if isinstance(table, dict) and isinstance(table.get(key), str) and table[key]:
-                table[key] = _located(table[key], Path(folder))
+            _locate_files(table, ("file", "rest", "slip"), Path(folder))
     return Settings(**tables)
 
 
@@ -101,9 +100,14 @@ def _mark_what_it_lacks(tables: dict[str, Any], text: str, path: Path) -> None:
     run.setdefault("lacks", lacks or None)
 
 
-def _located(name: str, folder: Path) -> str:
-    # A run file written on Windows should work elsewhere.
-    return str(folder / os.path.expanduser(name.replace("\\", "/")))
+def _locate_files(table: Any, keys: tuple[str, ...], folder: Path) -> None:
+    if not isinstance(table, dict):
+        return
+    for key in keys:
+        if isinstance(table.get(key), str) and table[key]:
+            # A run file written on Windows should work elsewhere.
+            table[key] = str(folder / os.path.expanduser(table[key].replace("\\", "/")))
+    _locate_files(table.get("shape"), ("beads", "blobs"), folder)
 
 
 def _read(path: Path) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.bodies import Bodies
 from .._core.state import Force
 from .._errors import InputError
 from .._files.run_end import RunEnd, read_run_end
@@ -70,8 +71,10 @@ def continued(settings: Settings, source: PathLike) -> Settings:
     if settings.field is not None:
         tables["field"]["phase_degrees"] = _phase(old.field, settings, end.state.time)
     roster = call_roster(Settings(**tables))
-    if not np.allclose(box_of(settings, roster.radii), end.trajectory.box, rtol=1e-9, atol=0):
+    if not np.allclose(box_of(settings, roster), end.trajectory.box, rtol=1e-9, atol=0):
         raise refusal("box", f"the run has size = {list(end.trajectory.box)}, and {_KEPT}")
+    if not _same_parts(roster.bodies, end.trajectory._bodies):
+        raise refusal("particles", f"the run has other shapes, and {_KEPT}")
     for k, keys in inherited_keys(roster, old, end).items():
         tables["forces"][k] |= keys
     if settings.contact.strength is None:  # the layout that is now gone had a say in the default
@@ -158,6 +161,13 @@ def _source_of_radii(settings: Settings, old: Settings, end: RunEnd) -> str:
             raise refusal((*key, name), f"the run has {value:g}, and {_KEPT}")
         log.warning(f"The radius changes from {value:g} to {settings.particles.radius:g}.")
     return "file" if sized else "nominal"
+
+
+def _same_parts(new: Bodies, old: Bodies) -> bool:
+    if new.plain or old.plain or not np.array_equal(new.blobs, old.blobs):
+        return new.plain and old.plain
+    ours, theirs = (np.column_stack([each.offsets, each.radii]) for each in (new, old))
+    return bool(np.abs(ours - theirs).max() < 1e-9 * old.sizes.max())
 
 
 def _check_radii(group: Group, radii: Floats, key: Key) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks.diagnostics import lacking_python, stepping_warnings, warnings_for
 from .._core.state import Force, State
+from .._dynamics.stage import Stage
 from .._dynamics.stepping import RetryWatch, advance
 from .._errors import InputError, Interrupted
 from .._files.text import PathLike
@@ -17,6 +18,7 @@ from .._model.contact import announce_default
 from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.jit import compilation_notice
+from .._numerics.threads.sharing import single_threaded_blas
 from .._output.folder import Folder, check_unlocked
 from .._output.progress import beginning
 from .._output.recorder import Recorder
@@ -188,6 +190,11 @@ class Simulation:
         """The most that 1 − z/a, or 1 − r/(a + b) for a pair, has been after any step, or 0."""
         return self._progress.overlaps.deepest
 
+    def velocities(self) -> Floats:
+        """The (n, 6) velocities now, from the forces, drives and slip, without noise or drift."""
+        with compilation_notice(), single_threaded_blas():
+            return Stage(self._system, self.state).velocities(None)
+
     def warnings(self) -> list[str]:
         """What looks wrong, such as a slip of units, a long time step or a deep overlap so far."""
         return [*warnings_for(self._system), *self._progress.overlaps.warnings.values()]
@@ -214,7 +221,7 @@ class Simulation:
         state = with_particles(self._system, before.state, positions, orientations)
         self._system, changed = with_drives(self._system, plain({"drive": drive, "field": field}))
         overlaps = before.overlaps
-        if positions is not None:
+        if positions is not None or orientations is not None:
             overlaps = overlaps.steered(self._system, before.state, state)
         self._progress = before._replace(
             state=state,

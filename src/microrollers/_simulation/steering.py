@@ -52,7 +52,6 @@ def with_particles(
     centres, quaternions = state.positions, state.orientations
     if positions is not None:
         centres = checked_array(positions, "positions", (count, 3)).copy()
-        check_spheres(system.domain, Spheres(centres, state.radii))
     if orientations is not None:
         quaternions = checked_array(orientations, "orientations", (count, 4))
         norms = np.linalg.norm(quaternions, axis=1, keepdims=True)
@@ -62,4 +61,8 @@ def with_particles(
                 "Write (1, 0, 0, 0) for no rotation."
             )
         quaternions = quaternions / norms
+    if positions is not None or orientations is not None:
+        bodies = system.bodies
+        parts = Spheres(bodies.centres(centres, quaternions), bodies.radii)
+        check_spheres(system.domain, parts, bodies.owners)
     return state.moved(centres, quaternions, state.time)

@@ -5,19 +5,22 @@ from collections import defaultdict
 
 import numpy as np
 
+from .._core.bodies import Bodies, Body
 from .._core.domain import Domain
 from .._core.spheres import covered_area
 from .._core.state import State
 from .._errors import InputError
 from .._forces.repulsion import repulsions
 from .._hydrodynamics.lubrication.graph import PAIR_CUTOFF
-from .._numerics.arrays import Floats, Mask
+from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import OPEN, Periods, nearest_image
 from .._numerics.neighbours import neighbour_pairs
+from .._numerics.quaternions import rotate
 from .._schema.table import refusal
 from .._settings.arrangements import Chain, Disc, Lattice, Strip, Uniform
 from .._settings.limits import MAX_AREA_FRACTION
 from .._settings.root import Settings
+from .._shapes.outline import outline
 from .heights import Heights
 from .ordered import chain_offsets, lattice_offsets
 from .regions import region_of
@@ -29,9 +32,23 @@ _FARTHEST = 1e12  # radii; beyond it, rounding blurs the gaps between particles
 
 
 def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> State:
-    radius, box = roster.settings.particles.radius, domain.box
-    heights = Heights.of(roster)
-    positions = np.zeros((len(roster), 3))
+    bodies, box = roster.bodies, domain.box
+    # A body's orientation decides where it fits. Spheres draw theirs last.
+    orientations = np.tile([1.0, 0, 0, 0], (len(roster), 1))
+    if not bodies.plain:
+        orientations = np.vstack([_orientations(batch, rng) for batch in roster.batches])
+    start = State(
+        np.zeros((len(roster), 3)),
+        orientations,
+        roster.settings.run.start_time,
+        roster.settings.particles.radius,
+        box,
+        roster.species,
+        roster.names,
+        radii=roster.radii,
+        _bodies=None if bodies.plain else bodies,
+    )
+    heights, positions = Heights.of(roster, orientations), start.positions
     placed, ordered = np.zeros((2, len(roster)), dtype=bool)
     scattered: dict[Uniform | Strip | Disc, list[Batch]] = defaultdict(list)
     for batch in roster.batches:
@@ -39,43 +56,38 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
         if batch.given is not None:
             positions[batch.members] = batch.given.positions
         elif isinstance(arrangement, Chain | Lattice):
-            positions[batch.members] = _ordered(arrangement, batch, heights, box)
+            positions[batch.members] = _ordered(arrangement, batch, heights, start)
             ordered[batch.members] = True
         else:
             scattered[arrangement].append(batch)
             continue
         placed[batch.members] = True
-    _check_placed(roster, positions, placed, ordered, domain)
+    _check_placed(roster, start, placed, ordered, domain)
     # Small patches go first, so that particles spread over the whole box leave room for them.
     for arrangement in sorted(scattered, key=lambda arrangement: isinstance(arrangement, Uniform)):
-        _scatter(
-            arrangement,
-            scattered[arrangement],
-            roster.settings,
-            heights,
-            box,
-            positions,
-            placed,
-            rng,
-        )
-    orientations = np.vstack([_orientations(batch, rng) for batch in roster.batches])
-    time = roster.settings.run.start_time
-    return State(
-        positions, orientations, time, radius, box, roster.species, roster.names, radii=roster.radii
-    )
+        _scatter(arrangement, scattered[arrangement], roster, heights, start, placed, rng)
+    if bodies.plain:
+        orientations[:] = np.vstack([_orientations(batch, rng) for batch in roster.batches])
+    return start
 
 
-def box_of(settings: Settings, radii: Floats) -> Periods:
-    radius, table = float(radii.max()), settings.box
-    count = float(np.sum((radii / radius) ** 2))  # of the largest spheres, to cover as much
+def box_of(settings: Settings, roster: Roster) -> Periods:
+    bodies, covers, table = roster.bodies, roster.covers, settings.box
+    widest = float(covers.max())
+    count = float(np.sum((covers / widest) ** 2))  # of the largest, to cover as much
     least, cause = _ROOM_FOR_ONE, "a particle"
-    if settings.hydrodynamics.lubrication == "full":
-        least, cause = 2 * PAIR_CUTOFF, "the lubrication cut-off"
+    radius = float(np.where(roster.suspension.fixed, covers, roster.radii).max())
+    bead = float(bodies.radii[~bodies.blobs].max(initial=0))
+    if settings.hydrodynamics.lubrication == "full" and 2 * PAIR_CUTOFF * bead > least * radius:
+        least, radius, cause = 2 * PAIR_CUTOFF, bead, "the lubrication cut-off"
+    radii = roster.radii
     box, remedy = table.size or OPEN, "Make it larger"
     if table.area_fraction is not None:
-        side = radius * math.sqrt(count * math.pi / table.area_fraction)
+        side = widest * math.sqrt(count * math.pi / table.area_fraction)
         box = (side, side)
-        needed = math.ceil(least**2 * table.area_fraction / math.pi * len(radii) / count)
+        needed = math.ceil(
+            (least * radius / widest) ** 2 * table.area_fraction / math.pi * len(radii) / count
+        )
         remedy = f"Use at least {needed} particles at this area fraction"
         remedy += ", in the same proportions" * bool(np.ptp(radii))
         if table.area_fraction > MAX_AREA_FRACTION:
@@ -90,13 +102,13 @@ def box_of(settings: Settings, radii: Floats) -> Periods:
     return box
 
 
-def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, box: Periods) -> Floats:
-    radii = heights.radii[batch.members]
+def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, start: State) -> Floats:
+    radii = start.radii[batch.members]
     count, radius = len(radii), radii.max()
     if isinstance(arrangement, Chain):
         positions = chain_offsets(arrangement, count, radius)
     else:
-        positions = lattice_offsets(arrangement, count, radius, box)
+        positions = lattice_offsets(arrangement, count, radius, start.box)
     positions[:, :2] += arrangement.centre
     z = heights.at(arrangement.height, batch.members, lambda: np.full(count, 0.5))
     positions[:, 2] += z.max() if isinstance(arrangement, Chain) and np.ptp(radii) else z
@@ -106,23 +118,28 @@ def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, box: 
 def _scatter(
     arrangement: Uniform | Strip | Disc,
     batches: list[Batch],
-    settings: Settings,
+    roster: Roster,
     heights: Heights,
-    box: Periods,
-    positions: Floats,
+    start: State,
     placed: Mask,
     rng: np.random.Generator,
 ) -> None:
-    """Fill in the positions of the batches that share an arrangement, well mixed."""
-    members = np.concatenate([batch.members for batch in batches])
-    key, radii = batches[0].key, heights.radii[members]
-    radius, least = float(heights.radii[placed].max(initial=radii.max())), float(radii.min())
-    region = region_of(arrangement, covered_area(radii), box, (*key, "start"))
+    """Fill in the places of the batches that share an arrangement, well mixed."""
+    members, settings, box = (
+        np.concatenate([b.members for b in batches]),
+        roster.settings,
+        start.box,
+    )
+    key, covered = batches[0].key, covered_area(roster.covers[members])
+    obstacles, owners = _outlines(roster, start, np.flatnonzero(placed))
+    radius = float(obstacles[:, 3].max(initial=roster.radii[members].max()))
+    least = float(heights.radii[members].min())
+    region = region_of(arrangement, covered, box, (*key, "start"))
     centre = np.array([*arrangement.centre, 0.0])
     if max(region.width, region.length, *np.abs(centre)) > _FARTHEST * radius:
         raise refusal(key, f"the start reaches past {_FARTHEST:g} radii. Check the box and units.")
-    obstacles = np.column_stack(
-        [nearest_image(positions[placed] - centre, box), heights.radii[placed]]
+    obstacles[:, :3] = nearest_image(
+        obstacles[:, :3] + start.positions[placed][owners] - centre, box
     )
     # Starting deep in each other's repulsion would give the first steps a kick.
     ranges = [
@@ -130,7 +147,16 @@ def _scatter(
     ]
     clearance = 2 * radius + min(max([0.01 * least, *ranges]), 0.3 * least)
     task = Scatter(
-        members, region, box, obstacles, radius, clearance, heights, arrangement.height, rng
+        members,
+        covered,
+        region,
+        box,
+        obstacles,
+        radius,
+        clearance,
+        heights,
+        arrangement.height,
+        rng,
     )
     fraction = f"an area fraction of {task.area_fraction:.3g}"
     if task.area_fraction > MAX_AREA_FRACTION:
@@ -139,49 +165,70 @@ def _scatter(
             f"{fraction} is past the limit of {MAX_AREA_FRACTION}. "
             "Write it as a fraction, not in percent, and check the units of lengths.",
         )
-    found = task.positions()
+    if all(roster.bodies.shapes[kind].is_sphere for kind in np.unique(roster.species[members])):
+        found = task.positions()
+        remedy = (
+            "Lower it or, if it is below 0.88 and the sizes are equal, try another count. To form "
+            "layers, particles need a positive weight and no stiff height trap or set height."
+        )
+    else:
+        listed = [[isinstance(b.table.orientations, tuple)] * len(b.members) for b in batches]
+        found = task.bodies(*_outlines(roster, start, members), ~np.concatenate(listed))
+        remedy = "Lower it, or give their positions. Bodies form no layers at the start."
     if found is None:
         raise refusal(
-            key,
-            f"{len(members)} particles do not fit in one plane at {fraction}. Lower it or, if it "
-            "is below 0.88 and the sizes are equal, try another count. To form layers, particles "
-            "need a positive weight and no stiff height trap or set height.",
+            key, f"{len(members)} particles do not fit in one plane at {fraction}. {remedy}"
         )
-    positions[members], placed[members] = found + centre, True
+    start.positions[members], placed[members] = found[:, :3] + centre, True
+    if found.shape[1] > 3:
+        turns = np.outer(found[:, 3], [0, 0, 1])
+        start.orientations[members] = rotate(start.orientations[members], turns)
+
+
+def _outlines(roster: Roster, start: State, members: Ints) -> tuple[Floats, Ints]:
+    """Each member's `outline` about its origin, turned and scaled; and whose each row is."""
+    shapes = [outline(shape) / shape.radius for shape in roster.bodies.shapes]
+    filled = tuple(Body(rows[:, :3], rows[:, 3], False) for rows in shapes)
+    chosen = Bodies(filled, roster.species[members], roster.radii[members])
+    arms = chosen.to_lab(start.orientations[members], chosen.offsets)
+    return np.column_stack([arms, chosen.radii]), chosen.owners
 
 
 def _check_placed(
-    roster: Roster, positions: Floats, placed: Mask, ordered: Mask, domain: Domain
+    roster: Roster, start: State, placed: Mask, ordered: Mask, domain: Domain
 ) -> None:
-    radii = roster.radii
+    owners, radii = roster.bodies.owners, roster.bodies.radii
+    positions, placed = roster.bodies.centres(start.positions, start.orientations), placed[owners]
+    origins = domain.clearances(start.positions)[owners]
     faults = {
-        "has its centre at or below the wall. Measure z from the wall, so that a resting "
-        "particle has z = radius": domain.clearances(positions) <= 0,
+        f"has {'its' if roster.bodies.plain else 'a'} centre at or below the wall. Measure z from "
+        "the wall, so that a resting particle has z = radius": (
+            np.minimum(domain.clearances(positions), origins) <= 0
+        ),
         f"is more than {_FARTHEST:g} radii away. Check the units": (
             np.abs(positions).max(axis=1) > _FARTHEST * radii
         ),
     }
     for fault, faulty in faults.items():
         if (faulty & placed).any():
-            i = int((faulty & placed).argmax())
+            i = owners[(faulty & placed).argmax()]
             raise InputError(
-                f"The start's {_named(roster, i)}, at {positions[i].tolist()}, {fault}."
+                f"The start's {_named(roster, i)}, at {start.positions[i].tolist()}, {fault}."
             )
     indices = np.flatnonzero(placed)
     if len(indices) < 2:
         return
     least = (2 - 1e-9 if ordered.any() else 1e-9) * radii[indices]
     first, second, _, distance = neighbour_pairs(positions[indices], domain.box, least)
-    first, second = indices[first], indices[second]
-    same = distance < 1e-9 * radii[first]
-    faulty = same | ordered[first] | ordered[second]
+    sizes, (first, second) = radii[indices[[first, second]]], owners[indices[[first, second]]]
+    same = distance < 1e-9 * sizes[0]
+    faulty = (same | ordered[first] | ordered[second]) & (first != second)
     if faulty.any():
         p = int(faulty.argmax())
-        i, j = sorted((first[p], second[p]))
         fault = "coincide" if same[p] else f"overlap, {distance[p]:g} apart"
-        fault += f" with the radii {radii[i]:.4g} and {radii[j]:.4g}" * bool(np.ptp(radii))
+        fault += f" with the radii {sizes[0, p]:.4g} and {sizes[1, p]:.4g}" * bool(np.ptp(radii))
         raise InputError(
-            f"At the start, {_named(roster, i)} and {_named(roster, j)} "
+            f"At the start, {_named(roster, first[p])} and {_named(roster, second[p])} "
             f"{fault}, counting periodic images. Move or remove one, or check spacing and box."
         )
 

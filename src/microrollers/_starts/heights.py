@@ -19,22 +19,34 @@ _SIZE_CLASS = 0.01  # radii within this share of each other get the same distrib
 
 @dataclass(frozen=True, eq=False)
 class Heights:
-    """Boltzmann distributions above contact. `wells` has rows (weight, stiffness, trap height)."""
+    """Boltzmann distributions above contact. A body's gap is taken as that of its smallest part.
+
+    Attributes:
+        wells: Rows of weight, stiffness and trap height.
+        drops: The heights at which the particles touch the wall.
+        standing: The fixed bodies, which start at those.
+    """
 
     wells: Floats
     wall: list[Exponential]
     radii: Floats
+    drops: Floats
+    standing: Mask
     species: Ints
     kT: float
 
     @classmethod
-    def of(cls, roster: Roster) -> "Heights":
+    def of(cls, roster: Roster, orientations: Floats) -> "Heights":
         settings, suspension = roster.settings, roster.suspension
         wells = np.column_stack([suspension.sinking, *height_springs(settings.forces, suspension)])
         # On a vertical wall, cos 90° leaves a rounding error of the weight.
         wells[np.abs(wells[:, 0]) < 1e-9 * np.abs(suspension.weights), 0] = 0
         wall = repulsions(settings.contact, settings.forces).wall
-        return cls(wells, wall, roster.radii, roster.species, settings.kT)
+        bodies = roster.bodies
+        depths = bodies.radii - bodies.to_lab(orientations, bodies.offsets)[:, 2]
+        radii, drops = bodies.reduced(np.minimum, bodies.radii), bodies.reduced(np.maximum, depths)
+        standing = suspension.fixed & (radii != roster.radii)
+        return cls(wells, wall, radii, drops, standing, roster.species, settings.kT)
 
     @property
     def held(self) -> Mask:
@@ -45,22 +57,23 @@ class Heights:
         """A set height, on which the large ones of a mixture rest if they must, or `quantiles`."""
         if height is None:
             return self.quantiles(members, shares())
-        radii = self.radii[members]
-        return np.maximum(height, radii) if np.ptp(radii) else np.full(len(radii), height)
+        drops = self.drops[members]
+        return np.maximum(height, drops) if np.ptp(drops) else np.full(len(drops), height)
 
     def quantiles(self, members: Ints, shares: Floats) -> Floats:
         """The heights below which each member spends the given share of its time."""
         radii, wells, waiting = self.radii[members], self.wells[members], self.held[members]
-        heights = UNHELD_HEIGHT * radii
+        drops = self.drops[members]
+        heights = drops + (UNHELD_HEIGHT - 1) * radii
         kinds = np.column_stack([self.species[members], np.log(radii) // _SIZE_CLASS, wells[:, 1:]])
         while waiting.any():
             k = waiting.argmax()
             alike = waiting & (kinds == kinds[k]).all(axis=1)
             found = self._quantiles(wells[k], radii[k], shares[alike])
             # A trap sets the height, and weight alone the gap.
-            heights[alike] = found if wells[k, 1] else found + (radii[alike] - radii[k])
+            heights[alike] = found if wells[k, 1] else found + (drops[alike] - radii[k])
             waiting &= ~alike
-        return np.maximum(heights, radii)
+        return np.where(self.standing[members], drops, np.maximum(heights, drops))
 
     def proposals(self, members: Ints, z: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
         """Which members pass a Metropolis trial of a new height, and those heights."""

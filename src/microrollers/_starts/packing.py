@@ -1,19 +1,14 @@
 """Sites for a layer too dense to be filled at random."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._numerics.arrays import Floats, Ints
-from .._numerics.box import Periods, nearest_image
-from .._numerics.neighbours import neighbour_pairs
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.box import nearest_image
 from .regions import Region
 
 _HEXAGONAL = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
-_PATIENCE = 60  # iterations, in which relaxing must gain a tenth
-_SPARE = 0.004  # of the smallest radius: added to every one, so that relaxing can stop early
 
 
 def packed_sites(
@@ -89,7 +84,9 @@ def relaxed_sites(
     def overlap(flat: Floats) -> tuple[float, Floats]:
         sites = flat.reshape(-1, 2)
         vectors = nearest_image(sites[second] - sites[first], sides)
-        energy, gradient = _overlap(sites, first, second, vectors, 1.0002 - np.hypot(*vectors.T))
+        energy, gradient = overlap_energy(
+            sites, first, second, vectors, 1.0002 - np.hypot(*vectors.T)
+        )
         return energy, gradient.ravel()
 
     for spare in (-1, 0, 1, 2) * 10:
@@ -102,48 +99,7 @@ def relaxed_sites(
     return None
 
 
-def relaxed_mixture(
-    positions: Floats, reach: Floats, first: int, region: Region, periods: Periods
-) -> Floats | None:
-    """The sites (m, 2) at which the spheres from `first` on, at their heights, keep their `reach`.
-
-    No lattice suits unequal spheres, so they are pushed apart from where they stand.
-    """
-    from scipy.optimize import minimize
-
-    unit = reach.min()
-    places, room = positions / unit, reach / unit + _SPARE
-    box = periods[0] / unit, periods[1] / unit
-    half = np.array(region[:2]) / (2 * unit) - _SPARE
-    half[np.greater_equal(region[:2], periods) & (not region.is_disc)] = math.inf
-
-    def overlap(flat: Floats) -> tuple[float, Floats]:
-        places[first:, :2] = sites = flat.reshape(-1, 2)
-        i, j, vectors, distance = neighbour_pairs(places, box, 2 * room)
-        depth = (room[i] + room[j] - distance) * (j >= first)
-        energy, gradient = _overlap(places, i, j, vectors, depth)
-        outside = sites - sites.clip(-half, half)
-        if region.is_disc:
-            outside = sites * np.maximum(1 - half[0] / np.hypot(*sites.T), 0)[:, None]
-        return energy + np.sum(outside**2) / 2, (gradient[first:, :2] + outside).ravel()
-
-    energies: list[float] = [math.inf] * _PATIENCE
-
-    def stop(intermediate_result: Any) -> None:
-        jammed = intermediate_result.fun > 0.9 * energies[-_PATIENCE]
-        energies.append(intermediate_result.fun)
-        if jammed or energies[-1] < _SPARE**2 / 2:
-            raise StopIteration
-
-    options = {"ftol": 0, "gtol": 0}
-    guess = places[first:, :2].ravel()
-    with single_threaded_blas():
-        found = minimize(overlap, guess, (), "L-BFGS-B", True, callback=stop, options=options)
-    fits = found.fun < _SPARE**2 / 2
-    return unit * nearest_image(found.x.reshape(-1, 2), box) if fits else None
-
-
-def _overlap(
+def overlap_energy(
     sites: Floats, first: Ints, second: Ints, vectors: Floats, depth: Floats
 ) -> tuple[float, Floats]:
     """Half the summed squares of the pairs' depths of overlap, and its gradient."""

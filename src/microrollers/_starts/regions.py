@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from .._numerics.arrays import Floats
 from .._numerics.box import Periods
 from .._schema.table import Key, refusal
 from .._settings.arrangements import Disc, Strip, Uniform
@@ -68,3 +71,11 @@ def _uniform(arrangement: Uniform, covered: float, box: Periods, key: Key) -> Re
             (*key, "area_fraction"), "the periodic box already fixes it. Set it in [box]."
         )
     return Region(width, length, False)
+
+
+def random_points(region: Region, count: int, rng: np.random.Generator) -> Floats:
+    u, v = rng.random((2, count))
+    if region.is_disc:
+        angles = 2 * math.pi * v
+        return region.width / 2 * (np.sqrt(u) * [np.cos(angles), np.sin(angles)]).T
+    return np.column_stack([(u - 0.5) * region.width, (v - 0.5) * region.length])

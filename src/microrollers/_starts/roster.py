@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.spheres import check_radii
+from .._core.bodies import Bodies
+from .._core.state import Slip
 from .._files.frames import DEFAULT_SPECIES
 from .._files.starts import Start, read_start
+from .._files.trajectory import Trajectory
 from .._forces.drives import Driven
 from .._forces.gravity import downwards
 from .._forces.selection import Resting, checked_indices
@@ -18,7 +20,10 @@ from .._schema.table import Key, refusal
 from .._settings.limits import check_count
 from .._settings.particles import PLACING_KEYS, Group, Particles, Species
 from .._settings.root import Settings
-from .sizes import drawn_radii, given_radii, overruled, unused_radii
+from .._settings.run_file import settings_from
+from .._shapes.slips import Activity
+from .kinds import Kind, kind_of
+from .sizes import check_sizes, drawn_radii, given_radii, overruled, unused_radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +62,37 @@ class Roster:
         return len(self.species)
 
     @cached_property
+    def kinds(self) -> list[Kind]:
+        return [kind_of(self.settings, name) for name in self.names]
+
+    @cached_property
+    def bodies(self) -> Bodies:
+        return Bodies(tuple(kind.form.body for kind in self.kinds), self.species, self.radii)
+
+    @property
+    def nominal_radii(self) -> Floats:
+        return np.array([kind.form.body.radius for kind in self.kinds])[self.species]
+
+    @property
+    def covers(self) -> Floats:
+        """The radii of discs that cover as much of the wall."""
+        return self._lengths([kind.form.cover for kind in self.kinds])
+
+    @property
+    def slips(self) -> tuple[Slip, ...]:
+        if not any(kind.activity.any() for kind in self.kinds):
+            return ()
+        return (Activity(self.bodies, self.bodies.each([kind.activity for kind in self.kinds])),)
+
+    @cached_property
     def suspension(self) -> Suspension:
-        settings = self.settings
-        # A weight is that of a sphere with the radius of the table that states it.
-        stated = self.each("radius", only_with="weight")
+        settings, scales = self.settings, self.radii / self.nominal_radii
         return Suspension(
-            self.species,
+            self.bodies,
             self.names,
-            self.radii,
-            self.each("weight") * (self.radii / stated) ** 3,
+            self._lengths([kind.form.bulk for kind in self.kinds]),
+            np.array([kind.weight for kind in self.kinds])[self.species] * scales**3,
+            np.array([kind.centre_of_mass for kind in self.kinds])[self.species] * scales[:, None],
             self.each("moment"),
             self.each("susceptibility"),
             self.each("fixed").astype(bool),
@@ -85,15 +112,15 @@ class Roster:
                 drives.append((np.flatnonzero(self.species == index), drive))
         return drives
 
-    def each(self, key: str, only_with: str | None = None) -> Floats:
+    def each(self, key: str) -> Floats:
         """Every particle's value of a key: its species', or else that of [particles]."""
-        common, values = getattr(self.settings.particles, key, None) or 0.0, []
-        for table in map(self._declared, self.names):
-            own = getattr(table, key, None)
-            values.append(
-                common if own is None or getattr(table, only_with or key) is None else own
-            )
-        return np.array(values)[self.species]
+        common = getattr(self.settings.particles, key, None) or 0.0
+        own = (getattr(self._declared(name), key, None) for name in self.names)
+        return np.array([common if value is None else value for value in own])[self.species]
+
+    def _lengths(self, nominal: list[float]) -> Floats:
+        """A length of each species, at every particle's size."""
+        return np.array(nominal)[self.species] / self.nominal_radii * self.radii
 
     def _declared(self, name: str) -> Species | None:
         return next((table for table in self.settings.species if table.name == name), None)
@@ -134,8 +161,13 @@ def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
     )
 
 
+def recorded_roster(run: Trajectory) -> Roster:
+    """That of one of our own runs. It places nobody."""
+    return Roster(settings_from(run.settings or {}), [], run.species, run.species_names, run.radii)
+
+
 def _sized(roster: Roster) -> Roster:
-    nominal, spreads = roster.each("radius"), roster.each("polydispersity")
+    nominal, spreads = roster.nominal_radii, roster.each("polydispersity")
     radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
     warnings = list(roster.warnings)
     for batch in roster.batches:
@@ -143,11 +175,8 @@ def _sized(roster: Roster) -> Roster:
             radii[batch.members] = batch.radii
         elif batch.given is not None:
             warnings += unused_radii(batch.table, batch.given, radii[batch.members])
-    if spreads.any():
-        check_radii(
-            radii, "Lower the polydispersity, whose extremes depend on the seed, or the ratio."
-        )
-    check_radii(radii)
+    roster = replace(roster, radii=radii)
+    check_sizes(roster.bodies, bool(spreads.any()))
     for batch in (batch for batch in roster.batches if batch.radii is not None):
         listed = isinstance(batch.table.radii, tuple)
         for index in np.unique(roster.species[batch.members]):
@@ -155,10 +184,10 @@ def _sized(roster: Roster) -> Roster:
             name, first = roster.names[index], members[0]
             table = roster._declared(name) or roster.settings.particles
             # A radius that is only inherited, with its weight, says nothing of these particles.
-            if isinstance(table, Particles) or table.radius or table.weight:
+            if isinstance(table, Particles) or table.radius or table.weight or table.shape:
                 spread = 0.0 if listed else spreads[first]
                 warnings += overruled(name, radii[members], nominal[first], spread)
-    return replace(roster, radii=radii, warnings=tuple(warnings))
+    return replace(roster, warnings=tuple(warnings))
 
 
 def read_rests(settings: Settings, count: int) -> dict[int, Floats]:

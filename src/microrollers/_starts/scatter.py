@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.spheres import covered_area
-from .._numerics.arrays import Floats, Ints
+from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import Periods
 from . import hard_spheres
 from .hard_spheres import Cells
 from .heights import Heights
-from .packing import packed_sites, relaxed_mixture, relaxed_sites
-from .regions import Region
+from .packing import packed_sites, relaxed_sites
+from .regions import Region, random_points
+from .relaxing import Crowd, relaxed
 
 _RANDOM_LIMIT = 0.48  # Random insertion of discs jams at 0.547, and crawls long before.
 _MONOLAYER_LIMIT = 0.86
@@ -28,7 +28,7 @@ class Scatter:
     """The task of placing some particles in a region round the origin.
 
     Attributes:
-        members: The particles to place.
+        members: The particles to place, and the area of the wall that they have `covered`.
         obstacles: (m, 4) the nearest images of those that are already there, and their radii.
         radius: The largest of all.
         clearance: The distance to keep between two of that size, where there is room for it.
@@ -36,6 +36,7 @@ class Scatter:
     """
 
     members: Ints
+    covered: float
     region: Region
     box: Periods
     obstacles: Floats
@@ -47,7 +48,7 @@ class Scatter:
 
     @property
     def area_fraction(self) -> float:
-        return covered_area(self.heights.radii[self.members]) / self.region.area
+        return self.covered / self.region.area
 
     @cached_property
     def _slack(self) -> Floats:
@@ -70,6 +71,41 @@ class Scatter:
         bottom = min(int(count * _BOTTOM_LAYER / self.area_fraction), count)
         positions = self._packed(z, bottom)
         return self._packed(z, 0) if positions is None else positions
+
+    def bodies(self, outlines: Floats, owners: Ints, turning: Mask) -> Floats | None:
+        """Rows (x, y, z, turn about z) for members of any shape, in one layer; or None.
+
+        `outlines` are their spheres, about their origins, and `owners` index the members.
+        """
+        count, rng = len(self.members), self.rng
+        z = self.heights.at(self.height, self.members, lambda: rng.random(count))
+        spheres = outlines + np.outer(z[owners], [0, 0, 1, 0])
+        levers = np.sqrt(
+            np.bincount(owners, (outlines[:, :2] ** 2).sum(axis=1)) / np.bincount(owners)
+        )
+        sites: Floats = np.zeros((count, 3))
+        stuck = np.ones(count, bool)
+        for spare in (1, 1, 1, 0.3, 0, 0, 0, 0):
+            sites[stuck, :2] = random_points(self.region, int(stuck.sum()), rng)
+            sites[stuck, 2] = (2 * math.pi * rng.random(count) * turning)[stuck]
+            margin = np.array([0, 0, 0, spare * (self.clearance / 2 - self.radius)])
+            # Bodies that crossed could not part again, so the new ones unfold from their origins.
+            folded = stuck[owners, None] * [1, 1, 0, 0] * spheres
+            for share in (0.9, 0.6, 0.3, 0):
+                crowd = Crowd(
+                    self._near() + margin,
+                    spheres - share * folded + margin,
+                    owners,
+                    levers * turning,
+                )
+                sites, stuck = relaxed(crowd, sites, self.region, self._periods())
+            if not stuck.any():
+                return np.insert(sites, 2, z, axis=1)
+            if stuck.mean() > 0.3:  # a jam, and not a few that are caught
+                if not spare:
+                    break
+                stuck[:] = False
+        return None
 
     def _crowding(self, z: Floats) -> float:
         """The area fraction of discs that would be in each other's way as often."""
@@ -115,19 +151,20 @@ class Scatter:
             return sites[chosen], min(self.clearance, (spacing + touching) / 2)
         if count > _FEW or spacing < 0.9 * touching or self.region.is_disc or len(near):
             return None
-        relaxed = relaxed_sites(self.region, count, touching, self.rng)
-        return None if relaxed is None else (relaxed, touching)
+        loose = relaxed_sites(self.region, count, touching, self.rng)
+        return None if loose is None else (loose, touching)
 
     def _mixed_layer(self, z: Floats, chosen: Ints) -> tuple[Floats, float] | None:
         """The same for unequal spheres."""
+        radii, owners = self.heights.radii[self.members[chosen]], np.arange(len(chosen))
+        sites = np.pad(random_points(self.region, len(chosen), self.rng), ((0, 0), (0, 1)))
         for diameter in (self.clearance, _TOUCHING * self.radius):
-            cells = self._cells(z, chosen, diameter)
-            first, reach = len(cells.slack) - len(chosen), diameter / 2 - cells.slack
-            points = cells._replace(slack=np.full_like(reach, diameter / 2))  # which always fit
-            hard_spheres.insert(points, self.region, first, 0.0, 1, self.rng)
-            sites = relaxed_mixture(cells.positions, reach, first, self.region, cells.periods)
-            if sites is not None:
-                return sites, diameter
+            margin = np.array([0, 0, 0, diameter / 2 - self.radius])
+            spheres = np.column_stack([np.outer(z[chosen], [0, 0, 1]), radii]) + margin
+            crowd = Crowd(self._near() + margin, spheres, owners, np.zeros(len(chosen)))
+            sites, stuck = relaxed(crowd, sites, self.region, self._periods())
+            if not stuck.any():
+                return sites[:, :2], diameter
         return None
 
     def _shake(self, cells: Cells, members: Ints, upwards: bool) -> None:

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._core.bodies import Bodies
+from .._core.spheres import MAX_RATIO, check_radii
 from .._files.starts import Start
 from .._numerics.arrays import Floats
 from .._schema.table import Key, refusal
 from .._settings.particles import Group
 
 _SAME = 1e-6  # other programs keep radii in single precision
+_MAX_RATIO_WITH_BLOBS = 100
 _BY_CHANCE = 5  # standard errors
 
 
@@ -22,6 +25,16 @@ def drawn_radii(nominal: Floats, spreads: Floats, seed: int) -> Floats:
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2,)))
     variance = np.log1p(spreads**2)
     return nominal * np.exp(np.sqrt(variance) * rng.standard_normal(len(nominal)) - variance / 2)
+
+
+def check_sizes(bodies: Bodies, drawn: bool) -> None:
+    remedy = "Narrow the range of sizes."
+    if drawn:
+        remedy = "Lower the polydispersity, whose extremes depend on the seed, or the ratio."
+    beads = ~bodies.blobs
+    if beads.any():
+        check_radii(bodies.radii[beads], bodies.owners[beads], MAX_RATIO, remedy)
+    check_radii(bodies.radii, bodies.owners, _MAX_RATIO_WITH_BLOBS, remedy)
 
 
 def given_radii(table: Group, start: Start | None, count: int, key: Key) -> Floats | None:

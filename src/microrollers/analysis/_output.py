@@ -56,6 +56,9 @@ def describe(report: Report) -> str:
         ("share above 2a", report.high_fraction, ""),
         ("share at the torque cap", report.cap_fraction, ""),
         ("diffusion across", report.diffusion, "µm²/s"),
+        ("bodies' rolling", report.rolling_rate, "turns/s"),
+        ("bodies' yaw", report.yaw_rate, "turns/s"),
+        ("bodies' mean tilt", report.mean_tilt, "degrees"),
     ]
     if report.lanes and (found := report.switching):
         for name in "slow", "fast":
@@ -107,6 +110,7 @@ RESULTS: dict[str, tuple[Callable[[Report], Columns | None], Callable[..., None]
     "velocity": (lambda r: _split_columns("velocity", r.velocity), plots.plot_velocities, True),
     "height": (lambda r: _split_columns("height", r.height), plots.plot_heights, False),
     "torque": (lambda r: _split_columns("torque", r.torque), plots.plot_torques, False),
+    "tilt": (lambda r: _split_columns("tilt", r.tilt), plots.plot_tilts, False),
     "velocity_height": (_joint_columns, plots.plot_joint, False),
     "switching": (lambda r: _curves(r.switching), plots.plot_switching, True),
     "msd": (lambda r: _curves(r.displacements), plots.plot_displacements, True),

@@ -39,6 +39,13 @@ def plot_heights(axes: Axes, report: Report) -> None:
     axes.set(xlabel="height of the centre $h$ (µm)", ylabel="$P(h)$ (1/µm)", ylim=(0, None))
 
 
+def plot_tilts(axes: Axes, report: Report) -> None:
+    assert report.tilt
+    _plot_split(axes, report.tilt, "")
+    label = "tilt of the body's $x$ axis above the wall $θ$ (degrees)"
+    axes.set(xlabel=label, ylabel="$P(θ)$ (1/degree)", ylim=(0, None))
+
+
 def plot_torques(axes: Axes, report: Report) -> None:
     assert report.torque
     _plot_split(axes, report.torque, "all driven particles")

@@ -50,6 +50,7 @@ class Report(Means):
     velocity: Split
     height: Split | None
     torque: Split | None
+    tilt: Split | None = None
     joint: JointDistribution | None
     lanes: Lanes | None
     switching: Switching | None
@@ -75,6 +76,8 @@ class Report(Means):
         summary["direction"] = self.direction.tolist()
         summary |= _with_errors(self, "mean_velocity", "mean_height", "high_fraction")
         summary |= _with_errors(self, "cap_fraction", "diffusion")
+        if self.mean_tilt:
+            summary |= _with_errors(self, "rolling_rate", "yaw_rate", "mean_tilt")
         summary["lanes"] = self.lanes and {
             "slow": list(self.lanes.slow),
             "fast": list(self.lanes.fast),
@@ -155,6 +158,7 @@ def _report(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
         velocity=_split(speeds, heights, radius),
         height=None if survey.heights is None else Split(distribution(survey.heights)),
         torque=None if survey.torques is None else _split(survey.torques, survey.heights, radius),
+        tilt=None if survey.tilts is None else Split(distribution(survey.tilts)),
         joint=None if heights is None else joint_distribution(speeds, heights),
         lanes=lanes,
         switching=switching,
@@ -210,6 +214,10 @@ def _notes(
     notes = []
     if survey.own_units:
         notes.append("The run is in units of its own. Read the labels µm, s and pN as those.")
+    if survey.blurred_turns:
+        notes.append(
+            "Bodies turn too far between frames for their rates to be told. Save more often."
+        )
     if survey.radii is not None:
         notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
     if abs(lag - asked) > 0.01 * asked:

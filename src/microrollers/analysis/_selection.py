@@ -8,14 +8,13 @@ import numpy as np
 
 from .._errors import InputError
 from .._files.trajectory import Trajectory
-from .._forces.drives import Drive
+from .._forces.drives import Drive, Drives
 from .._forces.field import MagneticField
-from .._numerics.arrays import Floats, Ints
+from .._numerics.arrays import Floats, Ints, Mask
 from .._schema.schedule import value_at
 from .._schema.table import suggestion
 from .._settings.base_units import has_own_units
-from .._settings.run_file import settings_from
-from .._starts.roster import Roster
+from .._starts.roster import Roster, recorded_roster
 
 _ALONG_X = np.array([1.0, 0.0])
 _SNAP = math.cos(math.radians(5))
@@ -28,6 +27,8 @@ class Selection:
     Attributes:
         members: (m,) their indices.
         caps: (m,) the cap on each one's torque, inf if there is none.
+        fixed: (m,) those that cannot move.
+        rotations: (m,) the fastest that each one's drive could turn it, in radians a second.
         heading: The in-plane unit vector along which they roll at a time, or None if the file
             does not record its drive.
         own_units: Whether the run's numbers are not in µm, s and pN.
@@ -35,6 +36,8 @@ class Selection:
 
     members: Ints
     caps: Floats
+    fixed: Mask
+    rotations: Floats
     heading: Callable[[float], Floats] | None
     own_units: bool
 
@@ -50,15 +53,21 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
         raise InputError(f"The run has no particles of {', '.join(names)}. Choose another species.")
     caps = np.full(len(chosen), math.inf)
     heading, own_units = None, False
+    fixed: Mask = np.zeros(len(chosen), bool)
+    rotations: Floats = np.zeros(len(chosen))
     if run.settings:
-        roster = Roster(settings_from(run.settings), [], run.species, run.species_names, run.radii)
+        roster = recorded_roster(run)
         # The chosen particles' own drive comes first; passive ones follow that of the others.
         drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
         for members, drive in drives:
             caps[members] = drive.max_torque or math.inf
         heading = _heading(roster, [drive for _, drive in drives])
+        if not run._bodies.plain:
+            fixed = roster.suspension.fixed
+            rotations = Drives(drives, roster.suspension).free_rotations()
         own_units = has_own_units(roster.settings)
-    return Selection(np.flatnonzero(chosen), caps[chosen], heading, own_units)
+    arrays = caps[chosen], fixed[chosen], rotations[chosen]
+    return Selection(np.flatnonzero(chosen), *arrays, heading, own_units)
 
 
 def drift_direction(steps: Floats) -> Floats:

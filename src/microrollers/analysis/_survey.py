@@ -13,6 +13,7 @@ from .._files.trajectory import Trajectory
 from .._numerics.arrays import Floats, Ints
 from ._averages import Estimate, time_average
 from ._motion import unit_direction
+from ._rotation import Turning
 from ._selection import Selection, drift_direction, select
 from ._structure import PairCorrelation, PairCounter
 
@@ -31,6 +32,9 @@ class Means:
         mean_velocity: Along the rolling direction, which follows the drive if that changes.
         high_fraction: The share of particles above two of their own radii.
         cap_fraction: The share of particles with a torque cap that are at it.
+        rolling_rate: Of bodies: their turns a second about the axis that rolls them forwards.
+        yaw_rate: Their turns a second about z.
+        mean_tilt: The size of the angle in degrees between their x axes and the wall.
     """
 
     particles: int
@@ -41,6 +45,9 @@ class Means:
     mean_height: Estimate | None = None
     high_fraction: Estimate | None = None
     cap_fraction: Estimate | None = None
+    rolling_rate: Estimate | None = None
+    yaw_rate: Estimate | None = None
+    mean_tilt: Estimate | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,6 +64,8 @@ class Survey(Means):
     labels: Ints | None = None
     heights: Floats | None = None
     torques: Floats | None = None
+    tilts: Floats | None = None
+    blurred_turns: bool = False
     radius: float | None = None
     radii: Floats | None = None
     caps: tuple[float, ...] = ()
@@ -84,12 +93,14 @@ def survey_run(
     counter = PairCounter(run.box, max(10 * radius, 5 * float(radii.max())))
     counted = pair_frames(len(times), count)
     advances, levels = np.zeros(len(times)), np.empty((len(times), 3))
-    previous = None
+    previous, turning = None, Turning(run, selection, times, sample.columns)
     for k, frame in enumerate(run.frames(span.start, span.stop)):
         positions, torques = _chosen(frame, selection.members)
         step: Floats = np.zeros((count, 2))
+        forwards = heading((times[max(k - 1, 0)] + times[k]) / 2)
         if previous is not None:
-            step = turned(positions - previous, heading((times[k - 1] + times[k]) / 2))
+            step = turned(positions - previous, forwards)
+        turning.add(frame.orientations, forwards)
         advances[k] = step[:, 0].mean()
         levels[k] = _levels(positions[:, 2], torques, radii, selection.caps)
         sample.add(k, step, positions[:, 2], torques)
@@ -116,6 +127,7 @@ def survey_run(
         caps=tuple(np.unique(selection.caps[np.isfinite(selection.caps)]).tolist()),
         pairs=counter.result(),
         own_units=selection.own_units,
+        **turning.results(),
     )
 
 

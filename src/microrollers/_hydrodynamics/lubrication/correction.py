@@ -1,6 +1,7 @@
 """Sparse sums of wall and pair resistances, such as ΔR, and loads with one as their covariance."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse
@@ -17,13 +18,24 @@ from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
 from ..geometry import Geometry
 from .blocks import Block, applied, cholesky, columns_of, eliminated, store_columns, transposed
-from .graph import PARTS, Graph
-from .resistance import pair_resistances, wall_block
+from .graph import PARTS, Graph, close_graph
+from .resistance import WALL, pair_resistances, pair_tables, wall_block
 
 
-class Resistance:
+@dataclass(eq=False)
+class Blocks:
     """A dense block for each particle, `diagonal`, and for each entry of the graph, `coupling`."""
 
+    graph: Graph
+    diagonal: Floats
+    coupling: Floats
+
+    @property
+    def arrays(self) -> tuple[Ints, Ints, Floats, Floats]:
+        return self.graph.start, self.graph.column, self.diagonal, self.coupling
+
+
+class Resistance(Blocks):
     def __init__(
         self, geometry: Geometry, graph: Graph, wall: Floats, pair: Floats, dtype: Precision
     ) -> None:
@@ -32,13 +44,12 @@ class Resistance:
         self._geometry = geometry.positions, geometry.radii, *geometry.domain, wall, pair
         self.diagonal = np.empty((len(geometry.positions), 6, 6), dtype)
         self.coupling = np.empty((len(graph.column), 6, 6), dtype)
-        self._arrays = graph.start, graph.column, self.diagonal, self.coupling
         self._chunks = graph.chunks
-        _evaluate(self._chunks, *self._geometry, *self._arrays)
+        _evaluate(self._chunks, *self._geometry, *self.arrays)
 
     def __call__(self, velocities: Floats) -> Floats:
         loads = np.empty(velocities.shape)
-        _multiply(self._chunks, *self._arrays, velocities, loads)
+        _multiply(self._chunks, *self.arrays, velocities, loads)
         return loads
 
     def random_loads(self, rng: np.random.Generator) -> Floats:
@@ -54,6 +65,17 @@ class Resistance:
         mutual = scipy.sparse.bsr_array(blocks, shape=(6 * count, 6 * count))
         own = scipy.sparse.bsr_array((self.diagonal, np.arange(count), np.arange(count + 1)))
         return (mutual.tocsc() + own.tocsc()).astype(np.float64)
+
+
+def correction_of(
+    geometry: Geometry, lubrication: str, dtype: Precision, owners: Ints | None = None
+) -> Resistance:
+    """ΔR. For `owners`, see `close_graph`."""
+    wall, with_pairs = WALL.correction_table, lubrication == "full"
+    if lubrication == "none":
+        wall = np.zeros_like(wall)
+    pair = pair_tables(geometry.equal).correction_table if with_pairs else wall
+    return Resistance(geometry, close_graph(geometry, with_pairs, owners), wall, pair, dtype)
 
 
 @inlined

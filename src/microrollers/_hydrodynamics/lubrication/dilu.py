@@ -9,17 +9,17 @@ drops them from the system.
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints, Mask
-from ..._numerics.jit import inlined
+from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.sixes import ZERO, block_times, load_six, six, six_from, store_six
 from ..._numerics.threads.threaded import threaded
-from .correction import Resistance, add_neighbours
+from .correction import Blocks, add_neighbours
 from .graph import LOWER, PARTS, UPPER
 
 _IDENTITY = np.eye(6)
 
 
 class Dilu:
-    def __init__(self, correction: Resistance, own: Floats, held: Mask) -> None:
+    def __init__(self, correction: Blocks, own: Floats, held: Mask) -> None:
         """`own` (n, 6, 6) is R₀, and `held` (n, 6) marks the components whose velocity is given."""
         graph, self._own = correction.graph, own
         self._factors = graph.start, graph.column, correction.coupling, np.empty_like(own)
@@ -39,6 +39,15 @@ class Dilu:
         for stages in reversed(self._rounds):
             _backward(*stages, *self._factors, result)
         return result
+
+
+@compiled
+def free_inverses(blocks: Floats, held: Mask) -> Floats:
+    """The inverse of each positive definite block's free part, and zeros in the rest."""
+    inverses = blocks.copy()
+    for i in range(len(blocks)):
+        _invert(inverses[i], held[i])
+    return inverses
 
 
 @inlined

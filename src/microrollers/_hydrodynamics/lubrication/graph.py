@@ -9,6 +9,7 @@ from ..._numerics.jit import compiled
 from ..._numerics.neighbours import close_rows
 from ..._numerics.threads.sharing import chunks_for
 from ..geometry import Geometry
+from .resistance import SMALLEST_GAP
 
 PAIR_CUTOFF = 4.5  # between centres, in mean radii of the pair
 _STRONG_WITHIN = 2.7  # pairs further apart couple too weakly to matter to a preconditioner
@@ -40,12 +41,23 @@ class Graph(NamedTuple):
         return len(self.stages) - 2
 
 
-def close_graph(geometry: Geometry, with_pairs: bool) -> Graph:
+def close_graph(geometry: Geometry, with_pairs: bool, owners: Ints | None = None) -> Graph:
+    """Beads with one of the `owners` are no pair if they overlap by more than the smallest gap."""
     radii = geometry.radii
     if with_pairs:
         pairs, squares = close_rows(geometry.clusters, PAIR_CUTOFF * radii)
     else:
         pairs, squares = np.empty((0, 2), np.int32), np.empty(0)
+    if owners is not None:
+        i, j = pairs.T
+        fused = 2 * np.sqrt(squares) < (2 - SMALLEST_GAP) * (radii[i] + radii[j])
+        kept = ~(fused & (owners[i] == owners[j]))
+        pairs, squares = pairs[kept], squares[kept]
+    return graph_of(pairs, squares, radii)
+
+
+def graph_of(pairs: Ints, squares: Floats, radii: Floats) -> Graph:
+    """From ascending pairs and their squared distances."""
     return Graph(pairs, *_arrange(pairs, squares, radii, chunks_for(len(radii))))
 
 

@@ -13,7 +13,8 @@ from ..._numerics.jit import compiled
 from ..._numerics.lanes.arithmetic import lane_count
 from ..._numerics.lanes.sixes import load_six, store_six
 from ..lubrication.graph import PARTS
-from .iterative import IterativeSolver, Solution
+from .common import Solution
+from .iterative import IterativeSolver
 
 
 class DenseSolver(IterativeSolver):
@@ -50,10 +51,7 @@ class DenseSolver(IterativeSolver):
     @cached_property
     def _columns(self) -> Floats:
         """The columns of MΔR, which are the rows of ΔR M."""
-        blocks, graph = self.correction, self.correction.graph
-        return np.dot(
-            _dense(graph.start, graph.column, blocks.diagonal, blocks.coupling), self._matrix
-        )
+        return np.dot(_dense(*self.correction.arrays), self._matrix)
 
     def _far_field_root(self, normals: Floats) -> Floats:
         factor, failed = dpotrf(self._matrix.T, lower=True)

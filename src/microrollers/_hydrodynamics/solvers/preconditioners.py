@@ -44,7 +44,7 @@ def _dilu(problem: Problem) -> Preconditioner:
     geometry, own = problem.geometry, np.empty_like(problem.correction.diagonal)
     walls, table = geometry.domain.walls, WALL.rotne_prager_table
     _own_resistance(geometry.positions, geometry.radii, walls, table, own)
-    return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: _blockwise(own, u))
+    return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: blockwise(own, u))
 
 
 def _none(problem: Problem) -> Preconditioner:
@@ -108,7 +108,7 @@ def _own_resistance(
 
 
 @compiled
-def _blockwise(blocks: Floats, velocities: Floats) -> Floats:
+def blockwise(blocks: Floats, velocities: Floats) -> Floats:
     loads = np.empty_like(velocities)
     for i in range(len(loads)):
         store_six(loads, 6 * i, block_times(blocks, i, load_six(velocities, 6 * i)))

@@ -11,7 +11,8 @@ class Sites(NamedTuple):
     positions: Floats
     radii: Floats | None  # at most 1; None if all are 1, for which faster loops are compiled
     weights: Floats  # (n, 2): on force and velocity, and on torque and spin
+    torques: bool = True  # False if all the latter are zero, which halves the work
 
     def take(self, rows: Ints) -> "Sites":
         radii = None if self.radii is None else self.radii[rows]
-        return Sites(self.positions[rows], radii, self.weights[rows])
+        return Sites(self.positions[rows], radii, self.weights[rows], self.torques)

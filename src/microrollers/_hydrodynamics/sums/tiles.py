@@ -4,6 +4,8 @@ Each pair is evaluated once and acts both ways. Nothing is stored: recomputing a
 takes no longer than reading them from memory would.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints, Precision
@@ -36,7 +38,7 @@ class Tiles:
         clusters = len(self.places) + len(self.places) % 2  # which fill whole vectors
         self.loads = np.zeros((clusters, 6, CLUSTER), dtype)
         self.velocities = np.empty((chunks, *self.loads.shape), dtype)  # one copy for each thread
-        self._arrays = self.places, self._radii, self.loads, self.velocities
+        self._arrays = self.places, self._radii, sites.torques or None, self.loads, self.velocities
 
     def set_loads(self, loads: Floats) -> None:
         _pack_loads(self._chunks, loads, self._weights, self.loads)
@@ -95,28 +97,43 @@ def zero_velocity(like: Floats) -> Six:
     return zero, zero, zero, zero, zero, zero
 
 
-@inlined
-def _target_loads(loads: Floats, at: int) -> Six:
-    return (
-        load_targets(loads, at, loads),
-        load_targets(loads, at + CLUSTER, loads),
-        load_targets(loads, at + 2 * CLUSTER, loads),
-        load_targets(loads, at + 3 * CLUSTER, loads),
-        load_targets(loads, at + 4 * CLUSTER, loads),
-        load_targets(loads, at + 5 * CLUSTER, loads),
-    )
+# Where `torques` is None, the compiler drops all that the kernel says of them and of spins.
 
 
 @inlined
-def _source_loads(loads: Floats, at: int) -> Six:
-    return (
-        load_sources(loads, at, loads),
-        load_sources(loads, at + CLUSTER, loads),
-        load_sources(loads, at + 2 * CLUSTER, loads),
-        load_sources(loads, at + 3 * CLUSTER, loads),
-        load_sources(loads, at + 4 * CLUSTER, loads),
-        load_sources(loads, at + 5 * CLUSTER, loads),
-    )
+def _target_loads(loads: Floats, at: int, torques: bool | None) -> Six:
+    return _loads(load_targets, loads, at, torques)
+
+
+@inlined
+def _source_loads(loads: Floats, at: int, torques: bool | None) -> Six:
+    return _loads(load_sources, loads, at, torques)
+
+
+@inlined
+def _loads(read: Any, loads: Floats, at: int, torques: bool | None) -> Six:
+    x, y = read(loads, at, loads), read(loads, at + CLUSTER, loads)
+    force = x, y, read(loads, at + 2 * CLUSTER, loads)
+    if torques is None:
+        return force + zero_velocity(loads)[:3]
+    x, y = read(loads, at + 3 * CLUSTER, loads), read(loads, at + 4 * CLUSTER, loads)
+    return force + (x, y, read(loads, at + 5 * CLUSTER, loads))
+
+
+@inlined
+def _to_targets(velocities: Floats, at: int, tiles: Six, torques: bool | None) -> None:
+    if torques is None:
+        add_to_targets(velocities, at, tiles[:3])
+    else:
+        add_to_targets(velocities, at, tiles)
+
+
+@inlined
+def _to_sources(velocities: Floats, at: int, tiles: Six, torques: bool | None) -> None:
+    if torques is None:
+        add_to_sources(velocities, at, tiles[:3] + (filled(0.0, velocities),))
+    else:
+        add_to_sources(velocities, at, tiles)
 
 
 @inlined
@@ -164,6 +181,7 @@ def _sum_all(
     rows: Ints,
     places: Floats,
     radii: Floats | None,
+    torques: bool | None,
     loads: Floats,
     copies: Floats,
     shifts: Floats,
@@ -174,11 +192,11 @@ def _sum_all(
     clear(velocities, 0, velocities.size)
     for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
         i, offset = slot // CLUSTER, slot % CLUSTER
-        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
+        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset, torques)
         for j in range(i + 1):
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
             a, b = _radii(radii, slot, j * CLUSTER, loads)
-            backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD)
+            backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD, torques)
             if len(shifts) == 1:
                 m = scalars(kernel, dx * dx + dy * dy, z, h, a, b, True)
                 forward = add_velocity(forward, m, dx, dy, other)
@@ -193,8 +211,8 @@ def _sum_all(
                     reply = add_velocity(zero, exchanged(m), -x, -y, own)
                     backward = add_multiple(backward, weight, reply)
             if j != i:  # a cluster's own tile already holds both directions
-                add_to_sources(velocities, j * _LOAD, backward)
-        add_to_targets(velocities, i * _LOAD + offset, forward)
+                _to_sources(velocities, j * _LOAD, backward, torques)
+        _to_targets(velocities, i * _LOAD + offset, forward, torques)
 
 
 @threaded
@@ -205,6 +223,7 @@ def _sum_near(
     rows: Ints,
     places: Floats,
     radii: Floats | None,
+    torques: bool | None,
     loads: Floats,
     copies: Floats,
     start: Ints,
@@ -216,7 +235,7 @@ def _sum_near(
     clear(velocities, 0, velocities.size)
     for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
         i, offset = slot // CLUSTER, slot % CLUSTER
-        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset)
+        forward, own = zero_velocity(loads), _target_loads(loads, i * _LOAD + offset, torques)
         for entry in range(start[i], start[i + 1]):
             j = partner[entry]
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
@@ -224,11 +243,11 @@ def _sum_near(
             d2 = dx * dx + dy * dy
             whole = scalars(kernel, d2, z, h, a, b, True)
             m = add_multiple(whole, -1, softened_scalars(kernel, d2, z, h, a, b, softening))
-            forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD))
+            forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD, torques))
             if j != i:
                 backward = add_velocity(zero_velocity(loads), exchanged(m), -dx, -dy, own)
-                add_to_sources(velocities, j * _LOAD, backward)
-        add_to_targets(velocities, i * _LOAD + offset, forward)
+                _to_sources(velocities, j * _LOAD, backward, torques)
+        _to_targets(velocities, i * _LOAD + offset, forward, torques)
 
 
 @inlined

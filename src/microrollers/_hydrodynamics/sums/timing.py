@@ -15,6 +15,7 @@ from .grid.mesh import Mesh
 _PAIR = 15e-9  # both directions, in float64
 _NEAR_TILE = 170e-9  # this and the rest are for float32
 _UNEQUAL = 1.3  # the factor on a tile whose radii are no constants
+_FORCES = 0.55  # and on one without torques
 _STENCIL_VALUE = 0.35e-9
 _GRID_VALUE = 5e-9
 _TABLE_BYTE = 0.13e-9
@@ -38,7 +39,7 @@ def near_seconds(layout: Layout, cutoff: float, dtype: Precision) -> float:
     clusters = layout.particles / CLUSTER
     reach = cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
     partners = min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
-    tile = _NEAR_TILE * (1 if layout.equal else _UNEQUAL)
+    tile = _NEAR_TILE * (1 if layout.equal else _UNEQUAL) * (1 if layout.torques else _FORCES)
     return np.dtype(dtype).itemsize / 4 * tile * clusters * partners
 
 

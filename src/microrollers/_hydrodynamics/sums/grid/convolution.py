@@ -24,7 +24,7 @@ class Convolution:
         pair = aligned_zeros((chunks, (2 * rows + 8) * channels), dtype)
         self._along_y = chunks, self.grid.reshape(used_rows, -1), twiddles(columns, dtype), line
         self._along_x = chunks, self.grid, twiddles(rows, dtype), line, pair
-        self._kernel = table, _phases(mesh.components, channels, dtype)
+        self._kernel = table, _phases(tuple(mesh.carried), channels, dtype)
 
     def __call__(self) -> None:
         """Turn the loads on the grid into velocities."""
@@ -34,10 +34,10 @@ class Convolution:
 
 
 @cache
-def _phases(components: int, channels: int, dtype: Precision) -> Floats:
+def _phases(carried: tuple[int, ...], channels: int, dtype: Precision) -> Floats:
     """Factors that make the table apply at (kx, ky) and at (kx, −ky): (2, re and im, channels)."""
     both = PHASE, np.where(ODD_IN_Y, -PHASE, PHASE)
-    phases = [np.resize(phase[:components], channels) for phase in both]
+    phases = [np.resize(phase.take(carried), channels) for phase in both]
     return np.array([(phase.real, phase.imag) for phase in phases], dtype)
 
 

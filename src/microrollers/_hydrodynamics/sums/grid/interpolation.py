@@ -24,7 +24,7 @@ class Stencils:
         positions, smallness = sites.positions, None
         if sites.radii is not None and not mesh.equal:
             smallness = np.outer(1 - (sites.radii / mesh.radius) ** 2, [1.0, 0.0])
-        self._weights = sites.weights, smallness
+        self._weights = sites.weights, smallness, mesh.components
         self._chunks, count = chunks, len(positions)
         self._first = np.empty((count, 2), np.int32)
         self._planar = np.empty((count, 2, mesh.order), mesh.dtype)
@@ -124,6 +124,7 @@ def _spread(
     vertical: Floats,
     weights: Floats,
     smallness: Floats | None,
+    components: int,
     loads: Floats,
     grid: Floats,
     scratch: Floats,
@@ -141,9 +142,10 @@ def _spread(
         weighted = two_triples(weights, i) * load_six(loads, 6 * i)
         for level in range(vertical.shape[1]):
             part = vertical[i, level] * weighted
-            store_six(values, (6 if smallness is None else 9) * level, part)
-            if smallness is not None:  # with three zeros, which the next level overwrites
-                store_six(values, 9 * level + 6, two_triples(smallness, i) * part)
+            # Where three are stored, three zeros follow, which the next store overwrites.
+            store_six(values, components * level, part)
+            if smallness is not None:
+                store_six(values, components * (level + 1) - 3, two_triples(smallness, i) * part)
         for c in range(0, channels, 2 * width):
             one, two = load(values, c), load(values, c + width)
             for a in range(order):
@@ -167,6 +169,7 @@ def _gather(
     vertical: Floats,
     weights: Floats,
     smallness: Floats | None,
+    components: int,
     grid: Floats,
     velocities: Floats,
     scratch: Floats,
@@ -191,8 +194,8 @@ def _gather(
             store(values, c + width, two)
         total = six(ZERO)
         for level in range(vertical.shape[1]):
-            part = load_six(values, (6 if smallness is None else 9) * level)
+            part = load_six(values, components * level)
             if smallness is not None:
-                part += two_triples(smallness, i) * load_six(values, 9 * level + 6)
+                part += two_triples(smallness, i) * load_six(values, components * (level + 1) - 3)
             total += vertical[i, level] * part
         store_six(velocities, 6 * i, load_six(velocities, 6 * i) + two_triples(weights, i) * total)

@@ -25,6 +25,7 @@ class Layout(NamedTuple):
     density: float  # per area, as the average particle sees it
     radius: float  # the largest
     equal: bool
+    torques: bool
 
 
 def rung_above(value: float, ratio: float) -> float:
@@ -48,7 +49,7 @@ def measure_layout(sites: Sites, clusters: Clusters) -> Layout:
         _OFFSET + step * math.floor((high - _OFFSET) / step + 1),
     )
     crowding = rung_above(typical, 1.2), rung_above(density, 1.3)
-    return Layout(len(sites.positions), (x, y), heights, *crowding, radius, equal)
+    return Layout(len(sites.positions), (x, y), heights, *crowding, radius, equal, sites.torques)
 
 
 @compiled

@@ -21,11 +21,16 @@ class Mesh(NamedTuple):
     dtype: Precision
     radius: float  # of the spheres for which the kernel is tabulated
     equal: bool  # whether all have that radius
+    torques: bool
+
+    @property
+    def carried(self) -> list[int]:
+        """Which of nine components: force, torque, and the force times 1 − (a/`radius`)²."""
+        return [0, 1, 2] + [3, 4, 5] * self.torques + [6, 7, 8] * (not self.equal)
 
     @property
     def components(self) -> int:
-        """Force and torque; for unequal spheres, also the force times 1 − (a/`radius`)²."""
-        return 6 if self.equal else 9
+        return len(self.carried)
 
     @property
     def used_channels(self) -> int:

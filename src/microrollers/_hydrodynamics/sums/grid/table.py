@@ -61,7 +61,7 @@ def _build_table(kernel: Kernel, mesh: Mesh, images: Images) -> Floats:
         for source, h in enumerate(mesh.nodes[: target + 1]):
             geometry[2], geometry[3] = z, h
             samples = _samples(kernel, geometry, images, mesh)[..., :count]
-            spectrum = _transform(samples.reshape(size, size, *quadrant))
+            spectrum = _transform(samples.reshape(size, size, *quadrant), mesh.carried)
             spectrum *= scale
             block = spectrum.transpose(3, 2, 0, 1).astype(mesh.dtype, order="C")
             rows, columns = (slice(size * level, size * (level + 1)) for level in (target, source))
@@ -79,20 +79,19 @@ def _samples(kernel: Kernel, geometry: Floats, images: Images, mesh: Mesh) -> Fl
 
     whole = blocks(mesh.radius, mesh.radius)
     if mesh.equal:
-        return whole
+        return whole[: mesh.components, : mesh.components]
     samples = np.empty((9, 9, geometry.shape[1]))
     samples[:6, :6] = whole
     samples[:6, 6:] = blocks(mesh.radius, 0)[:, :3]
     samples[6:, :6], samples[6:, 6:] = blocks(0, mesh.radius)[:3], blocks(0, 0)[:3, :3]
     samples[6:] -= samples[:3]
     samples[:, 6:] -= samples[:, :3]
-    return samples
+    return samples[np.ix_(mesh.carried, mesh.carried)]
 
 
-def _transform(samples: Floats) -> Floats:
+def _transform(samples: Floats, used: list[int]) -> Floats:
     """Turn a quadrant of samples (target, source, x, y) into the real spectrum, in place."""
     workers = chunks_for(samples[0, 0].size / 20)
-    used = slice(len(samples))
     factor = np.outer(PHASE[used], PHASE[used].conj())
     for axis, parity in ((1, ODD_IN_X[used]), (2, ODD_IN_Y[used])):
         odd = parity[:, None] ^ parity

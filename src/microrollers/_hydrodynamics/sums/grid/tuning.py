@@ -81,7 +81,7 @@ def best_mesh(
             )
             softening = Softening(cutoff, spline.depth, spline.power)
             grid = (nx, ny), (dx, dy), spline.order, layout.heights, levels
-            mesh = Mesh(*grid, softening, dtype, layout.radius, layout.equal)
+            mesh = Mesh(*grid, softening, dtype, layout.radius, layout.equal, layout.torques)
             seconds = grid_seconds(layout, mesh)
             if (
                 seconds < best[0]

@@ -1,0 +1,102 @@
+"""The mobility of rigid bodies, in the caller's units and order."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._core.bodies import Bodies
+from ..._core.spheres import Spheres
+from ..._numerics.arrays import Floats, Mask
+from ..._numerics.quaternions import rotate
+from ..hydrodynamics import Hydrodynamics
+from ..mobility import PROBE, Drift, Mobility, held_still
+from ..solvers.common import Solution
+from .solver import BodySolver
+
+
+def mobility_of(
+    hydrodynamics: Hydrodynamics, bodies: Bodies, positions: Floats, orientations: Floats
+) -> Mobility:
+    if bodies.plain:
+        return Mobility(hydrodynamics, Spheres(positions, bodies.radii))
+    return BodyMobility(hydrodynamics, bodies, positions, orientations)
+
+
+class BodyMobility(Mobility):
+    """Loads and velocities have a row for each body, and slips one for each part."""
+
+    _solver: BodySolver  # type: ignore[assignment]
+
+    def __init__(
+        self, hydrodynamics: Hydrodynamics, bodies: Bodies, positions: Floats, orientations: Floats
+    ) -> None:
+        self._count = len(positions)
+        self._bodies, self._positions, self._orientations = bodies, positions, orientations
+        parts = Spheres(bodies.centres(positions, orientations), bodies.radii)
+        self._solver = BodySolver(
+            *self._set_up(hydrodynamics, parts, bodies.blobs), bodies, orientations
+        )
+
+    def _solve(
+        self,
+        loads: Floats,
+        slip: Floats | None = None,
+        start: Floats | None = None,
+        held: Mask | None = None,
+        drift: float = math.inf,
+        carried: Floats | None = None,
+        tolerance: float | None = None,
+    ) -> Solution:
+        geometry, drag, order = self._geometry, self._drag, self._solver.rigid.order
+        found = self._solver.solve(
+            loads[order],
+            None if slip is None else geometry.sorted(slip, drag, 1),
+            None if start is None else drag * start[order],
+            None if held is None else held[order],
+            drift * drag,
+            None if carried is None else geometry.sorted(carried, 1.0, -1),
+            tolerance or self._hydrodynamics.tolerance,
+        )
+        assert found.carried is not None
+        velocities, holding = np.empty((2, *loads.shape))
+        velocities[order], holding[order] = found.velocities / drag, found.constraint_loads
+        carried = geometry.unsorted(found.carried, 1.0, 1)
+        return Solution(velocities, None if held is None else holding, found.residuals, carried)
+
+    def _carried(self, loads: Floats, slip: Floats | None) -> Floats:
+        carried = self._solve(loads, slip).carried
+        assert carried is not None
+        return self._geometry.sorted(carried, 1.0, -1)
+
+    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Drift:
+        """Random finite differences of M and of Kᵀ, on what the parts bear under a random load."""
+        loads, shifted = self._probe(rng, fixed)
+        # The drift is a small part of a step, so its relative error may be larger.
+        held = None if fixed is None else held_still(fixed)
+        found = self._solve(loads, held=held, tolerance=math.sqrt(self._hydrodynamics.tolerance))
+        assert found.carried is not None
+        geometry, solver, after = self._geometry, self._solver, shifted(1.0)
+        moving = solver.rigid.spread(self._drag * found.velocities[solver.rigid.order])
+        borne = solver.borne(geometry.sorted(found.carried, 1.0, -1), moving)
+        borne = geometry.unsorted(borne, 1.0, 1)
+        totals = (self._bodies.total(each._orientations, borne) for each in (self, after))
+        slip = after._far_field(borne) - self._far_field(borne)
+        return Drift(slip / PROBE, np.subtract(*totals) / PROBE)
+
+    def _probe(
+        self, rng: np.random.Generator, fixed: Mask | None
+    ) -> tuple[Floats, Callable[[float], "BodyMobility"]]:
+        """Each body shifts, and turns, so that its parts move by about their radius."""
+        bodies, normals = self._bodies, rng.standard_normal((self._count, 6))
+        if fixed is not None:
+            normals[fixed] = 0
+        lengths = bodies.reduced(np.minimum, bodies.radii)
+        steps = np.column_stack([lengths, lengths / bodies.sizes]).repeat(3, axis=1)
+
+        def shifted(share: float) -> BodyMobility:
+            moves = share * PROBE * steps * normals
+            turned = rotate(self._orientations, moves[:, 3:].copy())
+            return BodyMobility(self._hydrodynamics, bodies, self._positions + moves[:, :3], turned)
+
+        return normals / steps, shifted

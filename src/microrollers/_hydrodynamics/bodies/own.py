@@ -1,0 +1,123 @@
+"""B, each body's own far-field resistance, which preconditions solves and square roots.
+
+It is that of the lone body, with every part's rows and columns scaled as the wall hinders that
+part alone. That saves as many iterations as the true block would, and one factorisation serves
+all bodies of a shape for a whole run.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ..._core.bodies import Bodies
+from ..._core.domain import Walls, held_off, nearest_wall
+from ..._numerics.arrays import Floats, Ints
+from ..._numerics.jit import compiled
+from ..._numerics.lanes.sixes import lane
+from ..._numerics.quaternions import to_matrices
+from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.threaded import threaded
+from ..geometry import Geometry
+from ..lubrication.resistance import WALL, wall_block
+from ..lubrication.rotne_prager import TO_KERNEL_UNITS
+from .lone import LoneBody, lone
+
+
+class OwnBlocks:
+    """B = Wᵀ W. All arrays are (m, 6), in the order and units of `Geometry`."""
+
+    def __init__(
+        self, geometry: Geometry, bodies: Bodies, orientations: Floats, rows: Ints
+    ) -> None:
+        walls, table = geometry.domain.walls, WALL.rotne_prager_table
+        self._hindrance = _hindrance(geometry.positions, geometry.radii, walls, table)
+        self._ones, self._groups = np.ones_like(self._hindrance), []
+        for species, shape in enumerate(bodies.shapes):
+            members = np.flatnonzero(bodies.species == species)
+            parts = rows[bodies.first[members, None] + np.arange(len(shape.radii))]
+            self._groups.append((lone(shape), parts, to_matrices(orientations[members])))
+
+    def resistance(self, velocities: Floats) -> Floats:
+        """B V."""
+        scale = self._hindrance
+        return self._apply(lambda body, x: x @ body.resistance, scale, velocities, scale)
+
+    def whitened(self, velocities: Floats) -> Floats:
+        """W V."""
+        return self._apply(lambda b, x: x @ b.whitening.T, self._hindrance, velocities, self._ones)
+
+    def loads_of(self, white: Floats) -> Floats:
+        """Wᵀ y."""
+        return self._apply(lambda body, x: x @ body.whitening, self._ones, white, self._hindrance)
+
+    def velocities_of(self, white: Floats) -> Floats:
+        """W⁻¹ y."""
+
+        def solve(body: LoneBody, x: Floats) -> Floats:
+            return solve_triangular(body.whitening, x.T, lower=True, check_finite=False).T
+
+        return self._apply(solve, self._ones, white, 1 / self._hindrance)
+
+    def _apply(
+        self,
+        operate: Callable[[LoneBody, Floats], Floats],
+        before: Floats,
+        values: Floats,
+        after: Floats,
+    ) -> Floats:
+        """`operate` takes a row for each body of a shape, in the body's frame."""
+        result = np.zeros(values.shape)
+        for body, parts, turns in self._groups:
+            local, chunks = np.empty((*parts.shape, body.width)), chunks_for(parts.size / 8)
+            _into_frames(chunks, parts, turns, before, values, local)
+            found = np.ascontiguousarray(operate(body, local.reshape(len(parts), -1)))
+            _out_of_frames(chunks, parts, turns, after, found.reshape(local.shape), result)
+        return result
+
+
+@compiled
+def _hindrance(positions: Floats, radii: Floats, walls: Walls, table: Floats) -> Floats:
+    """The root of the factor by which the nearest wall raises each component's resistance."""
+    scales = np.empty((len(radii), 6))
+    for i in range(len(radii)):
+        z = positions[i, 2]
+        block = wall_block(table, nearest_wall(walls, z), z, radii[i])
+        block /= held_off(walls, z, radii[i])[1] ** 2
+        for k, scalar in enumerate((1, 1, 0, 4, 4, 3)):
+            scales[i, k] = math.sqrt(lane(block, scalar) / (TO_KERNEL_UNITS if k < 3 else 1.0))
+    return scales
+
+
+@threaded
+def _into_frames(
+    chunk: int, chunks: int, parts: Ints, turns: Floats, scale: Floats, lab: Floats, local: Floats
+) -> None:
+    first, last = share(chunk, chunks, len(parts))
+    for body in range(first, last):
+        for part, row in enumerate(parts[body]):
+            for at in range(0, local.shape[2], 3):
+                x, y = scale[row, at] * lab[row, at], scale[row, at + 1] * lab[row, at + 1]
+                z = scale[row, at + 2] * lab[row, at + 2]
+                for k in range(3):
+                    turned = turns[body, 0, k] * x + turns[body, 1, k] * y + turns[body, 2, k] * z
+                    local[body, part, at + k] = turned
+
+
+@threaded
+def _out_of_frames(
+    chunk: int, chunks: int, parts: Ints, turns: Floats, scale: Floats, local: Floats, lab: Floats
+) -> None:
+    first, last = share(chunk, chunks, len(parts))
+    for body in range(first, last):
+        for part, row in enumerate(parts[body]):
+            for at in range(0, local.shape[2], 3):
+                x, y, z = (
+                    local[body, part, at],
+                    local[body, part, at + 1],
+                    local[body, part, at + 2],
+                )
+                for k in range(3):
+                    turned = turns[body, k, 0] * x + turns[body, k, 1] * y + turns[body, k, 2] * z
+                    lab[row, at + k] = scale[row, at + k] * turned

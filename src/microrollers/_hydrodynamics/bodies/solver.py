@@ -1,0 +1,131 @@
+"""Solve (I + MΔR) KU = MG + slip with KᵀG = F, for the bodies' velocities U.
+
+G is what the parts bear. Of that, G − ΔR KU is carried on to the fluid. Every iterate meets the
+second equation exactly, so GMRES works on the first alone.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..._core.bodies import Bodies
+from ..._numerics.arrays import Floats, Mask
+from ..._numerics.krylov import Operator, norm
+from ..._numerics.quaternions import to_matrices
+from ..geometry import Geometry
+from ..lubrication.dilu import Dilu, free_inverses
+from ..solvers.common import Solution, Solver
+from ..solvers.preconditioners import blockwise
+from ..sums.choice import FarField
+from .beads import BeadLubrication
+from .own import OwnBlocks
+from .rigid import Rigid
+
+
+class BodySolver(Solver):
+    """Arrays of bodies and of parts are as in `Rigid`."""
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        sums: FarField,
+        lubrication: str,
+        tolerance: float,
+        bodies: Bodies,
+        orientations: Floats,
+    ) -> None:
+        super().__init__(geometry, sums, lubrication, tolerance)
+        self._bodies, self._orientations = bodies, orientations
+        self._prepared: tuple[bytes, Operator, Operator] | None = None
+
+    @cached_property
+    def rigid(self) -> Rigid:
+        return Rigid(self._geometry, self._bodies, self._orientations)
+
+    @cached_property
+    def correction(self) -> BeadLubrication | None:
+        blobs, dtype = self._bodies.blobs, self._sums.dtype
+        if self._lubrication == "none" or blobs.all():
+            return None
+        return BeadLubrication(self._geometry, self.rigid, blobs, self._lubrication, dtype)
+
+    def solve(
+        self,
+        loads: Floats,
+        slip: Floats | None,
+        start: Floats | None,
+        held: Mask | None,
+        drift: float,
+        carried: Floats | None,
+        tolerance: float,
+    ) -> Solution:
+        """As `IterativeSolver.solve`. `carried` is a guess that goes with `start`."""
+        spread, total, resistance = self.rigid.spread, self.rigid.total, self._own.resistance
+        alone, together = self._inverses(np.zeros(loads.shape, bool) if held is None else held)
+        start = np.zeros(loads.shape) if start is None else start
+        moving = spread(start)
+        carried = np.zeros(moving.shape) if carried is None else carried
+        carried = carried + resistance(spread(alone(loads - total(self.borne(carried, moving)))))
+        residual, size = self.product(carried) - moving, norm(moving)
+        if slip is not None:
+            residual, size = residual + slip, max(size, norm(slip))
+
+        def motion(trial: Floats) -> tuple[Floats, Floats, Floats]:
+            """A trial's U and KU, and a drag on the parts that adds up to their lubrication's."""
+            pull = total(resistance(trial))
+            velocities = together(alone(pull))
+            parts = spread(velocities)
+            if self.correction is None:
+                return velocities, parts, resistance(trial - parts)
+            rest = alone(pull - total(self.correction(parts)))
+            return velocities, parts, resistance(trial - spread(rest))
+
+        trial, residuals = self._iterate(lambda t: motion(t)[1:], residual, tolerance, size, drift)
+        velocities, parts, drag = motion(trial)
+        carried -= drag
+        holding = None
+        if held is not None:
+            holding = held * (total(self.borne(carried, moving + parts)) - loads)
+        return Solution(start + velocities, holding, residuals, carried)
+
+    def borne(self, carried: Floats, velocities: Floats) -> Floats:
+        """G, for these velocities of the parts."""
+        return carried if self.correction is None else carried + self.correction(velocities)
+
+    def random_slip(self, rng: np.random.Generator) -> Floats:
+        """As for spheres, with W⁻¹ (W M Wᵀ)^½ as the root of M."""
+        own, active = self._own, (self._geometry.sites.weights > 0).repeat(3, axis=1)
+        normals = np.zeros(active.shape)
+        normals[active] = rng.standard_normal(np.count_nonzero(active))
+        white = self._root(lambda far_field, y: own.whitened(far_field(own.loads_of(y))), normals)
+        slip = own.velocities_of(white)
+        if self.correction is not None:
+            slip += self.far_field(self.correction.random_loads(rng))
+        return slip
+
+    @cached_property
+    def _own(self) -> OwnBlocks:
+        return OwnBlocks(self._geometry, self._bodies, self._orientations, self.rigid.rows)
+
+    @cached_property
+    def _own_resistance(self) -> Floats:
+        """KᵀBK, (n, 6, 6). Where that is zero it gets a term that keeps the body from spinning."""
+        rigid, bodies = self.rigid, self._bodies
+        motions = (np.tile(unit, (len(rigid.order), 1)) for unit in np.eye(6))
+        own = np.stack([rigid.total(self._own.resistance(rigid.spread(u))) for u in motions], 1)
+        for species, shape in enumerate(bodies.shapes):
+            if len(shape.idle_axes):
+                rows = np.flatnonzero(bodies.species[rigid.order] == species)
+                axes = to_matrices(self._orientations[rigid.order[rows]]) @ shape.idle_axes.T
+                stiffness = own[rows, :1, :1] * shape.radius**2
+                own[rows, 3:, 3:] += stiffness * axes @ axes.swapaxes(1, 2)
+        return own
+
+    def _inverses(self, held: Mask) -> tuple[Operator, Operator]:
+        """(KᵀBK)⁻¹, and roughly (KᵀBK + KᵀΔRK)⁻¹ KᵀBK, both for the components that are free."""
+        if self._prepared is None or self._prepared[0] != held.tobytes():
+            own = self._own_resistance
+            inverses, beads = free_inverses(own, held), self.correction
+            together = np.asarray if beads is None else Dilu(beads.between_bodies(), own, held)
+            self._prepared = held.tobytes(), lambda loads: blockwise(inverses, loads), together
+        return self._prepared[1:]

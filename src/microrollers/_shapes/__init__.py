@@ -1,0 +1,1 @@
+"""The shapes of rigid bodies: their tables, and the beads or blobs that are made of those."""

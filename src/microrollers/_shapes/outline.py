@@ -1,0 +1,43 @@
+"""The room that a body takes up."""
+
+import math
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from .._core.bodies import Body
+from .._numerics.arrays import Floats
+
+_PIXELS = 400
+
+
+def outline(body: Body) -> Floats:
+    """Rows (x, y, z, radius): its parts and, as a surface of blobs is hollow, spheres inside."""
+    rows = np.column_stack([body.offsets, body.radii])
+    if not body.blobs or len(rows) < 4:
+        return rows
+    try:
+        faces = ConvexHull(body.offsets).equations
+    except QhullError:  # it is flat
+        return rows
+    low, high = body.offsets.min(axis=0), body.offsets.max(axis=0)
+    points = low + (high - low) * (np.indices((9, 9, 9)).reshape(3, -1).T + 0.5) / 9
+    depths = -(points @ faces[:, :3].T + faces[:, 3]).max(axis=1)
+    while depths.max() > body.radii.min() / 2:
+        centre, depth = points[depths.argmax()], depths.max()
+        rows = np.vstack([rows, [*centre, depth]])
+        depths[np.linalg.norm(points - centre, axis=1) < depth + body.radii.min()] = 0
+    return rows
+
+
+def footprint(body: Body) -> float:
+    """The radius of a disc as large as the unturned body's shadow on the wall."""
+    rows = outline(body)
+    centres, radii = rows[:, :2], rows[:, 3:]
+    low, high = (centres - radii).min(axis=0), (centres + radii).max(axis=0)
+    x, y = (low + np.outer(np.arange(_PIXELS) + 0.5, high - low) / _PIXELS).T
+    layers = np.zeros((_PIXELS, _PIXELS), int)
+    for cx, cy, _, radius in rows:
+        layers += (x[:, None] - cx) ** 2 + (y - cy) ** 2 < radius**2
+    # As a share of the discs' own areas, which is exact where none overlaps another.
+    return math.sqrt((radii**2).sum() * np.count_nonzero(layers) / max(layers.sum(), 1))

@@ -1,6 +1,7 @@
 """`analyze` on trajectories with known answers."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -46,6 +47,7 @@ def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
 
 def test_every_plot_shows_its_data_on_labelled_axes(lanes_run):
     report = analysis.analyze(lanes_run, lag=0.1)
+    report = replace(report, tilt=report.height)  # which only bodies have
     for name, (_, plot, _) in RESULTS.items():
         axes = new_figure()[1][0]
         plot(axes, report)

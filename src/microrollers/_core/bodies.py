@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,7 +60,10 @@ class Bodies:
         plain: Whether all are plain spheres, and so are their own parts.
     """
 
-    def __init__(self, shapes: tuple[Body, ...], species: Ints, sizes: Floats) -> None:
+    def __init__(
+        self, shapes: tuple[Body, ...], species: Ints, sizes: Floats, fixed: Mask | None = None
+    ) -> None:
+        self.fixed = np.zeros(len(species), bool) if fixed is None else fixed
         self.shapes, self.species, self.sizes = shapes, species, sizes
         self.plain = all(shape.is_sphere for shape in shapes)
         counts = np.array([len(shape.radii) for shape in shapes])
@@ -102,3 +106,11 @@ class Bodies:
     def reduced(self, reduction: np.ufunc, values: Floats) -> Floats:
         """Such as each body's least, with np.minimum, of a value on its parts."""
         return reduction.reduceat(values, self.first[:-1])
+
+
+class Placed(NamedTuple):
+    """Bodies in one configuration."""
+
+    bodies: Bodies
+    positions: Floats
+    orientations: Floats

@@ -33,7 +33,6 @@ class Suspension:
     mass_centres: Floats
     moments: Floats
     susceptibilities: Floats
-    fixed: Mask
     down: Floats
     field: MagneticField | None
     viscosity: float
@@ -43,6 +42,10 @@ class Suspension:
     @property
     def species(self) -> Ints:
         return self.bodies.species
+
+    @property
+    def fixed(self) -> Mask:
+        return self.bodies.fixed
 
     @property
     def sinking(self) -> Floats:

@@ -67,7 +67,8 @@ class Roster:
 
     @cached_property
     def bodies(self) -> Bodies:
-        return Bodies(tuple(kind.form.body for kind in self.kinds), self.species, self.radii)
+        shapes = tuple(kind.form.body for kind in self.kinds)
+        return Bodies(shapes, self.species, self.radii, self.each("fixed").astype(bool))
 
     @property
     def nominal_radii(self) -> Floats:
@@ -95,7 +96,6 @@ class Roster:
             np.array([kind.centre_of_mass for kind in self.kinds])[self.species] * scales[:, None],
             self.each("moment"),
             self.each("susceptibility"),
-            self.each("fixed").astype(bool),
             downwards(settings.gravity),
             settings.field,
             settings.fluid.viscosity,

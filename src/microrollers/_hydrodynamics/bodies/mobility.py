@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.bodies import Bodies
+from ..._core.bodies import Bodies, Placed
 from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.quaternions import rotate
@@ -35,7 +35,8 @@ class BodyMobility(Mobility):
         self._bodies, self._positions, self._orientations = bodies, positions, orientations
         parts = Spheres(bodies.centres(positions, orientations), bodies.radii)
         self._solver = BodySolver(
-            *self._set_up(hydrodynamics, parts, bodies.blobs), bodies, orientations
+            *self._set_up(hydrodynamics, parts, bodies.blobs),
+            Placed(bodies, positions, orientations),
         )
 
     def _solve(

@@ -2,18 +2,20 @@
 
 It is that of the lone body, with every part's rows and columns scaled as the wall hinders that
 part alone. That saves as many iterations as the true block would, and one factorisation serves
-all bodies of a shape for a whole run.
+all bodies of a shape for a whole run. A fixed body may have a wide face on the wall, for which that
+would not do, but it keeps its pose, and so can have its true block.
 """
 
 import math
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..._core.bodies import Bodies
+from ..._core.bodies import Bodies, Placed
 from ..._core.domain import Walls, held_off, nearest_wall
-from ..._numerics.arrays import Floats, Ints
+from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled
 from ..._numerics.lanes.sixes import lane
 from ..._numerics.quaternions import to_matrices
@@ -22,22 +24,32 @@ from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from ..lubrication.resistance import WALL, wall_block
 from ..lubrication.rotne_prager import TO_KERNEL_UNITS
-from .lone import LoneBody, lone
+from .lone import LoneBody, lone, standing
+
+_STANDING: WeakKeyDictionary[Bodies, dict[int, tuple[bytes, list[LoneBody]]]] = WeakKeyDictionary()
+_BYTES_FOR_FIXED = 1e9
 
 
 class OwnBlocks:
     """B = Wᵀ W. All arrays are (m, 6), in the order and units of `Geometry`."""
 
-    def __init__(
-        self, geometry: Geometry, bodies: Bodies, orientations: Floats, rows: Ints
-    ) -> None:
-        walls, table = geometry.domain.walls, WALL.rotne_prager_table
-        self._hindrance = _hindrance(geometry.positions, geometry.radii, walls, table)
-        self._ones, self._groups = np.ones_like(self._hindrance), []
+    def __init__(self, geometry: Geometry, placed: Placed, rows: Ints) -> None:
+        (bodies, _, orientations), walls = placed, geometry.domain.walls
+        self._hindrance = _hindrance(
+            geometry.positions, geometry.radii, walls, WALL.rotne_prager_table
+        )
+        self._ones, frames = np.ones_like(self._hindrance), to_matrices(orientations)
+        self._groups: list[tuple[LoneBody, Ints, Floats]] = []  # with each body's rows and frame
         for species, shape in enumerate(bodies.shapes):
             members = np.flatnonzero(bodies.species == species)
             parts = rows[bodies.first[members, None] + np.arange(len(shape.radii))]
-            self._groups.append((lone(shape), parts, to_matrices(orientations[members])))
+            fixed = bodies.fixed[members[0]] and not shape.is_sphere
+            poses = _poses(placed, members, frames, geometry) if fixed else []
+            for block, alike, frame in poses:
+                self._groups.append((block, parts[alike], frames[members[alike]] @ frame.T))
+                self._hindrance[parts[alike]] = 1
+            if not poses:
+                self._groups.append((lone(shape), parts, frames[members]))
 
     def resistance(self, velocities: Floats) -> Floats:
         """B V."""
@@ -75,6 +87,28 @@ class OwnBlocks:
             found = np.ascontiguousarray(operate(body, local.reshape(len(parts), -1)))
             _out_of_frames(chunks, parts, turns, after, found.reshape(local.shape), result)
         return result
+
+
+def _poses(
+    placed: Placed, members: Ints, frames: Floats, geometry: Geometry
+) -> list[tuple[LoneBody, Mask, Floats]]:
+    """For each height and tilt among fixed bodies: its block, who has it, and the block's frame."""
+    bodies, positions, orientations = placed
+    shape = bodies.shapes[kind := int(bodies.species[members[0]])]
+    heights = positions[members, 2] / bodies.sizes[members]
+    poses = np.column_stack([heights, frames[members, 2]]).round(6) + 0.0
+    _, firsts, which = np.unique(poses, axis=0, return_index=True, return_inverse=True)
+    if 16 * len(firsts) * ((3 if shape.blobs else 6) * len(shape.radii)) ** 2 > _BYTES_FOR_FIXED:
+        return []
+    # Steering may move fixed bodies, and then their old blocks must go.
+    known = _STANDING.setdefault(bodies, {})
+    key = poses.tobytes() + orientations[members[firsts]].tobytes()
+    if known.get(kind, (b"",))[0] != key:
+        walls = geometry.domain.in_units_of(1 / geometry.unit).walls
+        pairs = zip(shape.radius * poses[firsts, 0], orientations[members[firsts]], strict=True)
+        known[kind] = key, [standing(shape, *pose, walls) for pose in pairs]
+    blocks = enumerate(known[kind][1])
+    return [(block, which.ravel() == k, frames[members[firsts[k]]]) for k, block in blocks]
 
 
 @compiled

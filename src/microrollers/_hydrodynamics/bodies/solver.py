@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._core.bodies import Bodies
+from ..._core.bodies import Placed
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.krylov import Operator, norm
 from ..._numerics.quaternions import to_matrices
@@ -31,11 +31,10 @@ class BodySolver(Solver):
         sums: FarField,
         lubrication: str,
         tolerance: float,
-        bodies: Bodies,
-        orientations: Floats,
+        placed: Placed,
     ) -> None:
         super().__init__(geometry, sums, lubrication, tolerance)
-        self._bodies, self._orientations = bodies, orientations
+        self._placed, self._bodies, self._orientations = placed, placed.bodies, placed.orientations
         self._prepared: tuple[bytes, Operator, Operator] | None = None
 
     @cached_property
@@ -105,7 +104,7 @@ class BodySolver(Solver):
 
     @cached_property
     def _own(self) -> OwnBlocks:
-        return OwnBlocks(self._geometry, self._bodies, self._orientations, self.rigid.rows)
+        return OwnBlocks(self._geometry, self._placed, self.rigid.rows)
 
     @cached_property
     def _own_resistance(self) -> Floats:

@@ -8,26 +8,22 @@ import numpy as np
 from common import add_start_option, peak_megabytes, rollers, seconds, steady_rollers
 
 import microrollers as mr
-from microrollers._dynamics.stepping import advance
-from microrollers._reproduce.one_step import roller_system
+from microrollers._reproduce.one_step import step_seconds
 
 TORQUE = ["drive.max_torque=", "drive.kind=torque"]
 DIMERS = ["particles.count=1024", "particles.shape={kind='dimer'}", "particles.weight=0.0606"]
 
 
-def first_step(simulation, blobs):
-    """A step from the simulation's present state, under the constant torque."""
-    settings = rollers(*TORQUE).settings
+def steps_of(simulation, resolutions, rounds):
+    """The seconds of steps from the simulation's present state, under the constant torque."""
     state = simulation.state
-    settings = settings.model_copy(update={"box": mr.Box(size=state.box)})
-    system = roller_system(settings, mr.Frame(0.0, state.positions, state.orientations), blobs)
-    return lambda: advance(system, system.start, settings.run.dt, np.random.default_rng(0))
+    frame = mr.Frame(0.0, state.positions, state.orientations)
+    return step_seconds(rollers(*TORQUE).settings, frame, resolutions, rounds)
 
 
-def in_turns(cases, rounds):
-    times = np.array([[seconds(step, 1) for step in cases.values()] for _ in range(rounds)])
-    for name, own in zip(cases, times.T, strict=True):
-        ratio = np.median(own / times[:, 0])
+def report(names, times):
+    for name, own in zip(names, np.transpose(times), strict=True):
+        ratio = np.median(own / np.transpose(times)[0])
         print(f"{name:38}{1e3 * np.median(own):9.1f} ms{ratio:7.2f} times", flush=True)
 
 
@@ -37,12 +33,12 @@ def main():
     parser.add_argument("--memory", type=float, help="only that of so many rollers of 12 blobs")
     options = parser.parse_args()
     if options.memory:
-        step = seconds(first_step(rollers(f"particles.count={options.memory:.0f}"), 12), 1)
+        step = steps_of(rollers(f"particles.count={options.memory:.0f}"), [12], 1).item()
         print(f"{12 * options.memory:9,.0f} blobs{step:7.2f} s{peak_megabytes():7.0f} MB")
         return
     steady = steady_rollers(options.start)
     names = {None: "spheres, constant torque", 12: "12 blobs each", 42: "42 blobs each"}
-    in_turns({name: first_step(steady, blobs) for blobs, name in names.items()}, 5)
+    report(names.values(), steps_of(steady, names, 5))
     for name, drive in {
         "passive": ["drive="],
         "constant torque": TORQUE,
@@ -51,7 +47,7 @@ def main():
         runs = {f"2,048 spheres, {name}": rollers(*drive), "1,024 dimers": rollers(*drive, *DIMERS)}
         for simulation in runs.values():
             simulation.run(200)
-        in_turns({label: lambda s=s: s.run(1) for label, s in runs.items()}, 30)
+        report(runs, [[seconds(lambda s=s: s.run(1), 1) for s in runs.values()] for _ in range(30)])
     for count in (2048, 6250, 12500, 25000):
         subprocess.run([sys.executable, __file__, f"--memory={count}"], check=True)
 

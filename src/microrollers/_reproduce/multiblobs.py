@@ -15,7 +15,7 @@ from .._shapes.tables import SPHERE_BLOBS
 from ..analysis import average, distribution
 from ..analysis._plots import plot_distribution
 from ..analysis._survey import HIGH
-from .one_step import one_step
+from .one_step import one_step, step_seconds
 from .resolved import resolved_mobility
 from .setups import TRANSIENT, dense_run
 from .study import Result, Row, Study
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _GAPS = (0.01, 0.03, 0.1, 0.25, 0.5, 1, 2, 5)
+_SPHERES = (None, 12, 42)  # lubricated, and of so many blobs
 _COLOURS = dict(zip(SPHERE_BLOBS, (SLOW, FAST, MEASURED, BLUE), strict=False))
 _UNIT_SPHERES = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
 
@@ -31,8 +32,8 @@ _UNIT_SPHERES = Hydrodynamics(viscosity=1 / (6 * math.pi), method="direct")
 def multiblob(study: Study) -> Result:
     figure, (left, right) = new_figure(2)
     *coarse, finest = SPHERE_BLOBS[:3] if study.quick else SPHERE_BLOBS
-    rows = _tetrahedron(study, left, coarse, finest)
     more, note = _suspension(study, right)
+    rows = _tetrahedron(study, left, coarse, finest)
     notes = [
         f"Tetrahedron: errors are against {finest:,} blobs a sphere. The paper has 2,562.",
         note,
@@ -90,6 +91,9 @@ def _suspension(study: Study, axes: Axes) -> tuple[list[Row], str]:
     settings = settings_from(run.settings or {})
     frames = list(run.frames(int(np.searchsorted(run.times, TRANSIENT - 1e-9))))
     low = np.array([frame.positions[:, 2] for frame in frames]) < HIGH * run.radius
+    rounds = 1 if study.quick else 5
+    seconds = study.remember("step_seconds", step_seconds, settings, frames[0], _SPHERES, rounds)
+    costs = dict(zip(_SPHERES, np.median(seconds / seconds[:, :1], axis=0), strict=True))
     steps = {
         blobs: np.array(
             [
@@ -97,9 +101,9 @@ def _suspension(study: Study, axes: Axes) -> tuple[list[Row], str]:
                 for f in frames
             ]
         )
-        for blobs in (None, 12, 42)
+        for blobs in _SPHERES
     }
-    ours, seconds = steps[None][:, :-1], np.median(steps[None][:, -1])
+    ours = steps[None]
     slowest, fastest = np.quantile(ours, [0.0005, 0.9995])
     edges = np.linspace(slowest - 5, fastest + 10, 15 if study.quick else 61)
     reference, rows = distribution(ours, edges=edges), []
@@ -108,7 +112,7 @@ def _suspension(study: Study, axes: Axes) -> tuple[list[Row], str]:
         (12, "12 blobs", "further off", "6"),
         (42, "42 blobs", "very close", "nearly 100"),
     ):
-        speeds, found = steps[blobs][:, :-1], distribution(steps[blobs][:, :-1], edges=edges)
+        speeds, found = steps[blobs], distribution(steps[blobs], edges=edges)
         plot_distribution(axes, found, label, _COLOURS[blobs] if blobs else INK)
         rows.append(Row(f"Suspension: mean V, {label} (µm/s)", claim, *average(speeds)))
         below = average(np.where(low, speeds, np.nan))
@@ -116,7 +120,7 @@ def _suspension(study: Study, axes: Axes) -> tuple[list[Row], str]:
         if blobs:
             apart = float(np.abs(found.density - reference.density) @ np.diff(edges)) / 2
             rows.append(Row(f"Suspension: share of P(V) that differs, {label}", claim, apart))
-            ratio = float(np.median(steps[blobs][:, -1]) / seconds)
+            ratio = float(costs[blobs])
             rows.append(Row(f"Suspension: cost of a step, {label}, in corrected ones", cost, ratio))
     axes.set(xlabel="velocity over one step $V$ (µm/s)", ylabel="$P(V)$ (s/µm)", ylim=(0, None))
     axes.set_title("Dense suspension, constant torque")

@@ -1,6 +1,7 @@
 """One Brownian step of the dense suspension, as lubricated spheres and as spheres of blobs."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,8 +34,21 @@ def roller_system(settings: Settings, frame: Frame, blobs: int | None) -> System
 
 
 def one_step(settings: Settings, frame: Frame, blobs: int | None) -> Floats:
-    """The displacements along x over dt, and then the seconds that the step took."""
+    """The displacements along x, over dt."""
     system, dt = roller_system(settings, frame, blobs), settings.run.dt
-    rng, begun = np.random.default_rng([blobs or 0, round(frame.time / dt)]), time.perf_counter()
-    moved = advance(system, system.start, dt, rng).state.positions - frame.positions
-    return np.append(moved[:, 0] / dt, time.perf_counter() - begun)
+    rng = np.random.default_rng([blobs or 0, round(frame.time / dt)])
+    return (advance(system, system.start, dt, rng).state.positions - frame.positions)[:, 0] / dt
+
+
+def step_seconds(
+    settings: Settings, frame: Frame, resolutions: Sequence[int | None], rounds: int
+) -> Floats:
+    """(rounds, resolutions), timed in turns, after a round that fills the caches."""
+
+    def seconds(system: System) -> float:
+        begun = time.perf_counter()
+        advance(system, system.start, settings.run.dt, np.random.default_rng(0))
+        return time.perf_counter() - begun
+
+    systems = [roller_system(settings, frame, blobs) for blobs in resolutions]
+    return np.array([[seconds(system) for system in systems] for _ in range(rounds + 1)])[1:]

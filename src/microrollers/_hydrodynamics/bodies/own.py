@@ -16,11 +16,11 @@ from scipy.linalg import solve_triangular
 from ..._core.bodies import Bodies, Placed
 from ..._core.domain import Walls, held_off, nearest_wall
 from ..._numerics.arrays import Floats, Ints, Mask
-from ..._numerics.jit import compiled
-from ..._numerics.lanes.sixes import lane
+from ..._numerics.jit import compiled, inlined
+from ..._numerics.lanes.arithmetic import Lanes
+from ..._numerics.lanes.sixes import lane, load_six, six, store_six
 from ..._numerics.quaternions import to_matrices
-from ..._numerics.threads.sharing import chunks_for, share
-from ..._numerics.threads.threaded import threaded
+from ..._numerics.vectors import vector_at
 from ..geometry import Geometry
 from ..lubrication.resistance import WALL, wall_block
 from ..lubrication.rotne_prager import TO_KERNEL_UNITS
@@ -80,12 +80,10 @@ class OwnBlocks:
         after: Floats,
     ) -> Floats:
         """`operate` takes a row for each body of a shape, in the body's frame."""
-        result = np.zeros(values.shape)
+        result = np.empty(values.shape)
         for body, parts, turns in self._groups:
-            local, chunks = np.empty((*parts.shape, body.width)), chunks_for(parts.size / 8)
-            _into_frames(chunks, parts, turns, before, values, local)
-            found = np.ascontiguousarray(operate(body, local.reshape(len(parts), -1)))
-            _out_of_frames(chunks, parts, turns, after, found.reshape(local.shape), result)
+            found = operate(body, _into_frames(parts, turns, before, values, body.width))
+            _out_of_frames(parts, turns.swapaxes(1, 2), after, np.ascontiguousarray(found), result)
         return result
 
 
@@ -124,34 +122,42 @@ def _hindrance(positions: Floats, radii: Floats, walls: Walls, table: Floats) ->
     return scales
 
 
-@threaded
-def _into_frames(
-    chunk: int, chunks: int, parts: Ints, turns: Floats, scale: Floats, lab: Floats, local: Floats
-) -> None:
-    first, last = share(chunk, chunks, len(parts))
-    for body in range(first, last):
-        for part, row in enumerate(parts[body]):
-            for at in range(0, local.shape[2], 3):
-                x, y = scale[row, at] * lab[row, at], scale[row, at + 1] * lab[row, at + 1]
-                z = scale[row, at + 2] * lab[row, at + 2]
-                for k in range(3):
-                    turned = turns[body, 0, k] * x + turns[body, 1, k] * y + turns[body, 2, k] * z
-                    local[body, part, at + k] = turned
+@inlined
+def _axes(turns: Floats, body: int) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """The columns of the 6×6 matrix that takes both halves of a row into a frame."""
+    x, y, z = (
+        vector_at(turns[body], 0, 0),
+        vector_at(turns[body], 1, 0),
+        vector_at(turns[body], 2, 0),
+    )
+    o = 0.0, 0.0, 0.0
+    return six(x + o), six(y + o), six(z + o), six(o + x), six(o + y), six(o + z)
 
 
-@threaded
-def _out_of_frames(
-    chunk: int, chunks: int, parts: Ints, turns: Floats, scale: Floats, local: Floats, lab: Floats
-) -> None:
-    first, last = share(chunk, chunks, len(parts))
-    for body in range(first, last):
-        for part, row in enumerate(parts[body]):
-            for at in range(0, local.shape[2], 3):
-                x, y, z = (
-                    local[body, part, at],
-                    local[body, part, at + 1],
-                    local[body, part, at + 2],
-                )
-                for k in range(3):
-                    turned = turns[body, k, 0] * x + turns[body, k, 1] * y + turns[body, k, 2] * z
-                    lab[row, at + k] = scale[row, at + k] * turned
+@inlined
+def _turned(axes: tuple[Lanes, ...], row: Lanes) -> Lanes:
+    linear = axes[0] * lane(row, 0) + axes[1] * lane(row, 1) + axes[2] * lane(row, 2)
+    return linear + (axes[3] * lane(row, 3) + axes[4] * lane(row, 4) + axes[5] * lane(row, 5))
+
+
+@compiled
+def _into_frames(parts: Ints, turns: Floats, scale: Floats, lab: Floats, width: int) -> Floats:
+    local = np.empty(width * (parts.size + 1))  # rows of three are stored as six, and spill over
+    for body in range(len(parts)):
+        axes = _axes(turns, body)
+        for part in range(parts.shape[1]):
+            row, at = 6 * parts[body, part], width * (body * parts.shape[1] + part)
+            store_six(local, at, _turned(axes, load_six(scale, row) * load_six(lab, row)))
+    return local[:-width].reshape(len(parts), -1)
+
+
+@compiled
+def _out_of_frames(parts: Ints, turns: Floats, scale: Floats, local: Floats, lab: Floats) -> None:
+    width = local.shape[1] // parts.shape[1]
+    for body in range(len(parts)):
+        axes = _axes(turns, body)
+        for part in range(parts.shape[1]):
+            row, at = 6 * parts[body, part], width * part
+            spin = vector_at(local, body, at + 3) if width == 6 else (0.0, 0.0, 0.0)
+            values = six(vector_at(local, body, at) + spin)
+            store_six(lab, row, load_six(scale, row) * _turned(axes, values))

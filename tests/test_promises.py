@@ -74,3 +74,12 @@ def test_a_trajectory_of_format_2_resumes_with_its_radii(samples):
     simulation.run(2)
     assert simulation.radii == pytest.approx([0.6, 1.2, 1.6144813, 1.6423127])
     assert np.array_equal(mr.load(out).radii, simulation.radii) and len(mr.load(out)) == 3
+
+
+def test_a_trajectory_of_format_3_resumes_with_its_bodies(samples):
+    out = samples / "output-bodies-v3"
+    mr.Simulation.from_file(out / "run.toml", out, resume=True).run(2)
+    run = mr.load(out)
+    assert len(run) == 3 and run.radii.tolist() == [1, 2, 1.5]
+    assert [(len(body.radii), body.blobs) for body in run._shapes] == [(1, 0), (2, 0), (3, 1)]
+    assert run._shapes[2].offsets.tolist() == [[0, 0, 0], [1, 0, 0], [0, 1, 0]]

@@ -161,6 +161,15 @@ def test_a_swimmer_goes_along_its_axis_and_stirs_nothing(shape):
     np.testing.assert_allclose(simulation.velocities(), [[0, 5, 0, 0, 0, 0], [0] * 6], atol=1e-8)
 
 
+def test_the_wall_slows_a_swimmer_by_its_lubrication_alone():
+    def speed(lubrication):
+        options = EXACT | {"lubrication": lubrication}
+        swimmer = {"swim_speed": 1, "positions": [[0, 0, 1.1]]}
+        return simulation_of(swimmer, hydrodynamics=options).velocities()[0, 0]
+
+    assert speed("none") == pytest.approx(1) and speed("full") == pytest.approx(0.82, abs=0.01)
+
+
 @pytest.mark.parametrize("origin", [0.0, 0.4], ids=["on the axis", "beside it"])
 @pytest.mark.parametrize("count", [1, 5])
 def test_a_row_of_blobs_does_not_spin_about_itself(count, origin):

@@ -213,3 +213,69 @@ def test_steering_a_part_into_the_wall_is_refused():
     simulation = mr.Simulation(**tables(particles={"shape": TRIMER, "positions": [[0, 0, 1.1]]}))
     with pytest.raises(mr.InputError, match="Particle 0 has a centre at or below the wall"):
         simulation.steer(orientations=[[1, 0, 1, 0]])
+
+
+def warnings_of(**changes):
+    return " ".join(mr.Simulation(**tables(**changes)).warnings())
+
+
+def test_a_row_that_rounding_has_bent_is_still_straight():
+    exact = np.outer(np.arange(-3, 4) / 2, np.array([1, 2, 0]) / 5**0.5)
+    shape = {"blobs": exact.round(3).tolist(), "blob_radius": 0.25}
+    (body,) = system_of(particles={"shape": shape, "positions": HIGH}).bodies.shapes
+    assert len(body.idle_axes) == 1 and np.abs(body.offsets - exact).max() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("shape", "cause"),
+    [({"kind": "rod", "length": 1e12}, "5,000 beads"), ({"beads": [[0, 0, 0, 1e-200]]}, "radius")],
+)
+def test_absurd_sizes_are_refused(shape, cause):
+    with pytest.raises(mr.InputError, match=cause):
+        system_of(particles={"shape": shape, "positions": HIGH})
+
+
+def test_a_set_height_is_raised_for_a_body_that_would_be_in_the_wall():
+    start = {"kind": "uniform", "height": 1.2}
+    system = system_of(particles={"shape": PILLAR, "count": 1, "start": start})
+    assert system.start.positions[0, 2] == pytest.approx(2)
+
+
+def test_a_body_may_not_coincide_with_its_own_image():
+    rod = {"name": "rod", "shape": {"kind": "rod", "length": 22}, "fixed": True}
+    with pytest.raises(mr.InputError, match="coincide"):
+        system_of(species=[rod | {"positions": [[0, 0, 1]]}], box={"size": [20, 20]})
+
+
+def test_warnings_of_what_a_pillar_of_blobs_does_not_keep_out():
+    pillar = {"name": "post", "radius": 4, "shape": PILLAR, "positions": [[0, 0, 2]], "fixed": True}
+
+    def beside(x, radius):
+        particles = {"positions": [[x, 0, 2]], "radius": radius}
+        return warnings_of(particles=particles, species=[pillar])
+
+    assert beside(7, 1) == ""
+    assert "Particle 0 starts within the outline of particle 1" in beside(0.5, 1)
+    assert "may pass between" in beside(7, 0.2)
+
+
+def test_warnings_of_keys_that_a_shape_cannot_honour():
+    row = {"shape": {"kind": "rod", "length": 4, "blobs": 3}, "positions": HIGH}
+    assert "one line" not in warnings_of(particles=row | {"moment": 1, "swim_speed": 1})
+    assert "turn its moment" in warnings_of(particles=row | {"moment": [0, 1, 0]})
+    large = {"name": "large", "radius": 2, "positions": HIGH}
+    assert "has no effect" in warnings_of(particles={"shape": TRIMER}, species=[large])
+    corners = (2.0 * np.indices((2, 2, 2)).reshape(3, -1).T - 1).tolist()
+    shell = {"shape": {"blobs": corners, "blob_radius": 0.3}, "positions": HIGH}
+    assert "enclose 8" in warnings_of(particles=shell | {"density_difference": "1 g/cm^3"})
+    assert "enclose" not in warnings_of(particles=shell | {"weight": 0.03})
+
+
+def test_a_crowd_is_scattered_round_scattered_pillars():
+    pillars = {"name": "posts", "radius": 6, "shape": PILLAR, "count": 8, "fixed": True}
+    particles = {"count": 4000, "weight": 0.03}
+    start = system_of(particles=particles, species=[pillars], box={"area_fraction": 0.4}).start
+    apart = start.nearest_image(
+        (start.positions[:4000, None] - start.positions[4000:]).reshape(-1, 3)
+    )
+    assert np.hypot(apart[:, 0], apart[:, 1]).min() > 6

@@ -120,3 +120,44 @@ def test_analysis_gives_rotation_and_tilt(axis, save_every, tmp_path):
     assert rates == pytest.approx(1.93 * np.array(axis[1:]), abs=1e-6)
     assert report.mean_tilt.value == pytest.approx(45 * axis[1], abs=2)
     assert main(["analyze", str(tmp_path)]) == 0 and (tmp_path / "analysis/tilt.png").exists()
+
+
+@pytest.mark.parametrize("spread", [0, 0.1])
+@pytest.mark.parametrize(("before", "after"), [(12, 42), (12, None), (None, 12)])
+def test_a_start_from_a_run_of_other_shapes_keeps_each_scale(tmp_path, before, after, spread):
+    def spheres(blobs):
+        return {"shape": {"kind": "sphere", "blobs": blobs}, "weight": 1.0}
+
+    placed = {"positions": [[0, 0, 3], [9, 0, 3]], "polydispersity": spread}
+    first = simulation_of(spheres(before) | placed, output=tmp_path / "first")
+    first.run(1)
+    later = spheres(after) | {"file": tmp_path / "first"}
+    second = simulation_of(later, output=tmp_path / "second")
+    second.run(1)
+    weights = first._system.suspension.weights
+    saved = mr.Simulation.from_file(tmp_path / "second/run.toml")
+    for simulation in second, saved:
+        np.testing.assert_allclose(simulation._system.suspension.weights, weights)
+    assert spread or not any("radii" in warning for warning in second.warnings())
+
+
+def test_a_run_is_not_continued_with_a_shape_of_another_size(tmp_path):
+    def dimer(size):
+        return {"shape": {"beads": [[0, 0, 0, size], [2 * size, 0, 0, size]]}}
+
+    simulation_of(dimer(1) | {"positions": [[0, 0, 5]]}, output=tmp_path / "out").run(1)
+    with pytest.raises(mr.InputError, match="other shapes"):
+        simulation_of(dimer(2), continue_from=tmp_path / "out")
+
+
+def test_an_origin_outside_the_body_is_blamed_when_it_meets_the_wall():
+    kite = {"shape": {"beads": [[-1, 0, 5, 1], [1, 0, 5, 1]]}, "positions": [[0, 0, 0.001]]}
+    with pytest.raises(mr.SimulationError, match="origin inside it"):
+        simulation_of(kite | {"weight": 10}).run(1)
+
+
+def test_a_step_that_turns_a_body_too_far_is_halved():
+    dimer = {"shape": {"kind": "dimer"}, "positions": [[0, 0, 9]]}
+    simulation = simulation_of(dimer, drive={"kind": "spin", "frequency": 40})
+    simulation.run(1)
+    assert simulation.retries == 1

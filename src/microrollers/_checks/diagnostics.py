@@ -15,6 +15,7 @@ from .._schema.schedule import largest
 from .._settings.base_units import unit_slips
 from .._settings.root import Settings
 from .._starts.heights import Heights
+from .bodies import body_warnings
 from .remedies import remedy
 from .scales import scales_of
 
@@ -26,6 +27,7 @@ def warnings_for(system: System) -> list[str]:
         *dict.fromkeys(warning for each in system.built_in for warning in each.warnings()),
         *_idle_field(system),
         *_start(system),
+        *body_warnings(system),
         *_earlier_run(system),
         *stepping_warnings(system),
         *_first_step(system),

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core.domain import Walls, clearance
 from .._core.state import State
+from .._errors import SimulationError
 from .._hydrodynamics.mobility import PROBE, SLOPE, held_still
 from .._model.system import System
 from .._numerics.arrays import Floats
@@ -16,9 +17,11 @@ from .._numerics.krylov import norm
 from .._numerics.quaternions import rotate
 from .stage import Stage
 
+_LARGEST_TURN = 1.5  # of a body, in radians
+
 
 class UnsafeMove(Exception):
-    """A move would put a centre beyond a wall, or is longer than a diameter."""
+    """A move would put a centre beyond a wall, is longer than a diameter, or turns a body far."""
 
 
 class Move(NamedTuple):
@@ -89,16 +92,29 @@ INTEGRATORS: dict[str, Callable[[System, State, float, np.random.Generator], Mov
 def _moved(system: System, state: State, velocities: Floats, dt: float) -> State:
     walls = system.domain.walls
     positions, turns, unsafe = _displace(state.positions, state.radii, walls, velocities, dt)
+    after = state.moved(positions, rotate(state.orientations, turns), state.time + dt)
+    if not system.bodies.plain:
+        _check_bodies(system, after, turns)
     if unsafe >= 0:
         crossed = clearance(walls, positions[unsafe, 2]) <= 0
         what = "crossed the wall" if crossed else "moved by more than a diameter"
         raise UnsafeMove(f"particle {unsafe} {what}")
-    after = state.moved(positions, rotate(state.orientations, turns), state.time + dt)
-    if not system.bodies.plain:
-        heights = system.domain.clearances(after._parts.positions)
-        if not heights.min() > 0:
-            raise UnsafeMove(f"particle {system.bodies.owners[heights.argmin()]} crossed the wall")
     return after
+
+
+def _check_bodies(system: System, after: State, turns: Floats) -> None:
+    bodies, clearances = system.bodies, system.domain.clearances
+    heights = bodies.reduced(np.minimum, clearances(after._parts.positions) / bodies.radii)
+    if not heights.min() > 0:
+        raise UnsafeMove(f"particle {heights.argmin()} crossed the wall")
+    angles = np.linalg.norm(turns, axis=1) * (np.diff(bodies.first) > 1)
+    if angles.max() > _LARGEST_TURN:
+        raise UnsafeMove(f"particle {angles.argmax()} turned by more than {_LARGEST_TURN} rad")
+    if (astray := (clearances(after.positions) <= 0) & (heights > 0.5)).any():
+        raise SimulationError(
+            f"The origin of particle {astray.argmax()} lies outside its body, and has gone below "
+            "the wall. Give the shape an origin inside it."
+        )
 
 
 @compiled

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats, Mask
 from .atomic import replacing
@@ -36,6 +37,7 @@ class Start:
         radii: (n,) if the file has them.
         sized: Whether those are clearly meant, and not a viewer's or another program's default.
         size_fault: Why the file's sizes cannot be read. That matters only if they are wanted.
+        unscaled: (n,) in our own runs, each body's radius at its nominal size; 0 for a sphere.
     """
 
     positions: Floats
@@ -44,6 +46,7 @@ class Start:
     radii: Floats | None = None
     sized: bool = False
     size_fault: str | None = None
+    unscaled: Floats | None = None
 
 
 def read_start(path: PathLike, frame: int = -1) -> Start:
@@ -132,23 +135,30 @@ def _from_gsd(path: Path, frame: int) -> Start:
     reader = GsdReader(path)
     index = frame_index(path, frame, reader.count)
     (found,) = reader.frames([index])
-    start = _from_frame(found, reader.header(), f"{path}, frame {index}")
+    header = reader.header()
+    start = _from_frame(found, header, header.shapes, f"{path}, frame {index}")
     if reader.is_ours:
         return start
-    return replace(start, radii=reader.schema_radii(index), sized=False)
+    return replace(start, radii=reader.schema_radii(index), sized=False, unscaled=None)
 
 
 def _from_run(folder: Path) -> Start:
     _, run, state, _ = read_run_end(folder)
-    return _from_frame(state, run, str(folder))
+    return _from_frame(state, run, run._shapes, str(folder))
 
 
-def _from_frame(frame: Frame, run: Header | Trajectory, where: str) -> Start:
+def _from_frame(
+    frame: Frame, run: Header | Trajectory, shapes: tuple[Body, ...] | None, where: str
+) -> Start:
     species = None
     if len(run.species) == len(frame.positions):
         species = [run.species_names[kind] for kind in run.species.tolist()]
     start = _checked(np.hstack([frame.positions, frame.orientations]), species, lambda _: where)
-    return replace(start, radii=run.radii, sized=bool((run.radii != run.radius).any()))
+    unscaled = np.zeros(len(run.radii))
+    if shapes:
+        unscaled = np.array([0 if s.is_sphere else s.radius for s in shapes], float)[run.species]
+    sized = (run.radii != np.where(unscaled, unscaled, run.radius)).any()
+    return replace(start, radii=run.radii, sized=bool(sized), unscaled=unscaled)
 
 
 def _from_npy(path: Path) -> Start:

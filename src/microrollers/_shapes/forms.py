@@ -16,9 +16,10 @@ from .._numerics.arrays import Floats
 from .._schema.table import refusal
 from .outline import footprint
 from .surfaces import cylinder_points, ellipsoid_points, geodesic_grid
-from .tables import SPHERE_BLOBS, Shape
+from .tables import MAX_PARTS, SPHERE_BLOBS, Shape
 
 _INSET = BLOB_CORE / 2  # of the blobs' spacing
+_STRAIGHT = 0.05  # blob radii from a line
 
 
 class Form(NamedTuple):
@@ -40,8 +41,20 @@ def _rows(shape: Shape) -> Form:
     parts = shape.blobs or shape.beads
     assert isinstance(parts, tuple)
     rows = np.array([(*row, shape.blob_radius)[:4] for row in parts])
-    body = _body(rows[:, :3], rows[:, 3], shape.blobs is not None)
+    offsets, radii = rows[:, :3], rows[:, 3]
+    body = _body(
+        _straightened(offsets, radii) if shape.blobs else offsets, radii, bool(shape.blobs)
+    )
     return Form(body, float(np.cbrt((body.radii**3).sum())), footprint(body))
+
+
+def _straightened(offsets: Floats, radii: Floats) -> Floats:
+    """A row that rounding has bent would spin about its line with next to no resistance."""
+    arms = offsets - offsets.mean(axis=0)
+    axis = np.linalg.svd(arms, full_matrices=False)[2][0]
+    bends = arms - np.outer(arms @ axis, axis)
+    bend = np.linalg.norm(bends, axis=1).max() / radii.max()
+    return offsets - bends if 1e-12 < bend < _STRAIGHT else offsets
 
 
 def _sphere(shape: Shape, radius: float) -> Form:
@@ -65,6 +78,8 @@ def _rod(shape: Shape, radius: float) -> Form:
         raise refusal(
             "length", f"a rod must be longer than {2 * radius:g}, with two parts or more."
         )
+    if count > MAX_PARTS:
+        raise refusal("length", f"it takes more than {MAX_PARTS:,} beads. Check its unit.")
     along = (length / 2 - radius) * np.linspace(-1, 1, count)
     body = _body(np.outer(along, [1, 0, 0]), radius, shape.blobs is not None)
     # Each sphere but the first adds its volume less the lens that it shares with the last.

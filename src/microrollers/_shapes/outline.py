@@ -11,18 +11,32 @@ from .._numerics.arrays import Floats
 _PIXELS = 400
 
 
+def hull_of(body: Body) -> ConvexHull | None:
+    """That of the centres of its blobs, unless it has none or is flat."""
+    if not body.blobs or len(body.radii) < 4:
+        return None
+    try:
+        return ConvexHull(body.offsets)
+    except QhullError:
+        return None
+
+
+def depths_in(hull: ConvexHull, points: Floats) -> Floats:
+    """Negative outside."""
+    depths = np.full(len(points), np.inf)
+    for face in hull.equations:
+        np.minimum(depths, -(points @ face[:3] + face[3]), out=depths)
+    return depths
+
+
 def outline(body: Body) -> Floats:
     """Rows (x, y, z, radius): its parts and, as a surface of blobs is hollow, spheres inside."""
     rows = np.column_stack([body.offsets, body.radii])
-    if not body.blobs or len(rows) < 4:
-        return rows
-    try:
-        faces = ConvexHull(body.offsets).equations
-    except QhullError:  # it is flat
+    if (hull := hull_of(body)) is None:
         return rows
     low, high = body.offsets.min(axis=0), body.offsets.max(axis=0)
     points = low + (high - low) * (np.indices((9, 9, 9)).reshape(3, -1).T + 0.5) / 9
-    depths = -(points @ faces[:, :3].T + faces[:, 3]).max(axis=1)
+    depths = depths_in(hull, points)
     while depths.max() > body.radii.min() / 2:
         centre, depth = points[depths.argmax()], depths.max()
         rows = np.vstack([rows, [*centre, depth]])

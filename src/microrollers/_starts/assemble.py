@@ -65,9 +65,14 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
     _check_placed(roster, start, placed, ordered, domain)
     # Small patches go first, so that particles spread over the whole box leave room for them.
     for arrangement in sorted(scattered, key=lambda arrangement: isinstance(arrangement, Uniform)):
-        _scatter(arrangement, scattered[arrangement], roster, heights, start, placed, rng)
+        for pillars in True, False:  # they would close round particles that were there before
+            _scatter(
+                arrangement, scattered[arrangement], pillars, roster, heights, start, placed, rng
+            )
     if bodies.plain:
         orientations[:] = np.vstack([_orientations(batch, rng) for batch in roster.batches])
+    elif scattered:  # a long one may meet its own image
+        _check_placed(roster, start, placed, np.zeros_like(ordered), domain)
     return start
 
 
@@ -118,19 +123,23 @@ def _ordered(arrangement: Chain | Lattice, batch: Batch, heights: Heights, start
 def _scatter(
     arrangement: Uniform | Strip | Disc,
     batches: list[Batch],
+    pillars: bool,
     roster: Roster,
     heights: Heights,
     start: State,
     placed: Mask,
     rng: np.random.Generator,
 ) -> None:
-    """Fill in the places of the batches that share an arrangement, well mixed."""
-    members, settings, box = (
-        np.concatenate([b.members for b in batches]),
-        roster.settings,
-        start.box,
+    """Place the fixed bodies, or all the others, of the batches that share an arrangement."""
+    members, settings = np.concatenate([b.members for b in batches]), roster.settings
+    key, covered, box = batches[0].key, covered_area(roster.covers[members]), start.box
+    listed = np.concatenate(
+        [[isinstance(b.table.orientations, tuple)] * len(b.members) for b in batches]
     )
-    key, covered = batches[0].key, covered_area(roster.covers[members])
+    chosen = heights.standing[members] == pillars
+    if not chosen.any():
+        return
+    members, listed = members[chosen], listed[chosen]
     obstacles, owners = _outlines(roster, start, np.flatnonzero(placed))
     radius = float(obstacles[:, 3].max(initial=roster.radii[members].max()))
     least = float(heights.radii[members].min())
@@ -172,8 +181,7 @@ def _scatter(
             "layers, particles need a positive weight and no stiff height trap or set height."
         )
     else:
-        listed = [[isinstance(b.table.orientations, tuple)] * len(b.members) for b in batches]
-        found = task.bodies(*_outlines(roster, start, members), ~np.concatenate(listed))
+        found = task.bodies(*_outlines(roster, start, members), ~listed)
         remedy = "Lower it, or give their positions. Bodies form no layers at the start."
     if found is None:
         raise refusal(
@@ -202,9 +210,8 @@ def _check_placed(
     origins = domain.clearances(start.positions)[owners]
     faults = {
         f"has {'its' if roster.bodies.plain else 'a'} centre at or below the wall. Measure z from "
-        "the wall, so that a resting particle has z = radius": (
-            np.minimum(domain.clearances(positions), origins) <= 0
-        ),
+        "the wall, so that a resting particle has z = radius": domain.clearances(positions) <= 0,
+        "has its origin at or below the wall. Give the shape an origin inside it": origins <= 0,
         f"is more than {_FARTHEST:g} radii away. Check the units": (
             np.abs(positions).max(axis=1) > _FARTHEST * radii
         ),
@@ -222,7 +229,7 @@ def _check_placed(
     first, second, _, distance = neighbour_pairs(positions[indices], domain.box, least)
     sizes, (first, second) = radii[indices[[first, second]]], owners[indices[[first, second]]]
     same = distance < 1e-9 * sizes[0]
-    faulty = (same | ordered[first] | ordered[second]) & (first != second)
+    faulty = same | ((ordered[first] | ordered[second]) & (first != second))
     if faulty.any():
         p = int(faulty.argmax())
         fault = "coincide" if same[p] else f"overlap, {distance[p]:g} apart"

@@ -54,11 +54,12 @@ class Heights:
         return (self.wells[:, 0] > 0) | (self.wells[:, 1] > 0)
 
     def at(self, height: float | None, members: Ints, shares: Callable[[], Floats]) -> Floats:
-        """A set height, on which the large ones of a mixture rest if they must, or `quantiles`."""
+        """A set height, raised for bodies and a mixture's large ones if need be, or `quantiles`."""
         if height is None:
             return self.quantiles(members, shares())
         drops = self.drops[members]
-        return np.maximum(height, drops) if np.ptp(drops) else np.full(len(drops), height)
+        uneven = np.ptp(drops) or (drops != self.radii[members]).any()
+        return np.maximum(height, drops) if uneven else np.full(len(drops), height)
 
     def quantiles(self, members: Ints, shares: Floats) -> Floats:
         """The heights below which each member spends the given share of its time."""

@@ -106,7 +106,7 @@ class Roster:
     def drives(self) -> Driven:
         drives: Driven = []
         for index, name in enumerate(self.names):
-            declared = self._declared(name)
+            declared = self.declared(name)
             drive = (declared and declared.drive) or self.settings.drive
             if drive and drive.kind != "none" and not (declared and declared.fixed):
                 drives.append((np.flatnonzero(self.species == index), drive))
@@ -115,14 +115,14 @@ class Roster:
     def each(self, key: str) -> Floats:
         """Every particle's value of a key: its species', or else that of [particles]."""
         common = getattr(self.settings.particles, key, None) or 0.0
-        own = (getattr(self._declared(name), key, None) for name in self.names)
+        own = (getattr(self.declared(name), key, None) for name in self.names)
         return np.array([common if value is None else value for value in own])[self.species]
 
     def _lengths(self, nominal: list[float]) -> Floats:
         """A length of each species, at every particle's size."""
         return np.array(nominal)[self.species] / self.nominal_radii * self.radii
 
-    def _declared(self, name: str) -> Species | None:
+    def declared(self, name: str) -> Species | None:
         return next((table for table in self.settings.species if table.name == name), None)
 
 
@@ -168,6 +168,8 @@ def recorded_roster(run: Trajectory) -> Roster:
 
 def _sized(roster: Roster) -> Roster:
     nominal, spreads = roster.nominal_radii, roster.each("polydispersity")
+    stated = roster.each("radius")
+    roster = replace(roster, batches=[_reshaped(b, nominal, stated) for b in roster.batches])
     radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
     warnings = list(roster.warnings)
     for batch in roster.batches:
@@ -182,12 +184,24 @@ def _sized(roster: Roster) -> Roster:
         for index in np.unique(roster.species[batch.members]):
             members = batch.members[roster.species[batch.members] == index]
             name, first = roster.names[index], members[0]
-            table = roster._declared(name) or roster.settings.particles
+            table = roster.declared(name) or roster.settings.particles
             # A radius that is only inherited, with its weight, says nothing of these particles.
-            if isinstance(table, Particles) or table.radius or table.weight or table.shape:
+            shaped = not roster.bodies.shapes[index].is_sphere
+            if isinstance(table, Particles) or table.radius or table.weight or shaped:
                 spread = 0.0 if listed else spreads[first]
                 warnings += overruled(name, radii[members], nominal[first], spread)
     return replace(roster, warnings=tuple(warnings))
+
+
+def _reshaped(batch: Batch, nominal: Floats, stated: Floats) -> Batch:
+    """A particle from an earlier run keeps its scale, whatever its shape was and is."""
+    given, members = batch.given, batch.members
+    if given is None or given.radii is None or given.unscaled is None:
+        return batch
+    factors = nominal[members] / np.where(given.unscaled, given.unscaled, stated[members])
+    radii = given.radii * factors
+    taken = radii if batch.radii is given.radii else batch.radii
+    return replace(batch, given=replace(given, radii=radii, unscaled=None), radii=taken)
 
 
 def read_rests(settings: Settings, count: int) -> dict[int, Floats]:

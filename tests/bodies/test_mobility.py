@@ -153,7 +153,7 @@ def test_a_pusher_pushes_fluid_out_along_its_axis():
     assert 2 * pushed(642) - pushed(162) == pytest.approx(1 / 40**2, rel=0.02)
 
 
-@pytest.mark.parametrize("shape", [None, BOOMERANG])
+@pytest.mark.parametrize("shape", [None, BOOMERANG, TRIMER])
 def test_a_swimmer_goes_along_its_axis_and_stirs_nothing(shape):
     particles = {"shape": shape, "swim_speed": "5 um/s", "positions": FAR}
     other = {"name": "still", "swim_speed": 0, "positions": [[0, 9, 1e7]]}

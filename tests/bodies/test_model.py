@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from body_cases import BOOMERANG, TRIMER
+from body_cases import BOOMERANG, TRIMER, simulation_of
 from model_cases import all_separations, system_of, tables
 
 import microrollers as mr
-from microrollers._hydrodynamics.bodies.lone import lone
+from microrollers._hydrodynamics.bodies.mobility import hydrodynamic_radius
 from microrollers._numerics.quaternions import rotate
 
 HIGH = [[0, 0, 9]]
@@ -17,7 +17,8 @@ PILLAR = {"kind": "cylinder", "length": 4, "blobs": 150}
     ("shape", "parts", "volume", "hydrodynamic"),
     [
         ({"kind": "sphere", "blobs": 42}, 42, 1, 1),
-        ({"kind": "dimer"}, 2, 2, 1.36),
+        ({"kind": "dimer"}, 2, 2, 1.39),
+        ({"kind": "dimer", "fused": True}, 2, 2, 1.36),
         ({"kind": "dimer", "blobs": 42}, 84, 2, 1.39),
         ({"kind": "rod", "length": "6 a"}, 3, 3, 1.69),
         ({"kind": "rod", "length": 6, "blobs": 5}, 5, 3.75, 1.69),
@@ -32,7 +33,7 @@ def test_named_shapes(shape, parts, volume, hydrodynamic):
     )
     (body,) = system.bodies.shapes
     assert len(body.radii) == pytest.approx(parts, rel=0.06) and np.abs(body.centroid).max() < 1e-9
-    assert lone(body).hydrodynamic_radius() == pytest.approx(hydrodynamic, rel=0.02)
+    assert hydrodynamic_radius(body, "full") == pytest.approx(hydrodynamic, rel=0.015)
     assert system.suspension.weights == pytest.approx(volume * 4 / 3 * np.pi * 9.80665e-3)
     assert system.start.radii == pytest.approx(body.radius)
 
@@ -66,7 +67,7 @@ def test_files_of_vertices_and_slips_are_found_beside_the_run_file_and_kept(tmp_
         ({"shape": {"beads": [[0, 0, 0, 1], [2, 0, 0, 0.05]]}}, "past the limit of 10"),
         ({"shape": TRIMER | BOOMERANG}, "Keep only one"),
         ({"shape": {"kind": "sphere", "blobs": 100}}, "cannot have 100 blobs"),
-        ({"shape": {"kind": "rod"}}, "length: a rod needs it"),
+        ({"shape": {"kind": "rod"}}, "length: the rod needs it"),
         ({"shape": {"kind": "rod", "length": 1}}, "longer than 2"),
         ({"shape": {"kind": "dimer", "length": 1}}, "takes only blobs"),
         ({"shape": {"kind": "cylinder", "length": 9, "blobs": 12}}, "Give at least 38"),
@@ -279,3 +280,26 @@ def test_a_crowd_is_scattered_round_scattered_pillars():
         (start.positions[:4000, None] - start.positions[4000:]).reshape(-1, 3)
     )
     assert np.hypot(apart[:, 0], apart[:, 1]).min() > 6
+
+
+def test_a_large_cluster_is_warned_of_until_it_is_fused():
+    cube = {"beads": (2.0 * np.indices((3, 3, 3)).reshape(3, -1).T - 2).tolist(), "blob_radius": 1}
+    assert "fused = true" in warnings_of(particles={"shape": cube, "positions": HIGH})
+    particles = {"shape": cube | {"fused": True}, "positions": [[0, 0, 1e7]], "weight": 1}
+    assert "fused" not in warnings_of(particles=particles)
+    radius = -1 / (6 * np.pi * simulation_of(particles).velocities()[0, 2])
+    assert 3 < radius < 0.661 * 6  # that of the cube round it
+
+
+def test_a_rod_slides_a_little_faster_than_the_cylinder_round_it():
+    for length in 19.9, 20, 20.1, 40:
+        rod = {"shape": {"kind": "rod", "length": length}, "positions": [[0, 0, 1e7]], "weight": 1}
+        speed = -simulation_of(rod | {"orientations": [[1, 0, 1, 0]]}).velocities()[0, 2]
+        p = length / 2  # Tirado and García de la Torre
+        cylinder = (np.log(p) - 0.207 + 0.980 / p - 0.133 / p**2) / (2 * np.pi * length)
+        assert 1 < speed / cylinder < 1.07
+
+
+def test_a_sunken_pillar_is_told_its_height():
+    with pytest.raises(mr.InputError, match=r"a part at or below the wall.* rests at z = 2\."):
+        system_of(particles={"shape": PILLAR, "positions": [[0, 0, 1]]})

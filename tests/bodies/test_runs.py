@@ -80,7 +80,7 @@ def test_check_gives_each_shapes_hydrodynamic_size(whole, capsys):
     assert list(figures["shapes"]) == ["dimer", "swimmer", "pillar"]
     assert figures["area_fraction"] == pytest.approx(0.1)
     assert main(["check", str(whole / "run.toml")]) == 0
-    assert "dimer: 2 beads, hydrodynamic radius 1.36" in capsys.readouterr().out
+    assert "dimer: 2 beads, hydrodynamic radius 1.39" in capsys.readouterr().out
     assert main(["calibrate", str(whole / "run.toml"), "--species=dimer"]) == 2
 
 
@@ -138,6 +138,7 @@ def test_a_start_from_a_run_of_other_shapes_keeps_each_scale(tmp_path, before, a
     saved = mr.Simulation.from_file(tmp_path / "second/run.toml")
     for simulation in second, saved:
         np.testing.assert_allclose(simulation._system.suspension.weights, weights)
+    assert any("plain spheres" in warning for warning in second.warnings()) == (after is None)
     assert spread or not any("radii" in warning for warning in second.warnings())
 
 

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.bodies import Body
+from .._hydrodynamics.bodies.mobility import hydrodynamic_radius
 from .._model.system import System
 from .._numerics.quaternions import to_matrices
 from .._shapes.outline import depths_in, hull_of
 from .._starts.kinds import Kind
+
+_TOO_MUCH_DRAG = 1.08
 
 
 def body_warnings(system: System) -> Iterator[str]:
@@ -16,7 +19,9 @@ def body_warnings(system: System) -> Iterator[str]:
         return
     for species, kind in enumerate(system.roster.kinds):
         yield from _unused_radius(system, species)
-        if kind.form.body.blobs:
+        if not kind.form.body.blobs:
+            yield from _own_lubrication(system, species, kind.form.body)
+        else:
             yield from _idle_turns(system, species, kind)
             yield from _hollow(system, species, kind)
             yield from _gaps(system, species)
@@ -32,6 +37,18 @@ def _unused_radius(system: System, species: int) -> Iterator[str]:
         yield (
             f"The radius of {name!r} has no effect: its shape states its own sizes. "
             "Give it a shape of the size that you want, and drop the radius."
+        )
+
+
+def _own_lubrication(system: System, species: int, body: Body) -> Iterator[str]:
+    if len(body.radii) < 3:
+        return
+    actual, fused = (hydrodynamic_radius(body, k) for k in (system.suspension.lubrication, "none"))
+    if actual > _TOO_MUCH_DRAG * fused:
+        yield (
+            f"Lubrication between its own beads adds {actual / fused - 1:.0%} to the drag of "
+            f"{system.roster.names[species]!r}, where about 2% is right: pairs do not screen each "
+            "other. Add fused = true to its shape."
         )
 
 

@@ -11,7 +11,7 @@ from rich.filesize import decimal
 from .._checks.diagnostics import warnings_for
 from .._checks.scales import scales_of
 from .._core.spheres import covered_area
-from .._hydrodynamics.bodies.lone import lone
+from .._hydrodynamics.bodies.mobility import hydrodynamic_radius
 from .._hydrodynamics.costs import estimate
 from .._model.system import System
 from .._numerics.arrays import Floats
@@ -80,7 +80,7 @@ def _shapes(system: System) -> dict[str, dict[str, float]]:
     return {
         name: {
             "blobs" if body.blobs else "beads": len(body.radii),
-            "hydrodynamic_radius": lone(body).hydrodynamic_radius(),
+            "hydrodynamic_radius": hydrodynamic_radius(body, system.suspension.lubrication),
             "volume": 4 / 3 * math.pi * kind.form.bulk**3,
             "weight": kind.weight,
         }

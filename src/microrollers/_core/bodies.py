@@ -19,11 +19,13 @@ class Body:
         offsets: (p, 3) from the origin.
         radii: (p,).
         blobs: Whether they mark a surface, with forces alone. Otherwise they are real beads.
+        fused: Whether those have no lubrication with each other.
     """
 
     offsets: Floats
     radii: Floats
     blobs: bool
+    fused: bool = False
 
     @cached_property
     def radius(self) -> float:

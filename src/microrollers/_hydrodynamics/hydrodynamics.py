@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.domain import Domain
-from .._core.spheres import MAX_RATIO, Spheres, check_radii
+from .._core.spheres import MAX_RATIO, Spheres, check_radii, part_of
 from .._errors import InputError
 from .._numerics.arrays import Ints, checked_array, checked_positive
 from .._numerics.box import checked_box
@@ -110,7 +110,7 @@ def check_spheres(domain: Domain, spheres: Spheres, owners: Ints) -> None:
     if clearances[lowest := int(clearances.argmin())] <= 0:
         raise InputError(
             f"Particle {owners[lowest]} has a centre at or below the wall "
-            f"(z = {centres[lowest, 2]:g}). "
+            f"({part_of(owners, lowest) and 'a part is at '}z = {centres[lowest, 2]:g}). "
             "Heights are measured from the wall, so a resting sphere has z = radius."
         )
     same = neighbour_pairs(centres, domain.box, _COINCIDENT * (abs(radii).max() or 1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -34,7 +35,10 @@ class Form(NamedTuple):
 def form_of(shape: Shape | None, radius: float) -> Form:
     if shape is None or (shape.kind == "sphere" and shape.blobs is None):
         return Form(Body(np.zeros((1, 3)), np.array([radius]), False), radius, radius)
-    return _rows(shape) if shape.kind is None else _KINDS[shape.kind](shape, radius)
+    form = _rows(shape) if shape.kind is None else _KINDS[shape.kind](shape, radius)
+    # A rod whose beads are left to us stands for a solid one, whose drag is smooth in its length.
+    fused = shape.kind == "rod" and not shape.beads if shape.fused is None else shape.fused
+    return form._replace(body=replace(form.body, fused=fused))
 
 
 def _rows(shape: Shape) -> Form:
@@ -75,9 +79,7 @@ def _rod(shape: Shape, radius: float) -> Form:
     count = shape.blobs or shape.beads or math.ceil(length / (2 * radius) - 1e-9)
     assert isinstance(count, int)
     if length <= 2 * radius or count < 2:
-        raise refusal(
-            "length", f"a rod must be longer than {2 * radius:g}, with two parts or more."
-        )
+        raise refusal("length", f"a rod must be longer than {2 * radius:g}, its width.")
     if count > MAX_PARTS:
         raise refusal("length", f"it takes more than {MAX_PARTS:,} beads. Check its unit.")
     along = (length / 2 - radius) * np.linspace(-1, 1, count)

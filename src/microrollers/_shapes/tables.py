@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, StrictBool, model_validator
 
 from .._files.vertices import read_blob_rows
 from .._schema import units
@@ -18,8 +18,8 @@ SPHERE_BLOBS = (12, 42, 162, 642, 2562)
 # The keys that each kind takes, and those of them that it needs.
 _KEYS = {
     "sphere": ("blobs", ""),
-    "dimer": ("blobs", ""),
-    "rod": ("beads blobs length", "length"),
+    "dimer": ("blobs fused", ""),
+    "rod": ("beads blobs length fused", "length"),
     "ellipsoid": ("blobs semi_axes", "blobs semi_axes"),
     "cylinder": ("blobs length", "blobs length"),
 }
@@ -51,7 +51,8 @@ class Shape(Table):
 
     Either key holds rows (x, y, z, radius) in the body's frame, or names a .vertex file. Rows of
     three take `blob_radius`. With a `kind`, it is their number, and the sizes come from the
-    particles' radius and from `length` or `semi_axes`.
+    particles' radius and from `length` or `semi_axes`. The beads of a `fused` body have no
+    lubrication with each other.
     """
 
     rivals = (("beads", "blobs"),)
@@ -64,11 +65,12 @@ class Shape(Table):
     semi_axes: (
         Annotated[Vector, PlainValidator(sequence(number(units.LENGTH, "positive"), 3))] | None
     ) = None
+    fused: StrictBool | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        allowed, needed = _KEYS.get(self.kind or "", ("beads blobs blob_radius", ""))
-        name = f"a {self.kind}" if self.kind else "a shape with no kind"
+        allowed, needed = _KEYS.get(self.kind or "", ("beads blobs blob_radius fused", ""))
+        name = f"the {self.kind}" if self.kind else "a shape with no kind"
         for key, value in self:
             if value is not None and key not in ("kind", *allowed.split()):
                 raise refusal(key, f"{name} takes only {', '.join(allowed.split())}. Drop it.")
@@ -79,6 +81,8 @@ class Shape(Table):
             self._check_rows(key, parts)
         elif isinstance(parts, tuple):
             raise refusal(key, "with a kind it is a number. To give rows, drop the kind.")
+        elif self.kind == "rod" and parts == 1:
+            raise refusal(key, "a rod needs two or more. Raise the number, or leave it out.")
         elif self.kind in ("sphere", "dimer") and parts not in (None, *SPHERE_BLOBS):
             raise refusal(key, f"a sphere cannot have {parts} blobs. Choose from {SPHERE_BLOBS}.")
         return self

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.bodies import Bodies, Body
 from .._core.domain import Domain
-from .._core.spheres import covered_area
+from .._core.spheres import covered_area, part_of
 from .._core.state import State
 from .._errors import InputError
 from .._forces.repulsion import repulsions
@@ -208,9 +208,13 @@ def _check_placed(
     owners, radii = roster.bodies.owners, roster.bodies.radii
     positions, placed = roster.bodies.centres(start.positions, start.orientations), placed[owners]
     origins = domain.clearances(start.positions)[owners]
+    sunk, alone = domain.clearances(positions) <= 0, np.diff(roster.bodies.first)[owners] == 1
+    resting = start.positions[owners, 2] + radii - positions[:, 2]
     faults = {
-        f"has {'its' if roster.bodies.plain else 'a'} centre at or below the wall. Measure z from "
-        "the wall, so that a resting particle has z = radius": domain.clearances(positions) <= 0,
+        "has its centre at or below the wall. Measure z from the wall, so that a resting particle "
+        "has z = radius": sunk & alone,
+        "has a part at or below the wall. Its position is that of its origin, which rests at "
+        f"z = {resting[owners == owners[(sunk & placed).argmax()]].max():.4g}": sunk,
         "has its origin at or below the wall. Give the shape an origin inside it": origins <= 0,
         f"is more than {_FARTHEST:g} radii away. Check the units": (
             np.abs(positions).max(axis=1) > _FARTHEST * radii
@@ -227,15 +231,17 @@ def _check_placed(
         return
     least = (2 - 1e-9 if ordered.any() else 1e-9) * radii[indices]
     first, second, _, distance = neighbour_pairs(positions[indices], domain.box, least)
-    sizes, (first, second) = radii[indices[[first, second]]], owners[indices[[first, second]]]
+    parts = indices[[first, second]]
+    sizes, (first, second) = radii[parts], owners[parts]
     same = distance < 1e-9 * sizes[0]
     faulty = same | ((ordered[first] | ordered[second]) & (first != second))
     if faulty.any():
         p = int(faulty.argmax())
         fault = "coincide" if same[p] else f"overlap, {distance[p]:g} apart"
         fault += f" with the radii {sizes[0, p]:.4g} and {sizes[1, p]:.4g}" * bool(np.ptp(radii))
+        one, other = (part_of(owners, k) + _named(roster, owners[k]) for k in parts[:, p])
         raise InputError(
-            f"At the start, {_named(roster, first[p])} and {_named(roster, second[p])} "
+            f"At the start, {one} and {other} "
             f"{fault}, counting periodic images. Move or remove one, or check spacing and box."
         )
 

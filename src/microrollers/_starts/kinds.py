@@ -35,11 +35,13 @@ def kind_of(settings: Settings, name: str) -> Kind:
         stated = getattr(table, name)
         return stated if stated is not None or (of_shape and table.shape) else getattr(common, name)
 
-    form = _form(key if table.shape else ("particles",), value("shape"), value("radius"))
+    shape, speed = value("shape"), 0.0 if getattr(table, "fixed", False) else value("swim_speed")
+    if shape and speed and shape.fused is None:  # or its own lubrication would drag on the fluid
+        shape = shape.model_copy(update={"fused": True})
+    form = _form(key if table.shape else ("particles",), shape, value("radius"))
     with under(*(key if table.slip or table.shape else ("particles",))):
         activity = -surface_slip(form.body, value("slip", of_shape=True))
-    if not getattr(table, "fixed", False):
-        activity[:, 0] += value("swim_speed") or 0.0
+    activity[:, 0] += speed or 0.0
     centre = value("centre_of_mass", of_shape=True)
     centre_of_mass = form.body.centroid if centre is None else np.array(centre)
     return Kind(form, _weight(table, common, form), centre_of_mass, activity)

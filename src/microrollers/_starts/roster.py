@@ -1,6 +1,6 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -168,10 +168,9 @@ def recorded_roster(run: Trajectory) -> Roster:
 
 def _sized(roster: Roster) -> Roster:
     nominal, spreads = roster.nominal_radii, roster.each("polydispersity")
-    stated = roster.each("radius")
+    stated, warnings = roster.each("radius"), [*roster.warnings, *_lost_shapes(roster)]
     roster = replace(roster, batches=[_reshaped(b, nominal, stated) for b in roster.batches])
     radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
-    warnings = list(roster.warnings)
     for batch in roster.batches:
         if batch.radii is not None:
             radii[batch.members] = batch.radii
@@ -191,6 +190,17 @@ def _sized(roster: Roster) -> Roster:
                 spread = 0.0 if listed else spreads[first]
                 warnings += overruled(name, radii[members], nominal[first], spread)
     return replace(roster, warnings=tuple(warnings))
+
+
+def _lost_shapes(roster: Roster) -> Iterator[str]:
+    spheres = np.array([kind.form.body.is_sphere for kind in roster.kinds])[roster.species]
+    for batch in roster.batches:
+        unscaled = batch.given and batch.given.unscaled
+        if isinstance(unscaled, np.ndarray) and unscaled[spheres[batch.members]].any():
+            yield (
+                f"Some bodies of {batch.table.file} are plain spheres here, as a start holds no "
+                "shapes. To keep them, state their shape again."
+            )
 
 
 def _reshaped(batch: Batch, nominal: Floats, stated: Floats) -> Batch:

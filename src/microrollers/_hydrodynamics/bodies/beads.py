@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ..._core.bodies import Bodies
 from ..._core.spheres import Spheres
-from ..._numerics.arrays import Floats, Ints, Mask, Precision
+from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.sixes import block_times, load_six, store_six
 from ..geometry import Geometry
 from ..lubrication.correction import Blocks, correction_of
-from ..lubrication.graph import PARTS, WEAK, graph_of
+from ..lubrication.graph import PARTS, WEAK, Glue, graph_of
 from .rigid import Rigid, body_load, part_velocity
 
 _IDENTITY = np.eye(6)
@@ -18,8 +19,9 @@ class BeadLubrication:
     """ΔR, on (m, 6) arrays of all the parts."""
 
     def __init__(
-        self, geometry: Geometry, rigid: Rigid, blobs: Mask, lubrication: str, dtype: Precision
+        self, geometry: Geometry, rigid: Rigid, bodies: Bodies, lubrication: str, dtype: Precision
     ) -> None:
+        blobs = bodies.blobs
         self._rigid, self._count, self._rows = rigid, len(blobs), None
         self._arrays: tuple[Ints, Floats, Floats] = rigid.arrays
         if blobs.any():
@@ -29,7 +31,9 @@ class BeadLubrication:
             self._rows = rows = beads[geometry.order]
             owners, arms, levers = rigid.arrays
             self._arrays = owners[rows], arms[rows], levers[rows]
-        self._correction = correction_of(geometry, lubrication, dtype, self._arrays[0])
+        owners, fused = self._arrays[0], np.array([shape.fused for shape in bodies.shapes])
+        glue = Glue(owners, fused[bodies.species[rigid.order]][owners])
+        self._correction = correction_of(geometry, lubrication, dtype, glue)
 
     def __call__(self, velocities: Floats) -> Floats:
         of_beads = velocities if self._rows is None else velocities.take(self._rows, axis=0)

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.bodies import Bodies, Placed
+from ..._core.bodies import Bodies, Body, Placed
 from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.quaternions import rotate
 from ..hydrodynamics import Hydrodynamics
 from ..mobility import PROBE, Drift, Mobility, held_still
 from ..solvers.common import Solution
+from .lone import lone
 from .solver import BodySolver
 
 
@@ -21,6 +22,17 @@ def mobility_of(
     if bodies.plain:
         return Mobility(hydrodynamics, Spheres(positions, bodies.radii))
     return BodyMobility(hydrodynamics, bodies, positions, orientations)
+
+
+def hydrodynamic_radius(body: Body, lubrication: str) -> float:
+    """As `LoneBody.hydrodynamic_radius`, with the lubrication between the body's own beads."""
+    if body.blobs or body.fused or lubrication != "full":
+        return lone(body).hydrodynamic_radius()
+    fluid = Hydrodynamics(body.radii.max(), 1 / (6 * math.pi), method="direct")
+    alone = Bodies((body,), np.zeros(1, int), np.array([body.radius]))
+    far = BodyMobility(fluid, alone, np.array([[0, 0, 1e7 * body.radius]]), np.eye(4)[:1])
+    pushes = np.hstack([np.eye(3), np.cross(body.offsets.mean(axis=0), np.eye(3))])
+    return 3 / sum(float(far._solve(push[None]).velocities[0] @ push) for push in pushes)
 
 
 class BodyMobility(Mobility):

@@ -43,10 +43,10 @@ class BodySolver(Solver):
 
     @cached_property
     def correction(self) -> BeadLubrication | None:
-        blobs, dtype = self._bodies.blobs, self._sums.dtype
-        if self._lubrication == "none" or blobs.all():
+        bodies, dtype = self._bodies, self._sums.dtype
+        if self._lubrication == "none" or bodies.blobs.all():
             return None
-        return BeadLubrication(self._geometry, self.rigid, blobs, self._lubrication, dtype)
+        return BeadLubrication(self._geometry, self.rigid, bodies, self._lubrication, dtype)
 
     def solve(
         self,

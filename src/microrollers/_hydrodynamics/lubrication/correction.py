@@ -18,7 +18,7 @@ from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
 from ..geometry import Geometry
 from .blocks import Block, applied, cholesky, columns_of, eliminated, store_columns, transposed
-from .graph import PARTS, Graph, close_graph
+from .graph import PARTS, Glue, Graph, close_graph
 from .resistance import WALL, pair_resistances, pair_tables, wall_block
 
 
@@ -68,14 +68,14 @@ class Resistance(Blocks):
 
 
 def correction_of(
-    geometry: Geometry, lubrication: str, dtype: Precision, owners: Ints | None = None
+    geometry: Geometry, lubrication: str, dtype: Precision, glue: Glue | None = None
 ) -> Resistance:
-    """ΔR. For `owners`, see `close_graph`."""
+    """ΔR."""
     wall, with_pairs = WALL.correction_table, lubrication == "full"
     if lubrication == "none":
         wall = np.zeros_like(wall)
     pair = pair_tables(geometry.equal).correction_table if with_pairs else wall
-    return Resistance(geometry, close_graph(geometry, with_pairs, owners), wall, pair, dtype)
+    return Resistance(geometry, close_graph(geometry, with_pairs, glue), wall, pair, dtype)
 
 
 @inlined

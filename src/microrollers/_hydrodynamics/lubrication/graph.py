@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numerics.arrays import Floats, Ints
+from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled
 from ..._numerics.neighbours import close_rows
 from ..._numerics.threads.sharing import chunks_for
@@ -41,17 +41,23 @@ class Graph(NamedTuple):
         return len(self.stages) - 2
 
 
-def close_graph(geometry: Geometry, with_pairs: bool, owners: Ints | None = None) -> Graph:
-    """Beads with one of the `owners` are no pair if they overlap by more than the smallest gap."""
+class Glue(NamedTuple):
+    """Two beads of one owner are no pair if `fused`, or if they overlap by the smallest gap."""
+
+    owners: Ints
+    fused: Mask
+
+
+def close_graph(geometry: Geometry, with_pairs: bool, glue: Glue | None = None) -> Graph:
     radii = geometry.radii
     if with_pairs:
         pairs, squares = close_rows(geometry.clusters, PAIR_CUTOFF * radii)
     else:
         pairs, squares = np.empty((0, 2), np.int32), np.empty(0)
-    if owners is not None:
+    if glue is not None:
         i, j = pairs.T
-        fused = 2 * np.sqrt(squares) < (2 - SMALLEST_GAP) * (radii[i] + radii[j])
-        kept = ~(fused & (owners[i] == owners[j]))
+        overlapping = 2 * np.sqrt(squares) < (2 - SMALLEST_GAP) * (radii[i] + radii[j])
+        kept = ~((overlapping | glue.fused[i]) & (glue.owners[i] == glue.owners[j]))
         pairs, squares = pairs[kept], squares[kept]
     return graph_of(pairs, squares, radii)
 

@@ -162,3 +162,16 @@ def test_a_step_that_turns_a_body_too_far_is_halved():
     simulation = simulation_of(dimer, drive={"kind": "spin", "frequency": 40})
     simulation.run(1)
     assert simulation.retries == 1
+
+
+def test_a_shape_of_one_bead_is_continued_at_its_size(tmp_path):
+    bead = {"shape": {"beads": [[0, 0, 0, 0.5]]}, "positions": [[0, 0, 5]]}
+    simulation_of(bead, output=tmp_path / "out").run(1)
+    assert simulation_of(bead, continue_from=tmp_path / "out").radii.tolist() == [0.5]
+
+
+def test_a_start_says_when_its_bodies_change_size(tmp_path):
+    dimer = {"shape": {"kind": "dimer"}}
+    simulation_of(dimer | {"positions": [[0, 0, 5]]}, output=tmp_path / "out").run(1)
+    larger = simulation_of(dimer | {"file": tmp_path / "out", "radius": 2})
+    assert "2 times as large" in " ".join(larger.warnings())

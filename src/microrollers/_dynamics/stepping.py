@@ -63,9 +63,10 @@ class RetryWatch:
         self.score += retries.bit_length()
         self.most_retries = max(self.most_retries, retries)
         if self.score > _HIGHEST_SCORE:
+            turning = "" if system.bodies.plain else ", or bodies turn too far"
             raise SimulationError(
                 "Steps keep having to be retried, because particles cross the wall or move by "
-                f"more than a diameter: dt = {dt:g} is too long. "
+                f"more than a diameter{turning}: dt = {dt:g} is too long. "
                 + _advice(system, step.state, dt / (2 * (self.most_retries + 1)))
             )
 

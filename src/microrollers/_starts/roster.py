@@ -1,6 +1,6 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -23,7 +23,7 @@ from .._settings.root import Settings
 from .._settings.run_file import settings_from
 from .._shapes.slips import Activity
 from .kinds import Kind, kind_of
-from .sizes import check_sizes, drawn_radii, given_radii, overruled, unused_radii
+from .sizes import check_sizes, drawn_radii, given_radii, other_bodies, overruled, unused_radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,8 +168,8 @@ def recorded_roster(run: Trajectory) -> Roster:
 
 def _sized(roster: Roster) -> Roster:
     nominal, spreads = roster.nominal_radii, roster.each("polydispersity")
-    stated, warnings = roster.each("radius"), [*roster.warnings, *_lost_shapes(roster)]
-    roster = replace(roster, batches=[_reshaped(b, nominal, stated) for b in roster.batches])
+    roster = _reshaped(roster)
+    warnings = list(roster.warnings)
     radii = drawn_radii(nominal, spreads, roster.settings.run.seed or 0)
     for batch in roster.batches:
         if batch.radii is not None:
@@ -192,26 +192,23 @@ def _sized(roster: Roster) -> Roster:
     return replace(roster, warnings=tuple(warnings))
 
 
-def _lost_shapes(roster: Roster) -> Iterator[str]:
-    spheres = np.array([kind.form.body.is_sphere for kind in roster.kinds])[roster.species]
-    for batch in roster.batches:
-        unscaled = batch.given and batch.given.unscaled
-        if isinstance(unscaled, np.ndarray) and unscaled[spheres[batch.members]].any():
-            yield (
-                f"Some bodies of {batch.table.file} are plain spheres here, as a start holds no "
-                "shapes. To keep them, state their shape again."
-            )
-
-
-def _reshaped(batch: Batch, nominal: Floats, stated: Floats) -> Batch:
+def _reshaped(roster: Roster) -> Roster:
     """A particle from an earlier run keeps its scale, whatever its shape was and is."""
-    given, members = batch.given, batch.members
-    if given is None or given.radii is None or given.unscaled is None:
-        return batch
-    factors = nominal[members] / np.where(given.unscaled, given.unscaled, stated[members])
-    radii = given.radii * factors
-    taken = radii if batch.radii is given.radii else batch.radii
-    return replace(batch, given=replace(given, radii=radii, unscaled=None), radii=taken)
+    spheres = np.array([kind.form.body.is_sphere for kind in roster.kinds])[roster.species]
+    nominal = roster.nominal_radii
+    as_spheres = np.where(spheres, nominal, roster.each("radius"))
+    batches, warnings = [], list(roster.warnings)
+    for batch in roster.batches:
+        given, members = batch.given, batch.members
+        if given is not None and given.radii is not None and given.unscaled is not None:
+            bodies = given.unscaled > 0
+            factors = nominal[members] / np.where(bodies, given.unscaled, as_spheres[members])
+            warnings += other_bodies(batch.table, spheres[members][bodies], factors[bodies])
+            radii = given.radii * factors
+            taken = radii if batch.radii is given.radii else batch.radii
+            batch = replace(batch, given=replace(given, radii=radii, unscaled=None), radii=taken)
+        batches.append(batch)
+    return replace(roster, batches=batches, warnings=tuple(warnings))
 
 
 def read_rests(settings: Settings, count: int) -> dict[int, Floats]:

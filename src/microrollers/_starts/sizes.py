@@ -8,12 +8,13 @@ import numpy as np
 from .._core.bodies import Bodies
 from .._core.spheres import MAX_RATIO, check_radii
 from .._files.starts import Start
-from .._numerics.arrays import Floats
+from .._numerics.arrays import Floats, Mask
 from .._schema.table import Key, refusal
 from .._settings.particles import Group
 
 _SAME = 1e-6  # other programs keep radii in single precision
 _MAX_RATIO_WITH_BLOBS = 100
+_OTHER_RESOLUTION = 0.2  # changes the log of a sphere of blobs' outer radius by less
 _BY_CHANCE = 5  # standard errors
 
 
@@ -64,6 +65,15 @@ def unused_radii(table: Group, start: Start, used: Floats) -> Iterator[str]:
             f"The radii in {table.file} ({described(start.radii)}) are not used: its particles "
             f'have {described(used)}. To take them, set radii = "file". {remedy}'
         )
+
+
+def other_bodies(table: Group, spheres: Mask, factors: Floats) -> Iterator[str]:
+    """A warning if an earlier run's bodies are now `spheres`, or change much in size."""
+    cause = "as a start holds no shapes. To keep them, state each species' shape and radius again."
+    if spheres.any():
+        yield f"Some bodies of {table.file} are plain spheres here, {cause}"
+    elif (np.abs(np.log(factors)) > _OTHER_RESOLUTION).any():
+        yield f"The bodies of {table.file} are {described(factors)} times as large here, {cause}"
 
 
 def overruled(name: str, radii: Floats, nominal: float, spread: float) -> Iterator[str]:

@@ -1,7 +1,16 @@
 """Configurations and probes that the tests of hydrodynamics and dynamics share."""
 
 import numpy as np
+from hypothesis import HealthCheck, settings
 from scipy.sparse.linalg import LinearOperator, eigsh
+
+SIXTY_SEEDED = settings(
+    max_examples=60,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow],
+)
 
 
 def relative_error(found, expected):

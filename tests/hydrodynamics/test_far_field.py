@@ -7,9 +7,10 @@ import dense_twin
 import numpy as np
 import pytest
 from dense_twin import VISCOSITY
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from suspensions import (
+    SIXTY_SEEDED,
     assert_within_accuracy,
     jittered_layer,
     random_loads,
@@ -62,13 +63,7 @@ def test_a_fully_periodic_box_equals_its_copies(top):
 
 
 @pytest.mark.slow
-@settings(
-    max_examples=60,
-    deadline=None,
-    derandomize=True,
-    database=None,
-    suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow],
-)
+@SIXTY_SEEDED
 @given(
     count=st.integers(1, 300),
     area_fraction=st.sampled_from([0.005, 0.1, 0.4, 0.85, 1.6]),

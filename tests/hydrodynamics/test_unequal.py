@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import unequal_pairs
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.integrate import lebedev_rule
 from suspensions import (
+    SIXTY_SEEDED,
     Scripted,
     assert_within_accuracy,
     draws_of,
@@ -152,13 +153,7 @@ def mixture(radii, area_fraction, thickness, periodic=(False, False)):
 
 
 @pytest.mark.slow
-@settings(
-    max_examples=60,
-    deadline=None,
-    derandomize=True,
-    database=None,
-    suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow],
-)
+@SIXTY_SEEDED
 @given(
     count=st.integers(2, 300),
     ratio=st.sampled_from([1.1, 1.45, 3, 10]),

@@ -18,7 +18,7 @@ def body_warnings(system: System) -> Iterator[str]:
     if system.bodies.plain:
         return
     for species, kind in enumerate(system.roster.kinds):
-        yield from _unused_radius(system, species)
+        yield from _unused_radius(system, species, kind)
         if not kind.form.body.blobs:
             yield from _own_lubrication(system, species, kind.form.body)
         else:
@@ -28,12 +28,12 @@ def body_warnings(system: System) -> Iterator[str]:
             yield from _enclosed(system, species, kind.form.body)
 
 
-def _unused_radius(system: System, species: int) -> Iterator[str]:
+def _unused_radius(system: System, species: int, kind: Kind) -> Iterator[str]:
     name, common = system.roster.names[species], system.settings.particles
     table = system.roster.declared(name)
     if table is None or table.radius in (None, common.radius):
         return
-    if (shape := table.shape or common.shape) and shape.kind in (None, "ellipsoid"):
+    if kind.shape and kind.shape.kind in (None, "ellipsoid"):
         yield (
             f"The radius of {name!r} has no effect: its shape states its own sizes. "
             "Give it a shape of the size that you want, and drop the radius."
@@ -71,12 +71,14 @@ def _idle_turns(system: System, species: int, kind: Kind) -> Iterator[str]:
 
 
 def _hollow(system: System, species: int, kind: Kind) -> Iterator[str]:
+    if kind.shape is None or kind.shape.kind:
+        return
+    hull, volume = hull_of(kind.form.body), kind.form.volume
+    if hull is None or hull.volume < 1.5 * volume:
+        return
     roster, members = system.roster, system.bodies.species == species
     name, common = roster.names[species], system.settings.particles
-    table, hull = roster.declared(name) or common, hull_of(kind.form.body)
-    shape, volume = table.shape or common.shape, 4 / 3 * np.pi * kind.form.bulk**3
-    if shape is None or shape.kind or hull is None or hull.volume < 1.5 * volume:
-        return
+    table = roster.declared(name) or common
     stated = table.weight is not None or not (table.shape or common.density_difference)
     uses = {
         "weight": kind.weight and (table.density_difference or not stated),
@@ -100,7 +102,7 @@ def _gaps(system: System, species: int) -> Iterator[str]:
     own = bodies.species == species
     blob = bodies.radii[own[bodies.owners]].max()
     small = ~own & ~bodies.fixed & (bodies.sizes < blob)
-    if small.any() and np.diff(bodies.first)[own].max() > 1:
+    if small.any() and bodies.counts[own].max() > 1:
         yield (
             f"Particles of {names[bodies.species[small.argmax()]]!r} are smaller than the blobs of "
             f"{names[species]!r}, of radius {blob:.3g}, and may pass between them. Use more blobs."

@@ -81,7 +81,7 @@ def _shapes(system: System) -> dict[str, dict[str, float]]:
         name: {
             "blobs" if body.blobs else "beads": len(body.radii),
             "hydrodynamic_radius": hydrodynamic_radius(body, system.suspension.lubrication),
-            "volume": 4 / 3 * math.pi * kind.form.bulk**3,
+            "volume": kind.form.volume,
             "weight": kind.weight,
         }
         for name, kind in zip(system.roster.names, system.roster.kinds, strict=True)

@@ -57,6 +57,8 @@ class Bodies:
     """All particles of a run. Each has the shape of its species, scaled to its own radius.
 
     Attributes:
+        counts: (n,) how many parts each particle has.
+        spheres: (n,) the particles that are plain spheres.
         first: (n + 1,) particle i has the parts from `first[i]` up to `first[i + 1]`.
         owners, offsets, radii, blobs: For each of the m parts.
         plain: Whether all are plain spheres, and so are their own parts.
@@ -69,8 +71,10 @@ class Bodies:
         self.shapes, self.species, self.sizes = shapes, species, sizes
         self.plain = all(shape.is_sphere for shape in shapes)
         counts = np.array([len(shape.radii) for shape in shapes])
-        self.first = np.append(0, np.cumsum(counts[species]))
-        self.owners = np.repeat(np.arange(len(species)), counts[species])
+        self.counts: Ints = counts[species]
+        self.spheres: Mask = np.array([shape.is_sphere for shape in shapes])[species]
+        self.first = np.append(0, np.cumsum(self.counts))
+        self.owners = np.repeat(np.arange(len(species)), self.counts)
         self._rows = (np.cumsum(counts) - counts)[species][self.owners]
         self._rows += np.arange(len(self.owners)) - self.first[self.owners]
         scales = sizes[self.owners]

@@ -35,9 +35,8 @@ def stochastic_trapezoidal_split(
     """The paper's algorithm 1: weakly of first order, and of second order at kT = 0.
 
     Using the predictor's random slip again in the corrector gives the drift that comes from
-    (I + MΔR)⁻¹; the divergence of M gives the rest, with that of Kᵀ for bodies.
-    The drift is far smaller than the noise or a
-    drive, so the solves are told its size.
+    (I + MΔR)⁻¹; the divergence of M gives the rest, with that of Kᵀ for bodies. The drift is
+    far smaller than the noise or a drive, so the solves are told its size.
     """
     now, kT = Stage(system, state), system.kT
     slip = spin_torques = turning = None
@@ -107,7 +106,7 @@ def _check_bodies(system: System, after: State, turns: Floats) -> None:
     heights = bodies.reduced(np.minimum, clearances(after._parts.positions) / bodies.radii)
     if not heights.min() > 0:
         raise UnsafeMove(f"particle {heights.argmin()} crossed the wall")
-    angles = np.linalg.norm(turns, axis=1) * (np.diff(bodies.first) > 1)
+    angles = np.linalg.norm(turns, axis=1) * (bodies.counts > 1)
     if angles.max() > _LARGEST_TURN:
         raise UnsafeMove(f"particle {angles.argmax()} turned by more than {_LARGEST_TURN} rad")
     if (astray := (clearances(after.positions) <= 0) & (heights > 0.5)).any():

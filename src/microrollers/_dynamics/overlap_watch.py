@@ -108,14 +108,11 @@ def _described(state: State, overlap: Overlap) -> str:
     depth, particle, other = overlap
     diameter, radius = "their diameter", "its radius"
     if state._bodies is not None:
-        particle, diameter, radius = (
-            state._bodies.owners[particle],
-            "a part's size",
-            "a part's size",
-        )
+        owners = state._bodies.owners
+        particle, other = owners[particle], other if other == WALL else owners[other]
+        diameter = radius = "a part's size"
     what = f"particle {particle} overlaps the wall by {depth:.1%} of {radius}"
     if other != WALL:
-        other = other if state._bodies is None else state._bodies.owners[other]
         what = f"particles {particle} and {other} overlap by {depth:.1%} of {diameter}"
     return f"At time {state.time:g}, {what}"
 

@@ -50,10 +50,8 @@ class Stage:
         """With a thermal `slip`, and fine enough to resolve a drift of that norm."""
         if slip is not None or not self._guess_is_answer or self.solution is None:
             start = None if self.solution is None else self.solution.velocities
-            self.solution, self._guess_is_answer = (
-                self._solve(slip, start, self._held, drift),
-                False,
-            )
+            self.solution = self._solve(slip, start, self._held, drift)
+            self._guess_is_answer = False
         return self.solution.velocities
 
     def response_to(self, loads: Floats) -> Floats:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._core.bodies import SPHERE, Bodies
+from .._core.state import State
 from .._errors import InputError
 from .._numerics.arrays import Floats, checked_positive
 from .._numerics.box import OPEN, checked_box
@@ -67,6 +68,11 @@ class Trajectory:
                     f"the first has {len(self.species)}. Split the file where the number changes."
                 )
             yield replace(frame, time=float(self.times[index]))
+
+    def _state(self, positions: Floats, orientations: Floats, time: float) -> State:
+        """The run's particles in this configuration."""
+        kept = self.radius, self.box, self.species, self.species_names
+        return State(positions, orientations, time, *kept, radii=self.radii)
 
     @cached_property
     def _bodies(self) -> Bodies:

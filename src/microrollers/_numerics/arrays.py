@@ -40,6 +40,13 @@ def checked_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | N
     return array if array.flags.writeable else array.copy()
 
 
+def ranks_in(order: Ints) -> Ints:
+    """The inverse permutation."""
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order))
+    return ranks
+
+
 def checked_positive(value: Any, name: str, limit: float = math.inf) -> float:
     real: bool = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (real and 0 < value < limit):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from .._core.state import State, total_slip
+from .._core.state import total_slip
 from .._errors import InputError
 from .._files.frames import Frame
 from .._files.trajectory import Trajectory
@@ -45,8 +45,7 @@ class Flow:
         roster = recorded_roster(run)
         hydrodynamics, bodies = hydrodynamics_of(roster, run.box), roster.bodies
         self._mobility = mobility_of(hydrodynamics, bodies, frame.positions, frame.orientations)
-        kept = run.radius, run.box, run.species, run.species_names
-        state = State(frame.positions, frame.orientations, frame.time, *kept, radii=run.radii)
+        state = run._state(frame.positions, frame.orientations, frame.time)
         self._loads, self._slip = frame.loads, total_slip(roster.slips, state)
 
     def section(self, view: View, window: Floats, through: Floats) -> Section:

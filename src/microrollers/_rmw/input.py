@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
@@ -60,6 +61,7 @@ class RmwInput:
         word = self.words(key, default)[0]
         return int(word) if word.isdecimal() else int(value)
 
+    @cached_property
     def structures(self) -> list["Structure"]:
         """The free ones, and then the obstacles."""
         self._asked |= {"structure", "obstacle"}

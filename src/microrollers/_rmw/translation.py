@@ -80,7 +80,7 @@ def _tables(rmw: RmwInput, folder: Path) -> dict[str, Any]:
         "fluid": {"viscosity": rmw.number("eta", "1"), "kT": rmw.number("kT", "1")},
         "particles": {"radius": radius, "weight": rmw.number("g", "1")},
     }
-    groups = [_group(structure, tables["particles"], folder) for structure in rmw.structures()]
+    groups = [_group(structure, tables["particles"], folder) for structure in rmw.structures]
     if len(groups) == 1:
         tables["particles"] |= groups[0]
     else:
@@ -205,7 +205,7 @@ def _differences(rmw: RmwInput) -> Iterator[str]:
             "blob_blob_force_implementation is None, so there is no soft repulsion between "
             "particles. The firm one of [contact] acts between them as it does at the wall."
         )
-    spheres = [structure.is_sphere for structure in rmw.structures()]
+    spheres = [structure.is_sphere for structure in rmw.structures]
     scheme = rmw.words("scheme", "")[0] if rmw.has("scheme") else ""
     if scheme:
         yield f"The scheme {scheme} gives way to the stochastic trapezoidal split."
@@ -221,7 +221,7 @@ def _differences(rmw: RmwInput) -> Iterator[str]:
             "Along an open axis, RMW's pair lubrication is right only at blob_radius 1. There, "
             "results differ from RMW's, the more so the further the radius is from 1."
         )
-    for structure in rmw.structures():
+    for structure in rmw.structures:
         if structure.radius not in (None, rmw.number("blob_radius", "1")):
             yield (
                 f"The spheres of {structure.clones.name} have their vertex file's radius, "

@@ -17,6 +17,7 @@ from .units import Dimension, Quantity
 
 # Room for any system of units, while products of a few settings stay finite.
 _LARGEST = 1e40
+SMALLEST = 1 / _LARGEST
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -44,7 +45,7 @@ def number(
         if (sign == "positive" and result <= 0) or (sign == "not negative" and result < 0):
             wanted = "positive" if sign == "positive" else "zero or positive"
             raise ValueError(f"it must be {wanted}, not {value}")
-        if sign != "any" and 0 < result < 1 / _LARGEST:
+        if sign != "any" and 0 < result < SMALLEST:
             raise ValueError(f"{value} is too small to compute with. Check its unit")
         return setting
 
@@ -124,7 +125,7 @@ def direction(length: int) -> Callable[[Any], tuple[float, ...]]:
 
     def check(value: Any) -> tuple[float, ...]:
         vector = sequence(number(units.NUMBER), length)(value)
-        if math.hypot(*vector) < 1 / _LARGEST:
+        if math.hypot(*vector) < SMALLEST:
             raise ValueError("a direction cannot be the zero vector")
         return vector
 

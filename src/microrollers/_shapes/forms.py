@@ -30,6 +30,10 @@ class Form(NamedTuple):
     bulk: float
     cover: float
 
+    @property
+    def volume(self) -> float:
+        return 4 * math.pi / 3 * self.bulk**3
+
 
 @lru_cache(maxsize=32)
 def form_of(shape: Shape | None, radius: float) -> Form:

@@ -10,10 +10,9 @@ from pydantic import PlainValidator, StrictBool, model_validator
 from .._files.vertices import read_blob_rows
 from .._schema import units
 from .._schema.table import Table, plain, refusal
-from .._schema.values import Length, Rows, Vector, checked_file, number, sequence, whole
+from .._schema.values import SMALLEST, Length, Rows, Vector, checked_file, number, sequence, whole
 
 MAX_PARTS = 5000  # of one shape, whose dense matrices then take up to 14 GB
-_SMALLEST = 1e-40
 SPHERE_BLOBS = (12, 42, 162, 642, 2562)
 # The keys that each kind takes, and those of them that it needs.
 _KEYS = {
@@ -94,7 +93,7 @@ class Shape(Table):
             if len(row) == 3 and self.blob_radius is None:
                 raise refusal(key, f"row {k} has no radius. Add a fourth number, or blob_radius.")
             if len(row) not in (3, 4) or (
-                isinstance(row[-1], float) and min(row[3:], default=1) < _SMALLEST
+                isinstance(row[-1], float) and min(row[3:], default=1) < SMALLEST
             ):
                 raise refusal(
                     key, f"row {k} must be x, y, z and a positive radius, not {list(row)}."

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from .._core.state import State
 from .._files.run_end import RunEnd
 from .._forces.bonds import Bonds, bond_ends
 from .._forces.selection import Resting, selected
@@ -93,10 +92,9 @@ def _set_up(force: Resting) -> list[Any]:
 
 
 def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:
-    bonds, run = roster.settings.forces[k], end.trajectory
+    bonds = roster.settings.forces[k]
     assert isinstance(bonds, Bonds)
-    kept = run.radius, run.box, run.species, run.species_names
-    state = State(positions, end.state.orientations, 0, *kept, radii=run.radii)
+    state = end.trajectory._state(positions, end.state.orientations, 0)
     with under("forces", k):
         return set(map(frozenset, bond_ends(bonds, roster.suspension, state).tolist()))
 

@@ -174,7 +174,7 @@ def _scatter(
             f"{fraction} is past the limit of {MAX_AREA_FRACTION}. "
             "Write it as a fraction, not in percent, and check the units of lengths.",
         )
-    if all(roster.bodies.shapes[kind].is_sphere for kind in np.unique(roster.species[members])):
+    if roster.bodies.spheres[members].all():
         found = task.positions()
         remedy = (
             "Lower it or, if it is below 0.88 and the sizes are equal, try another count. To form "
@@ -208,7 +208,7 @@ def _check_placed(
     owners, radii = roster.bodies.owners, roster.bodies.radii
     positions, placed = roster.bodies.centres(start.positions, start.orientations), placed[owners]
     origins = domain.clearances(start.positions)[owners]
-    sunk, alone = domain.clearances(positions) <= 0, np.diff(roster.bodies.first)[owners] == 1
+    sunk, alone = domain.clearances(positions) <= 0, roster.bodies.counts[owners] == 1
     resting = start.positions[owners, 2] + radii - positions[:, 2]
     faults = {
         "has its centre at or below the wall. Measure z from the wall, so that a resting particle "

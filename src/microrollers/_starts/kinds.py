@@ -1,6 +1,5 @@
 """What the particles of each species are: their own keys, and those that they inherit."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +11,13 @@ from .._settings.particles import Group, Particles
 from .._settings.root import Settings
 from .._shapes.forms import Form, form_of
 from .._shapes.slips import surface_slip
+from .._shapes.tables import Shape
 
 
 class Kind(NamedTuple):
     """A particle of nominal size. `activity` (p, 3) is how its parts move through the fluid."""
 
+    shape: Shape | None
     form: Form
     weight: float
     centre_of_mass: Floats
@@ -44,10 +45,10 @@ def kind_of(settings: Settings, name: str) -> Kind:
     activity[:, 0] += speed or 0.0
     centre = value("centre_of_mass", of_shape=True)
     centre_of_mass = form.body.centroid if centre is None else np.array(centre)
-    return Kind(form, _weight(table, common, form), centre_of_mass, activity)
+    return Kind(shape, form, _weight(table, common, form), centre_of_mass, activity)
 
 
-def _form(key: Key, shape: Any, radius: float) -> Form:
+def _form(key: Key, shape: Shape | None, radius: float) -> Form:
     with under(*key, "shape"):
         return form_of(shape, radius)
 
@@ -58,9 +59,7 @@ def _weight(table: Group, common: Particles, form: Form) -> float:
     if own is not None and table.density_difference is None:
         return float(own)
     if density := table.density_difference or common.density_difference:
-        return (
-            4 * math.pi / 3 * form.bulk**3 * units.GRAVITY * units.number_and_unit(str(density))[0]
-        )
+        return form.volume * units.GRAVITY * units.number_and_unit(str(density))[0]
     return (
         common.weight * (form.bulk / _form(("particles",), common.shape, common.radius).bulk) ** 3
     )

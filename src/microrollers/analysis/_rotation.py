@@ -17,8 +17,7 @@ class Turning:
     """The rotation and tilt of those chosen particles that are bodies, and can move."""
 
     def __init__(self, run: Trajectory, selection: Selection, times: Floats, columns: Ints) -> None:
-        spheres = np.array([shape.is_sphere for shape in run._shapes])[run.species]
-        counted = ~(spheres[selection.members] | selection.fixed)
+        counted = ~(run._bodies.spheres[selection.members] | selection.fixed)
         self._members, self._intervals = selection.members[counted], np.diff(times)
         self._sampled = np.isin(self._members, selection.members[columns])
         self._fastest = selection.rotations[counted].max(initial=0)

@@ -7,7 +7,7 @@ which neighbours are near each other.
 import numpy as np
 
 from ..._core.bodies import Bodies
-from ..._numerics.arrays import Floats, Ints
+from ..._numerics.arrays import Floats, Ints, ranks_in
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.arithmetic import Lanes
 from ..._numerics.lanes.sixes import lane, load_six, six, store_six, two_triples
@@ -23,9 +23,9 @@ class Rigid:
     """
 
     def __init__(self, geometry: Geometry, bodies: Bodies, orientations: Floats) -> None:
-        self.rows = _inverse(geometry.order)
+        self.rows = ranks_in(geometry.order)
         self.order = np.argsort(self.rows[bodies.first[:-1]])
-        owners = _inverse(self.order)[bodies.owners[geometry.order]]
+        owners = ranks_in(self.order)[bodies.owners[geometry.order]]
         arms = bodies.to_lab(orientations, bodies.offsets).take(geometry.order, axis=0)
         levers: Floats = geometry.levers * (geometry.sites.weights > 0)
         self.arrays: tuple[Ints, Floats, Floats] = owners, arms, levers
@@ -37,12 +37,6 @@ class Rigid:
     def total(self, loads: Floats) -> Floats:
         """Kᵀ G."""
         return _total(*self.arrays, loads, len(self.order))
-
-
-def _inverse(order: Ints) -> Ints:
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order))
-    return ranks
 
 
 @inlined

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...._numerics.arrays import Floats, Ints, Mask
+from ...._numerics.arrays import Floats, Ints, Mask, ranks_in
 from ...._numerics.clusters import CLUSTER, Clusters
 from ...._numerics.krylov import Operator
 from ...kernels.form import Kernel
@@ -62,8 +62,7 @@ class WithOutliers:
         outside = np.ones(len(sites.positions), bool)
         outside[core] = False
         self._order = np.concatenate([core, np.flatnonzero(outside)])
-        self._rank = np.empty_like(self._order)
-        self._rank[self._order] = np.arange(len(outside))
+        self._rank = ranks_in(self._order)
         self._core_sum, self._core = core_sum, len(core)
         self._rest = DirectSum(kernel, sites.take(self._order), images, skipped=len(core))
 

@@ -43,6 +43,14 @@ def random_suspension(rng):
     return np.column_stack([plane * sides, heights]), {"box": box, "images": images}
 
 
+def with_a_ceiling(positions, box, rng):
+    """Close above the layer or far above it. Some layers hang under it, or lie by both walls."""
+    ceiling = max(positions[:, 2].max() + 1, 2.1) * 30 ** max(rng.uniform(-1, 1), 0)
+    hanging = rng.random(len(positions)) < rng.choice([0, 0, 1, 0.5 * (ceiling < 30)])
+    positions[hanging, 2] = ceiling - positions[hanging, 2]
+    return box | {"images": None, "ceiling": ceiling, "sealed": rng.random() < 0.5}
+
+
 def strongest_response(product, count):
     """The operator norm of a symmetric product."""
     operator = LinearOperator((6 * count,) * 2, lambda f: product(f.reshape(-1, 6)), dtype=float)
@@ -64,6 +72,7 @@ def main():
     parser.add_argument(
         "--ratio", type=float, default=1, help="draw radii that differ by up to this"
     )
+    parser.add_argument("--ceiling", action="store_true", help="put one over each suspension")
     options = parser.parse_args()
     rng, shares = np.random.default_rng(options.seed), []
     logging.getLogger("microrollers").setLevel(logging.ERROR)
@@ -77,6 +86,8 @@ def main():
             )
             radii /= radii.max()
             positions[:, 2] -= 1 - radii
+        if options.ceiling:
+            box = with_a_ceiling(positions, box, rng)
         exact = mr.Hydrodynamics(**box, method="direct").at(positions, radii)
         grid = mr.Hydrodynamics(**box, method="grid", accuracy=accuracy).at(positions, radii)
         if grid._solver.plan.mesh is not None:  # or else it is the direct sum too

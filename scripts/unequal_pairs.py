@@ -61,8 +61,13 @@ def rigid_motions(order: int, across: np.ndarray, along: np.ndarray) -> np.ndarr
     return np.moveaxis(motions if order else [(zero, one, zero), (zero, zero, across)], 0, -1)
 
 
-def resistance(ratio: float, gap: float) -> np.ndarray:
-    """The (8, 8) matrix that `pair_modes` takes, in units of 6πη."""
+def strain(order: int, across: np.ndarray, along: np.ndarray) -> np.ndarray:
+    """The surface velocity (3, points) of E = diag(−½, −½, 1), or at order 1 of E_xz = E_zx = 1."""
+    return np.array((along, across, -along) if order else (-across / 2, along, 0 * along))
+
+
+def resistance(ratio: float, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """The (8, 8) matrix that `pair_modes` takes, and each sphere's block of strain; in 6πη."""
     radii, distance = (1.0, ratio), (1 + ratio) * (1 + gap / 2)
     terms = [
         8 + math.ceil(DECAY / math.acosh((distance**2 + a**2 - b**2) / (2 * distance * a)))
@@ -72,7 +77,7 @@ def resistance(ratio: float, gap: float) -> np.ndarray:
     sin, cos = _sin_cos(np.concatenate([np.pi * (np.arange(k) + 0.5) / k for k in counts]))
     owner, radius = np.repeat([0, 1], counts), np.repeat(radii, counts)
     across, along = radius * sin, radius * cos
-    matrix = np.zeros((2, 2, 2, 8))  # by sphere, force or torque, and order
+    matrix = np.zeros((2, 2, 2, 10))  # by sphere, force or torque, and order
     for order in range(2):
         flows = [
             lamb_flows(order, terms[k], across / a, (along + (owner - k) * distance) / a)
@@ -80,18 +85,26 @@ def resistance(ratio: float, gap: float) -> np.ndarray:
         ]
         basis = np.hstack([flow.reshape(3 * len(owner), -1) for flow in flows])
         motions = rigid_motions(order, across, along)
-        wanted = np.concatenate([motions * (owner == k)[:, None] for k in range(2)], axis=2)
+        wanted = np.dstack(
+            [*(motions * (owner == k)[:, None] for k in range(2)), strain(order, across, along)]
+        )
         sizes = np.linalg.norm(basis, axis=0)
-        weights = lstsq(basis / sizes, wanted.reshape(-1, 4), lapack_driver="gelsy")[0]
+        weights = lstsq(basis / sizes, wanted.reshape(-1, 5), lapack_driver="gelsy")[0]
         for k, own in enumerate(np.split(weights / sizes[:, None], [3 * terms[0]])):
             # The first flow of pressure is the Stokeslet, and the first of swirl is the rotlet.
             loads = 2 / 3 * radii[k] * own[0], 4 / 3 * radii[k] ** 2 * own[2 * terms[k]]
             matrix[k, :, order, order::2] = loads
-    return matrix.reshape(8, 8)
+    rows = matrix.reshape(2, 4, 10)
+    strained = np.pad(rows[:, [0, 1, 3], [8, 9, 9]], ((0, 0), (0, 3)))
+    # The second sphere's axis points down, and its own radius is its unit.
+    strained[1, :3] *= -(ratio**-2), -(ratio**-2), ratio**-3
+    return rows[..., :8].reshape(8, 8), strained
 
 
-def excess(ratio: float, gap: float) -> np.ndarray:
-    return pair_modes(resistance(ratio, gap), ratio) - rotne_prager_pair(np.array(gap), ratio)
+def blocks(ratio: float, gap: float) -> np.ndarray:
+    """The excess of the three `pair_modes`, and the strain of each sphere."""
+    exact, strained = resistance(ratio, gap)
+    return np.vstack([pair_modes(exact, ratio) - rotne_prager_pair(np.array(gap), ratio), strained])
 
 
 def main() -> None:
@@ -100,9 +113,10 @@ def main() -> None:
         np.exp(np.interp(x, (-1, 1), np.log(ends)))
         for x, ends in zip(nodes, (RATIOS, GAPS), strict=True)
     )
-    half = np.array([[excess(ratio, gap) for gap in gaps] for ratio in ratios[: NODES[0] // 2]])
-    # Exchanging the spheres changes only the sign of the block that mixes the modes.
-    values = np.concatenate([half, half[::-1] * [[1], [1], [-1]]])
+    half = np.array([[blocks(ratio, gap) for gap in gaps] for ratio in ratios[: NODES[0] // 2]])
+    # Exchanging the spheres changes the sign of the block that mixes the modes.
+    exchanged = half[::-1, :, [0, 1, 2, 4]] * [[1], [1], [-1], [1]]
+    values = np.concatenate([half[:, :, :4], exchanged])
     values[:, :, :2, [2, 5]] = values[:, :, :2, [2, 5]].mean(axis=3, keepdims=True)
     across, along = (np.linalg.inv(chebvander(x, len(x) - 1)) for x in nodes)
     series = np.einsum("ir,jg,rgms->ijms", across, along, values)

@@ -7,10 +7,18 @@ from ._files.frames import Frame
 from ._files.trajectory import Trajectory, load
 from ._forces.bonds import Bonds
 from ._forces.confinement import Confinement
+from ._forces.constant import Constant
 from ._forces.dipoles import Dipoles
 from ._forces.drives import Drive
 from ._forces.field import MagneticField
+from ._forces.flow import Flow
 from ._forces.gravity import Gravity
+from ._forces.potentials.depletion import Depletion
+from ._forces.potentials.lennard_jones import WCA, LennardJones
+from ._forces.potentials.morse import Morse
+from ._forces.potentials.tabulated import Tabulated
+from ._forces.potentials.van_der_waals import VanDerWaals
+from ._forces.potentials.yukawa import Yukawa
 from ._forces.repulsion import Contact, SoftRepulsion
 from ._forces.traps import HeightTrap, Trap
 from ._hydrodynamics.hydrodynamics import Hydrodynamics
@@ -19,20 +27,30 @@ from ._hydrodynamics.mobility import Mobility
 from ._schema.schedule import Schedule
 from ._settings.arrangements import Chain, Disc, Lattice, Strip, Uniform
 from ._settings.particles import Particles, Species
-from ._settings.root import Box, Fluid, HydrodynamicsOptions, Run, Settings
+from ._settings.root import Box, Ceiling, Fluid, HydrodynamicsOptions, Run, Settings
 from ._shapes.tables import Shape, Squirmer
 from ._simulation.simulation import Simulation
 from ._version import __version__
 
 __all__ = [
     "Bonds",
+    "Constant",
+    "Depletion",
+    "WCA",
+    "LennardJones",
+    "Morse",
+    "Tabulated",
+    "VanDerWaals",
+    "Yukawa",
     "Box",
+    "Ceiling",
     "Chain",
     "Confinement",
     "Contact",
     "Dipoles",
     "Disc",
     "Drive",
+    "Flow",
     "Fluid",
     "Frame",
     "Gravity",

@@ -46,7 +46,7 @@ def test_a_lone_pair_has_the_reference_resistance(row):
         return 6 * (name[1] == "2") + 3 * (name[0] in "TW") + "xyz".index(name[2])
 
     found = lone_pair_resistance(row["b"], min(row["gap"], 2.5 - 1e-9), [1, 0, 0])
-    for name in PAIRS.dtype.names[2:]:
+    for name in PAIRS.dtype.names[2:-6]:
         assert found[tuple(map(index, name.split("_")))] == pytest.approx(row[name], rel=1e-5), name
 
 
@@ -54,7 +54,9 @@ def test_the_table_follows_its_solver_between_the_nodes():
     rng, picks = np.random.default_rng(0), [0, 1, 3, 5, 6, 7, 9, 11]
     for b, gap in zip(10 ** rng.uniform(-1, 1, 25), 2.5 * 100 ** -rng.random(25), strict=True):
         found = lone_pair_resistance(b, gap, [1, 0, 0])[np.ix_(picks, picks)]
-        np.testing.assert_allclose(found, 6 * np.pi * unequal_pairs.resistance(b, gap), 1e-5, 1e-7)
+        np.testing.assert_allclose(
+            found, 6 * np.pi * unequal_pairs.resistance(b, gap)[0], 1e-5, 1e-7
+        )
 
 
 def test_the_correction_is_positive_definite_at_every_ratio_and_gap():

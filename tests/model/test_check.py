@@ -55,7 +55,7 @@ def test_a_run_in_its_own_units_is_not_labelled_in_micrometres(capsys, changes, 
     "changes, hint",
     [
         (["particles.radius=1e-6"], '"1e-06 m"'),
-        (["fluid.kT=295", "hydrodynamics.images="], "write temperature = 295"),
+        (["fluid.kT=295", "box.size=[5,5]"], "write temperature = 295"),
         (["particles.radius=1000", "box.size=[99,99]"], '"1000 nm"'),
     ],
 )

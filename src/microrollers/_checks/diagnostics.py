@@ -8,8 +8,11 @@ import numpy as np
 
 from .._files.trajectory import TRAJECTORY_NAME
 from .._forces.bonds import Bonds
+from .._forces.flow import strongest_profile
 from .._forces.traps import Trap
-from .._model.contact import bearable_force, pressing_loads, widest_contact
+from .._hydrodynamics.kernels.profile import speed_at
+from .._model.contact import bearable_force, widest_contact
+from .._model.loads import pressing_loads
 from .._model.system import System
 from .._schema.schedule import largest
 from .._settings.base_units import unit_slips
@@ -19,6 +22,8 @@ from .bodies import body_warnings
 from .remedies import remedy
 from .scales import scales_of
 
+_FARTHEST_CARRIED = 1.5  # radii in a step
+
 
 def warnings_for(system: System) -> list[str]:
     """Likely slips of units, and other things to look at before a long run."""
@@ -26,6 +31,7 @@ def warnings_for(system: System) -> list[str]:
         *unit_slips(system.settings),
         *dict.fromkeys(warning for each in system.built_in for warning in each.warnings()),
         *_idle_field(system),
+        *_idle_seal(system),
         *_start(system),
         *body_warnings(system),
         *_earlier_run(system),
@@ -37,8 +43,8 @@ def warnings_for(system: System) -> list[str]:
 
 
 def stepping_warnings(system: System) -> list[str]:
-    """Those on the contact strength and the time step, which a new drive or field can cause."""
-    return [*_contact(system), *_time_step(system)]
+    """Those on the contact strength and the time step, which steering can cause."""
+    return [*_contact(system), *_time_step(system), *_carried(system)]
 
 
 def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
@@ -62,7 +68,7 @@ def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:
 def _contact(system: System) -> Iterator[str]:
     widest = widest_contact(system.roster)
     for load in pressing_loads(system.roster):
-        if load.force > (bearable := bearable_force(system.settings, widest, load.on_wall)):
+        if load.force > (bearable := bearable_force(system.settings, widest, load)):
             yield (
                 f"{load.cause.capitalize()} presses surfaces together with a force of about "
                 f"{load.force:.3g}, and the repulsion can bear only {bearable:.3g}. "
@@ -76,7 +82,11 @@ def _earlier_run(system: System) -> Iterator[str]:
     yield from lacking_python(settings, system.custom_forces)
     source = Path(settings.particles.file or "-")
     from_start = any(
-        force.rest is None and (force.length if isinstance(force, Bonds) else force.centre) is None
+        force.rest is None
+        and (
+            force._holds_orientations
+            or (force.length if isinstance(force, Bonds) else force.centre) is None
+        )
         for force in settings.forces
         if isinstance(force, Bonds | Trap)
     )
@@ -97,6 +107,14 @@ def _idle_field(system: System) -> Iterator[str]:
         )
 
 
+def _idle_seal(system: System) -> Iterator[str]:
+    if system.domain.sealed and math.isinf(max(system.domain.box)):
+        yield (
+            "Sealing changes nothing here: along an open axis the cell is endless, and the "
+            "back-flow spreads out over all of it. Make the box periodic along both axes."
+        )
+
+
 def _start(system: System) -> Iterator[str]:
     start, owners = system.start._parts, system.bodies.owners
     heights = Heights.of(system.roster, system.start.orientations)
@@ -104,8 +122,8 @@ def _start(system: System) -> Iterator[str]:
     lowest = owners[z.argmin()]
     if sunk := len(np.unique(owners[z < 0.9])):
         yield (
-            f"{sunk} particles start well inside the wall, particle {lowest} at a height of "
-            f"{z.min():.3g} radii. Check that radius is not the diameter, and the start's units."
+            f"{sunk} particles start well inside the wall, particle {lowest} with its centre "
+            f"{z.min():.3g} radii from it. Check that radius is not the diameter, and the units."
         )
     pairs = start.pairs(1.8 * start.radii)
     if len(pairs.distance):
@@ -117,7 +135,7 @@ def _start(system: System) -> Iterator[str]:
             "apart. Check the radius, the box and the start's units."
         )
     resting = heights.quantiles(np.array([lowest]), np.array([0.999]))[0]
-    if z.min() > 200 * resting / start.radii[z.argmin()]:
+    if not heights.confined and z.min() > 200 * resting / start.radii[z.argmin()]:
         yield f"The lowest particle starts {z.min():.3g} radii up. Check the start's units."
     for batch in system.roster.batches:
         generated = batch.given is None and not (batch.table.start and batch.table.start.height)
@@ -150,6 +168,20 @@ def _time_step(system: System) -> Iterator[str]:
             yield (
                 f"The field turns by {math.degrees(turn):.0f}° in a step, too far to be followed. "
                 f"Consider dt = {0.3 * dt / turn:.2g}."
+            )
+
+
+def _carried(system: System) -> Iterator[str]:
+    settings, start = system.settings, system.start
+    if settings.flow is not None:
+        flow = strongest_profile(settings.flow, system.domain.ceiling)
+        # Some particles will rise a little, and under a ceiling any may reach the middle.
+        z = np.minimum(start.positions[:, 2] + start.radii, system.domain.ceiling / 2)
+        reach = (speed_at(flow, z, 0.0) * settings.run.dt / start.radii)[system.suspension.moving]
+        if reach.max() > _FARTHEST_CARRIED:
+            yield (
+                f"The flow carries particles by up to {reach.max():.3g} radii in a step, and one "
+                f"past 2 is retried. Consider dt = {0.5 * settings.run.dt / reach.max():.2g}."
             )
 
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 
-from .._forces.repulsion import contact_range
+from .._forces.repulsion import contact_range, contact_strengths
 from .._model.contact import (
     bearable_force,
     default_contact,
-    pressing_loads,
     widest_contact,
     with_strength,
 )
+from .._model.loads import pressing_loads
 from .._model.system import System
 from .scales import scales_of
 
@@ -27,11 +27,11 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
     strength = needed = settings.contact.strength or 0.0
     widest = widest_contact(system.roster)
     weak = any(
-        load.least * load.force > bearable_force(settings, widest, load.on_wall)
+        load.least * load.force > bearable_force(settings, widest, load)
         for load in pressing_loads(system.roster)
     )
     if pressing is not None or weak:
-        needed = max(needed, default_contact(system.roster).strength or 0.0)
+        needed = max(needed, *contact_strengths(default_contact(system.roster)))
     if pressing and 2 * pressing > bearable_force(with_strength(settings, needed), widest):
         needed = _MARGIN * pressing * contact_range(settings.contact, widest.pair)
     if needed > strength:

@@ -3,6 +3,9 @@
 import itertools
 from dataclasses import dataclass
 
+import numpy as np
+
+from .._forces.flow import strongest_profile
 from .._model.system import System
 
 
@@ -13,7 +16,7 @@ class PhysicalScales:
     Attributes:
         gravitational_height: kT over the weight of the heaviest particle that can move.
         diffusion_time: a²/D, with D = kT/(6πηa), for the smallest particle that can move.
-        peclet_number: ωa²/D for the particle that has the highest.
+        peclet_number: ωa²/D for the particle that has the highest; ω may be the flow's shear rate.
         stiffest_force: The force with the shortest relaxation time.
         relaxation_time: An estimate of that time. Steps of more than twice it are unstable.
     """
@@ -27,14 +30,19 @@ class PhysicalScales:
 
 def scales_of(system: System) -> PhysicalScales:
     kT, suspension = system.kT, system.suspension
-    weight = float(suspension.sinking[~suspension.fixed].max(initial=0))
+    weight = float(suspension.resting[~suspension.fixed].max(initial=0))
     friction = suspension.drag(suspension.radii) * suspension.radii**2  # kT·a²/D
     rates = (each.relaxation_rates().items() for each in system.built_in)
     rate, name = max((float(rate), name) for name, rate in itertools.chain(*rates))
+    flow, turning = system.settings.flow, system.drive.free_rotations()
+    if flow is not None:
+        turning = np.maximum(
+            turning, strongest_profile(flow, system.domain.ceiling).linear * suspension.moving
+        )
     return PhysicalScales(
         kT / weight if kT and weight else None,
         float(friction[suspension.moving].min()) / kT if kT else None,
-        float((friction * system.drive.free_rotations()).max()) / kT if kT else None,
+        float((friction * turning).max()) / kT if kT else None,
         name if rate else None,
         1 / rate if rate else None,
     )

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("run_file", type=Path, help="gives the fluid, the particles and the wall's repulsion")
     add_set_option(parser)
-    add("--species", metavar="NAME", help="take this species' weight and height traps")
+    add("--species", metavar="NAME", help="take this species' weight, height traps and wall forces")
     add("--json", action="store_true", help="print the results as JSON")
     add = parser.add_argument_group(
         'measurements, as plain numbers or with units ("40 G")'
@@ -69,6 +69,8 @@ def execute(arguments: Namespace) -> None:
         warn(warning)
     if any(t.radii or t.polydispersity for t in (settings.particles, *settings.species)):
         say(f"These averages are for one sphere of radius {roller.radius:g}.")
+    if settings.flow is not None:
+        say("These averages are for fluid at rest, without the run file's flow.")
     if settings.hydrodynamics.lubrication == "none":
         warn("These averages include the wall's lubrication, which the run file turns off.")
     lines = _run_file_lines(fitted or results, roller.kT, arguments.species)

@@ -11,6 +11,7 @@ from rich.filesize import decimal
 from .._checks.diagnostics import warnings_for
 from .._checks.scales import scales_of
 from .._core.spheres import covered_area
+from .._forces.flow import strongest_profile
 from .._hydrodynamics.bodies.mobility import hydrodynamic_radius
 from .._hydrodynamics.costs import estimate
 from .._model.system import System
@@ -52,7 +53,7 @@ def _figures(system: System) -> dict[str, Any]:
     run, start = system.settings.run, system.start
     count, frames = len(start.positions), run.steps // run.save_every + 1
     seconds_a_step, memory = estimate(system.mobility(start))
-    radii = start.radii
+    radii, ceiling, flow = start.radii, system.settings.ceiling, system.settings.flow
     covered = covered_area(system.roster.covers) / math.prod(start.box)
     return {
         "particles": count,
@@ -61,6 +62,9 @@ def _figures(system: System) -> dict[str, Any]:
         "shapes": _shapes(system),
         "box": start.box,
         "area_fraction": covered or None,
+        "ceiling": ceiling and ceiling.height,
+        "sealed": system.domain.sealed,
+        "wall_shear_rate": flow and strongest_profile(flow, system.domain.ceiling).linear,
         "kT": system.kT,
         "contact_strength": system.settings.contact.strength,
         **asdict(scales_of(system)),
@@ -91,7 +95,7 @@ def _shapes(system: System) -> dict[str, dict[str, float]]:
 
 def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
     run, suspension = system.settings.run, system.suspension
-    radius = suspension.radii[(suspension.sinking * suspension.moving).argmax()]  # the heaviest's
+    radius = suspension.radii[(suspension.resting * suspension.moving).argmax()]  # the heaviest's
     own_units = has_own_units(system.settings)
     um, s, energy = ("", "", "") if own_units else (" µm", " s", " pN·µm")
     sizes = [system.start.radii[system.start.species == k] for k in range(len(figures["species"]))]
@@ -116,6 +120,7 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
         "Particles": species,
         **({"Shapes": "; ".join(shapes)} if shapes else {}),
         "Box": box,
+        **_cell_lines(system, figures, um, s),
         "kT": f"{system.kT:.4g}{energy}",
         "Contact strength": f"{strength:.4g}{energy}"
         + (f" = {strength / kT:.3g} kT" if kT else "")
@@ -133,6 +138,18 @@ def _lines(system: System, figures: dict[str, Any]) -> dict[str, str]:
         "Disk": f"about {decimal(figures['disk_bytes'])} for {figures['frames']:,} frames",
     }
     return {label: text or "not applicable" for label, text in lines.items()}
+
+
+def _cell_lines(system: System, figures: dict[str, Any], um: str, s: str) -> dict[str, str]:
+    lines = {}
+    if ceiling := figures["ceiling"]:
+        ends = "sealed" if figures["sealed"] else "with open ends"
+        lines["Ceiling"] = (
+            f"at {ceiling:.4g}{um} = {ceiling / system.start.radius:.3g} radii, {ends}"
+        )
+    if (rate := figures["wall_shear_rate"]) is not None:
+        lines["Flow"] = f"a shear rate of up to {rate:.4g}{s and '/s'} at the wall"
+    return lines
 
 
 def _size(radii: Floats, unit: str) -> str:

@@ -115,6 +115,8 @@ def _check(arguments: Namespace, run: Trajectory) -> None:
     for name in "lag", "flow_height":
         if (value := getattr(arguments, name)) is not None and not 0 < value < math.inf:
             raise InputError(f"--{name.replace('_', '-')} is {value:g}. It must be above zero.")
+    if (arguments.flow_height or 0) >= (run.ceiling or math.inf):
+        raise InputError(f"--flow-height must be below the ceiling, at {run.ceiling:g}.")
     if window := arguments.window:
         sides = window[1] - window[0], window[3] - window[2]
         if not all(0.01 * run.radius <= side < math.inf for side in sides):

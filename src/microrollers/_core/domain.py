@@ -1,5 +1,6 @@
 """The space that holds the fluid. No other module knows where a wall is."""
 
+import math
 from functools import reduce
 from typing import NamedTuple
 
@@ -18,16 +19,38 @@ FLOOR: Wall = (0.0, 1.0)
 
 
 class Domain(NamedTuple):
+    """A `sealed` one has no net flux through its box. That needs a ceiling and two periods."""
+
     box: Periods = OPEN
     walls: Walls = (FLOOR,)
+    sealed: bool = False
+
+    @property
+    def ceiling(self) -> float:
+        """Its height, or inf."""
+        return self.walls[1][0] if len(self.walls) > 1 else math.inf
 
     def in_units_of(self, length: float) -> "Domain":
         box = self.box[0] / length, self.box[1] / length
-        return Domain(box, tuple((height / length, normal) for height, normal in self.walls))
+        walls = tuple((height / length, normal) for height, normal in self.walls)
+        return Domain(box, walls, self.sealed)
 
     def clearances(self, positions: Floats) -> Floats:
         """The distance of each point (n, 3) from the nearest wall; negative beyond it."""
         return reduce(np.minimum, (distance_from(wall, positions[:, 2]) for wall in self.walls))
+
+
+def walls_for(ceiling: float | None) -> Walls:
+    return (FLOOR,) if ceiling is None else (FLOOR, (float(ceiling), -1.0))
+
+
+def name_of(wall: Wall) -> str:
+    return "the wall" if wall == FLOOR else "the ceiling"
+
+
+def beyond(z: float) -> str:
+    """Where a height is that is not in the fluid."""
+    return "above the ceiling" if z > 0 else "below the wall"
 
 
 @inlined

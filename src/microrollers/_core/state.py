@@ -1,7 +1,7 @@
 """What a force sees: the particles at one instant."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -98,10 +98,6 @@ class State:
 
 Force = Callable[[State], Floats]  # gives (n, 6) loads
 Slip = Callable[[State], Floats]  # gives (m, 6) velocities of the parts, added to the far field's
-
-
-def total_slip(slips: Sequence[Slip], state: State) -> Floats | None:
-    return np.sum([slip(state) for slip in slips], axis=0) if slips else None
 
 
 def _with_images(nearest: Pairs, box: Periods, cutoffs: Floats) -> Pairs:

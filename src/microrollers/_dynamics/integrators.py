@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.domain import Walls, clearance
+from .._core.domain import Walls, clearance, distance_from, name_of, nearest_wall
 from .._core.state import State
 from .._errors import SimulationError
 from .._hydrodynamics.mobility import PROBE, SLOPE, held_still
@@ -95,8 +95,9 @@ def _moved(system: System, state: State, velocities: Floats, dt: float) -> State
     if not system.bodies.plain:
         _check_bodies(system, after, turns)
     if unsafe >= 0:
-        crossed = clearance(walls, positions[unsafe, 2]) <= 0
-        what = "crossed the wall" if crossed else "moved by more than a diameter"
+        wall = nearest_wall(walls, z := positions[unsafe, 2])
+        crossed = distance_from(wall, z) <= 0
+        what = f"crossed {name_of(wall)}" if crossed else "moved by more than a diameter"
         raise UnsafeMove(f"particle {unsafe} {what}")
     return after
 
@@ -105,14 +106,14 @@ def _check_bodies(system: System, after: State, turns: Floats) -> None:
     bodies, clearances = system.bodies, system.domain.clearances
     heights = bodies.reduced(np.minimum, clearances(after._parts.positions) / bodies.radii)
     if not heights.min() > 0:
-        raise UnsafeMove(f"particle {heights.argmin()} crossed the wall")
+        raise UnsafeMove(f"particle {heights.argmin()} crossed a wall")
     angles = np.linalg.norm(turns, axis=1) * (bodies.counts > 1)
     if angles.max() > _LARGEST_TURN:
         raise UnsafeMove(f"particle {angles.argmax()} turned by more than {_LARGEST_TURN} rad")
     if (astray := (clearances(after.positions) <= 0) & (heights > 0.5)).any():
         raise SimulationError(
-            f"The origin of particle {astray.argmax()} lies outside its body, and has gone below "
-            "the wall. Give the shape an origin inside it."
+            f"The origin of particle {astray.argmax()} lies outside its body, and has gone through "
+            "a wall. Give the shape an origin inside it."
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._checks.remedies import remedy
+from .._core.domain import name_of, nearest_wall
 from .._core.overlap import WALL, Overlap
 from .._core.state import State
 from .._errors import SimulationError
@@ -52,7 +53,7 @@ class Overlaps(NamedTuple):
         if overlap.depth > _unphysical(contact) and "steering" not in self.warnings:
             return record._warned(
                 "steering",
-                f"{_described(after, overlap)} after steering, which is not physical. "
+                f"{_described(system, after, overlap)} after steering, which is not physical. "
                 "Check the positions that steer is given.",
             )
         return record
@@ -75,12 +76,12 @@ class Overlaps(NamedTuple):
             overlap.other == WALL or system.repulsion.terms.pairs
         ):
             raise SimulationError(
-                f"{_described(state, overlap)}, past the limit of {_gross(contact):.1%}. "
+                f"{_described(system, state, overlap)}, past the limit of {_gross(contact):.1%}. "
                 f"{_advice(system, state, overlap)} If such overlaps are meant, set "
                 "contact.max_overlap = 1."
             )
         if overlap.depth > _unphysical(contact) and "step" not in self.warnings:
-            fault = f"{_described(state, overlap)}, which is not physical."
+            fault = f"{_described(system, state, overlap)}, which is not physical."
             return self._warned("step", f"{fault} {_advice(system, state, overlap)}")
         return self
 
@@ -104,14 +105,15 @@ def _healed(contact: Contact) -> float:
     return min(_unphysical(contact), _gross(contact)) / 2
 
 
-def _described(state: State, overlap: Overlap) -> str:
+def _described(system: System, state: State, overlap: Overlap) -> str:
     depth, particle, other = overlap
+    wall = name_of(nearest_wall(system.domain.walls, state._parts.positions[particle, 2]))
     diameter, radius = "their diameter", "its radius"
     if state._bodies is not None:
         owners = state._bodies.owners
         particle, other = owners[particle], other if other == WALL else owners[other]
         diameter = radius = "a part's size"
-    what = f"particle {particle} overlaps the wall by {depth:.1%} of {radius}"
+    what = f"particle {particle} overlaps {wall} by {depth:.1%} of {radius}"
     if other != WALL:
         what = f"particles {particle} and {other} overlap by {depth:.1%} of {diameter}"
     return f"At time {state.time:g}, {what}"

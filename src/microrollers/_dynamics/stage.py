@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .._core.state import State, total_slip
+from .._core.state import State
 from .._forces.drives import Driving
 from .._hydrodynamics.mobility import held_still
 from .._hydrodynamics.solvers.common import Solution
-from .._model.system import System
+from .._model.system import System, unloaded
 from .._numerics.arrays import Floats, Mask
 from .._numerics.jit import compiled
 from .._numerics.threads.sharing import single_threaded_blas
@@ -16,7 +16,7 @@ from .._numerics.vectors import dot, vector_at
 
 
 class Stage:
-    """The forces, drives, slips and mobility of one state.
+    """The forces, drives, slips, flow and mobility of one state.
 
     Attributes:
         loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
@@ -35,7 +35,8 @@ class Stage:
     ) -> None:
         """`spin_torques` are found unless given. Solves start from the `guess`."""
         self.loads, driving = system.loads(state), system.drive(state)
-        self.mobility, self._slip = system.mobility(state), total_slip(system.slips, state)
+        self.mobility, flow = system.mobility(state), system.settings._flow_at(state.time)
+        self._slip, self._ambient = unloaded(system.slips, flow, self.mobility, state)
         self.iterations, self.solution, self._guess_is_answer = 0, guess, False
         self._held = None if system.fixed is None else held_still(system.fixed)
         self.loads[:, 3:] += driving.torques
@@ -86,7 +87,8 @@ class Stage:
         if self._slip is not None:
             slip = self._slip if slip is None else slip + self._slip
         carried = None if self.solution is None else self.solution.carried
-        solution = self.mobility._solve(self.loads, slip, start, held, drift, carried)
+        loads = self.loads if self._ambient is None else self.loads + self._ambient
+        solution = self.mobility._solve(loads, slip, start, held, drift, carried)
         self.iterations += len(solution.residuals) - 1
         return solution
 

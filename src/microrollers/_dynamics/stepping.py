@@ -65,7 +65,7 @@ class RetryWatch:
         if self.score > _HIGHEST_SCORE:
             turning = "" if system.bodies.plain else ", or bodies turn too far"
             raise SimulationError(
-                "Steps keep having to be retried, because particles cross the wall or move by "
+                "Steps keep having to be retried, because particles cross a wall or move by "
                 f"more than a diameter{turning}: dt = {dt:g} is too long. "
                 + _advice(system, step.state, dt / (2 * (self.most_retries + 1)))
             )

@@ -19,7 +19,8 @@ class Checkpoint(NamedTuple):
     """The settings are not here but in the trajectory, written once.
 
     Attributes:
-        start: The positions at the start, if bonds or traps took their rest state from them.
+        start: The positions at the start, if bonds or traps took their rest state from them;
+            with the orientations, as (n, 7), if bonds hold those.
     """
 
     record: dict[str, Any]

@@ -26,16 +26,31 @@ def table_rows(
     Names are in lower case. A heading may add one of `units`, as in "X (µm)". A file of nothing
     but numbers takes its names from the one of `bare_layouts` that has as many.
     """
+    found = headed_rows(path, required, optional, units)
+    if found is not None:
+        return found[0]
+    return _bare_rows(
+        path, list(content_lines(read_text(path).split("\n"))), required, bare_layouts
+    )
+
+
+def headed_rows(
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    units: Collection[str] | None = None,
+) -> tuple[Rows, dict[str, str]] | None:
+    """The same and each column's unit, if there is such a line. None allows any `units`."""
     lines = read_text(path).split("\n")
     for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
         for delimiter in _DELIMITERS:
-            headings = split(line.lstrip("# ").lower(), delimiter)
-            names = [_name_and_unit(heading)[0] for heading in headings]
+            headings = [_name_and_unit(heading) for heading in split(line.lstrip("# "), delimiter)]
+            names = [name for name, _ in headings]
             if set(required) <= set(names):
                 rows = Rows(path, _body(lines, number), delimiter, names)
                 _check_columns(rows, number, headings, {*required, *optional}, units)
-                return rows
-    return _bare_rows(path, list(content_lines(lines)), required, bare_layouts)
+                return rows, dict(headings)
+    return None
 
 
 def _body(lines: Sequence[str], header: int) -> list[Line]:
@@ -53,20 +68,28 @@ def _is_comment(line: str) -> bool:
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
     match = _NAME_AND_UNIT.fullmatch(heading)
-    return (match[1], "".join(match.groups("")[1:]).strip()) if match else (heading, "")
+    return (
+        (match[1].lower(), "".join(match.groups("")[1:]).strip())
+        if match
+        else (heading.lower(), "")
+    )
 
 
 def _check_columns(
-    rows: Rows, header: int, headings: Sequence[str], used: Collection[str], units: Collection[str]
+    rows: Rows,
+    header: int,
+    headings: Sequence[tuple[str, str]],
+    used: Collection[str],
+    units: Collection[str] | None,
 ) -> None:
     where = f"{rows.path}, line {header}"
     if not rows.lines:
         raise InputError(f"{rows.path} has no rows below its header. Check the file.")
-    for column, (name, unit) in enumerate(map(_name_and_unit, headings)):
+    for column, (name, unit) in enumerate(headings):
         # pandas writes a column twice if it is also the index, as trackpy's frame is.
         if name in used and name in rows.names[:column] and rows.words(name) != rows.column(column):
             raise InputError(f"{where}: two columns are named {name}. Rename or remove one.")
-        if name in used and unit and unit not in units:
+        if name in used and unit and units is not None and unit.lower() not in units:
             raise InputError(
                 f"{where}: column {name} is in {unit!r}, and units in a header are not converted. "
                 "Convert the numbers if need be, and take the unit out of the header."

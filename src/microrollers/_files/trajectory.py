@@ -28,6 +28,7 @@ class Trajectory:
         radius: The run's `particles.radius`; in another program's file, the first particle's.
         radii: (n,) each particle's own radius.
         box: The periods along x and y, with inf for an open axis.
+        ceiling: The height of the second wall, or None.
         species: (n,) indices into `species_names`.
         species_names: The names of the species.
         settings: The resolved run file as a dictionary, or None for another program's file.
@@ -42,6 +43,7 @@ class Trajectory:
         self.species = header.species
         self.species_names = header.species_names
         self.settings = header.settings
+        self.ceiling: float | None = (header.settings or {}).get("ceiling", {}).get("height")
         self._shapes = header.shapes or (SPHERE,) * len(header.species_names)
 
     def __len__(self) -> int:

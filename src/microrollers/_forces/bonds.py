@@ -16,6 +16,7 @@ from .._schema.values import Energy, Length, Stiffness, sequence, whole
 from .built_in import BuiltIn, check_pair_memory
 from .selection import Resting, checked_indices, selected
 from .suspension import Suspension
+from .welds import Welds
 
 _STRAIGHT = math.cos(math.radians(25))
 
@@ -25,6 +26,9 @@ class Bonds(Resting):
 
     They join the listed `pairs`, or the particles that start `within` a distance of each other,
     or else each particle to the next. Without `length`, each keeps its length at the start.
+
+    `alignment`·(1 − cos α) holds each bead as it began, against turning by α from its bond, and
+    `twist`·(1 − cos φ) resists a turn of the two beads by φ against each other about the bond.
     """
 
     rivals = (("species", "indices", "pairs"), ("pairs", "within"))
@@ -32,6 +36,8 @@ class Bonds(Resting):
     stiffness: Stiffness
     length: Length | None = None
     bending: Energy = 0.0
+    alignment: Energy | None = None
+    twist: Energy | None = None
     pairs: (
         Annotated[tuple[tuple[int, int], ...], PlainValidator(sequence(sequence(whole(0), 2)))]
         | None
@@ -45,7 +51,14 @@ class Bonds(Resting):
             if pair[0] == pair[1] or frozenset(pair) in seen:
                 raise refusal("pairs", f"{list(pair)} is repeated or joins a particle to itself.")
             seen.add(frozenset(pair))
+        if self.twist and not self.alignment:
+            cause = "it is about axes that the beads carry, and nothing keeps those along the bond"
+            raise refusal("twist", f"{cause}. Give an alignment too.")
         return self
+
+    @property
+    def _holds_orientations(self) -> bool:
+        return bool(self.alignment)
 
 
 class BondNetwork(BuiltIn):
@@ -62,14 +75,22 @@ class BondNetwork(BuiltIn):
         distances = np.linalg.norm(vectors, axis=1)
         self.lengths = distances if table.length is None else np.full(len(ends), table.length)
         self._joints: Ints = np.empty((0, 3), dtype=np.int64)
+        self._welds, tangents = None, vectors / distances[:, None]
         if table.bending:
-            self._joints = _joints(ends, vectors / distances[:, None], table.within is not None)
+            self._joints = _joints(ends, tangents, table.within is not None)
+        if table.alignment:
+            self._welds = Welds(
+                ends, tangents, rest.orientations, table.alignment, table.twist or 0.0
+            )
 
     def __call__(self, state: State) -> Floats:
         ends, table = self._ends, self._table
         vectors = state.positions[ends[:, 1]] - state.positions[ends[:, 0]] + self._shifts
         gradients = _gradients(vectors, self.lengths, table.stiffness, self._joints, table.bending)
-        return _loads(len(state.positions), ends, gradients)
+        loads = _loads(len(state.positions), ends, gradients)
+        if self._welds is not None:
+            self._welds.add(loads, state.orientations, vectors)
+        return loads
 
     def relaxation_rates(self) -> dict[str, float]:
         """The shortest wave on a chain is the stiffest."""
@@ -77,9 +98,16 @@ class BondNetwork(BuiltIn):
         radius = suspension.radii[self._ends].min()
         length = table.length or 2.1 * radius
         closing = suspension.pair_mobility(length - 2 * radius, radius)
+        sideways = suspension.sideways_mobility(radius) / length**2
+        turning, bonds = (
+            1 / suspension.rotational_drag(radius),
+            np.bincount(self._ends.ravel()).max(),
+        )
         return {
             "bonds' stretching": 2 * table.stiffness * closing,
-            "bonds' bending": 8 * table.bending / length**2 * suspension.sideways_mobility(radius),
+            "bonds' bending": 8 * table.bending * sideways,
+            "bonds' alignment": bonds * (table.alignment or 0) * (turning + 4 * sideways),
+            "bonds' twist": 2 * bonds * (table.twist or 0) * turning,
         }
 
 

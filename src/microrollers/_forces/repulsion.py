@@ -8,21 +8,18 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from .._core.bodies import Bodies
-from .._core.domain import Domain, Walls, distance_from, normal_of
+from .._core.domain import Domain
 from .._core.state import State
-from .._numerics.arrays import Floats, Ints
-from .._numerics.box import Periods
+from .._numerics.arrays import Floats
 from .._numerics.formulas import Real
-from .._numerics.jit import compiled, inlined
-from .._numerics.neighbours import FEW, separation
-from .._numerics.vectors import Vector, dot, vector_at
 from .._schema.table import Table
 from .._schema.values import Energy, Length, between
 from .built_in import BuiltIn
+from .central import FIRST, SECOND, Central
 from .suspension import Suspension
 
 # Past this many ranges a force is below 2e-9 of its value at contact, and is dropped.
-_RANGES = 20
+RANGES = 20
 # The least δ of a blob. No lubrication slows its approach, so a steeper force needs tiny steps.
 _BLOB_DELTA = 0.15
 
@@ -98,13 +95,40 @@ def contact_radii(contact: Contact, bodies: Bodies) -> Floats:
 
 def repulsions(contact: Contact, tables: Sequence[Table]) -> Terms:
     strength, at_wall = contact_strengths(contact)
-    pairs = [Exponential(strength, 0.0, contact_range(contact, 0.5), 1 - contact.delta)]
-    wall = [Exponential(at_wall, 0.0, contact_range(contact, 1.0), 1 - contact.delta)]
-    for table in tables:
-        if isinstance(table, SoftRepulsion):
-            pairs += [Exponential(table.strength, table.range)] * (table.between != "wall")
-            wall += [Exponential(table.strength, table.range)] * (table.between != "pairs")
-    return Terms(*([term for term in terms if term.strength] for terms in (pairs, wall)))
+    pairs = Exponential(strength, 0.0, contact_range(contact, 0.5), 1 - contact.delta)
+    wall = Exponential(at_wall, 0.0, contact_range(contact, 1.0), 1 - contact.delta)
+    soft = soft_repulsions(tables)
+    return Terms([pairs] * bool(strength) + soft.pairs, [wall] * bool(at_wall) + soft.wall)
+
+
+def soft_repulsions(tables: Sequence[Table]) -> Terms:
+    soft = [table for table in tables if isinstance(table, SoftRepulsion) and table.strength]
+    return Terms(
+        [Exponential(table.strength, table.range) for table in soft if table.between != "wall"],
+        [Exponential(table.strength, table.range) for table in soft if table.between != "pairs"],
+    )
+
+
+class _Exponentials(NamedTuple):
+    """A `Law` of the parts' `contact_radii`."""
+
+    terms: Floats
+
+    def push(self, gap: float, a: float, b: float) -> float:
+        terms, total = self.terms, 0.0
+        for k in range(len(terms)):
+            reach = terms[k, 1] + terms[k, 2] * (a + b)
+            depth = ((terms[k, 3] - 1) * (a + b) - gap) / reach
+            if depth > -RANGES:
+                total += terms[k, 0] / reach * math.exp(min(depth, 0.0))
+        return total
+
+
+class Pressing(NamedTuple):
+    """Forces that press surfaces together, and so make their repulsion stiffer."""
+
+    pairs: float
+    wall: float  # besides the weight
 
 
 class Repulsion(BuiltIn):
@@ -121,40 +145,43 @@ class Repulsion(BuiltIn):
         contact: Contact,
         suspension: Suspension,
         domain: Domain,
-        attraction: float,
+        pressing: Pressing,
     ) -> None:
-        """The `attraction` that presses pairs together makes their repulsion stiffer."""
-        self.terms, self._suspension, self._attraction = terms, suspension, attraction
-        self._pairs, self._wall = (np.array(each, np.float64).reshape(-1, 4) for each in terms)
+        self.terms, self._suspension, self._pressing = terms, suspension, pressing
+        self._pairs, self._wall = (_Exponentials(np.array(t, float).reshape(-1, 4)) for t in terms)
         self._walls, self._bodies = domain.walls, suspension.bodies
-        self.sizes = np.column_stack([self._bodies.radii, contact_radii(contact, self._bodies)])
-        touching, soft = 2 * self.sizes.T
-        gaps = [(term.onset - 1) * soft + _RANGES * term.range(soft) for term in terms.pairs]
-        self.cutoffs = touching + np.max([0 * soft, *gaps], axis=0)
-        few = self._bodies.plain and len(touching) <= FEW
-        self._try_all = few and 2 * self.cutoffs.max() <= min(domain.box)
+        soft = 2 * contact_radii(contact, self._bodies)
+        gaps = [(term.onset - 1) * soft + RANGES * term.range(soft) for term in terms.pairs]
+        self.cutoffs = 2 * self._bodies.radii + np.max([0 * soft, *gaps], axis=0)
+        everyone, self._reaches = np.full(len(soft), FIRST | SECOND), np.full(len(soft), math.inf)
+        self._central = Central(self._bodies, domain.box, soft / 2, everyone, self.cutoffs)
+        self.sizes = self._central.sizes
 
     def __call__(self, state: State) -> Floats:
-        parts, sizes = state._parts, self.sizes
-        loads = _wall_loads(parts.positions, sizes, self._walls, self._wall)
-        if self._try_all:
-            _add_all_pairs(loads, parts.positions, sizes, state.box, self.cutoffs, self._pairs)
-        elif len(self._pairs):
-            _add_listed_pairs(loads, *parts.pairs(self.cutoffs), sizes, self._pairs)
+        parts, loads = state._parts, np.zeros((len(self.sizes), 6))
+        for wall in self._walls:
+            self._central.add_wall(loads, parts, self._wall, wall, self._reaches)
+        if self.terms.pairs:
+            self._central.add_pairs(loads, parts, self._pairs)
         return self._bodies.total(state.orientations, loads)
 
     def relaxation_rates(self) -> dict[str, float]:
         """The stiffest contacts are those of the smallest, largest or heaviest, or of blobs."""
         suspension, bodies = self._suspension, self._bodies
         soft, blobs = bodies.reduced(np.minimum, self.sizes[:, 1]), bodies.blobs[bodies.first[:-1]]
-        moving, weights = np.flatnonzero(suspension.moving), suspension.sinking
+        moving, weights = (
+            np.flatnonzero(suspension.moving),
+            suspension.resting + self._pressing.wall,
+        )
         wall = pairs = 0.0
         for i in moving[[each[moving].argmax() for each in (-soft, soft, weights, blobs)]]:
             a, medium = suspension.radii[i], suspension
             if blobs[i]:
                 medium = replace(suspension, lubrication="none")
             wall = max(wall, _rate(self.terms.wall, medium.wall_mobility, a, soft[i], weights[i]))
-            rate = _rate(self.terms.pairs, medium.pair_mobility, a, 2 * soft[i], self._attraction)
+            rate = _rate(
+                self.terms.pairs, medium.pair_mobility, a, 2 * soft[i], self._pressing.pairs
+            )
             pairs = max(pairs, rate)
         return {"repulsion from the wall": wall, "pair repulsion": pairs * (len(soft) > 1)}
 
@@ -189,60 +216,3 @@ def _rate(
         forces[0] = min(forces[0] + excess, term.strength / reach)
         rates.append((forces / reach * mobility(gaps, radius)).max())
     return max(rates)
-
-
-@inlined
-def _push(gap: float, soft: float, terms: Floats) -> float:
-    total = 0.0
-    for k in range(len(terms)):
-        reach = terms[k, 1] + terms[k, 2] * soft
-        depth = ((terms[k, 3] - 1) * soft - gap) / reach
-        if depth > -_RANGES:
-            total += terms[k, 0] / reach * math.exp(min(depth, 0.0))
-    return total
-
-
-@compiled
-def _wall_loads(positions: Floats, sizes: Floats, walls: Walls, terms: Floats) -> Floats:
-    loads = np.zeros((len(positions), 6))
-    for i in range(len(positions)):
-        for wall in walls:
-            push = _push(distance_from(wall, positions[i, 2]) - sizes[i, 0], sizes[i, 1], terms)
-            loads[i, 2] += push * normal_of(wall)[2]
-    return loads
-
-
-@compiled
-def _add_listed_pairs(
-    loads: Floats,
-    first: Ints,
-    second: Ints,
-    vectors: Floats,
-    distance: Floats,
-    sizes: Floats,
-    terms: Floats,
-) -> None:
-    for p in range(len(first)):
-        _add_pair(loads, first[p], second[p], vector_at(vectors, p, 0), distance[p], sizes, terms)
-
-
-@compiled
-def _add_all_pairs(
-    loads: Floats, positions: Floats, sizes: Floats, box: Periods, cutoffs: Floats, terms: Floats
-) -> None:
-    for j in range(len(positions)):
-        for i in range(j):
-            vector = separation(positions, box, i, j)
-            if 4 * dot(vector, vector) < (cutoffs[i] + cutoffs[j]) ** 2:
-                _add_pair(loads, i, j, vector, math.sqrt(dot(vector, vector)), sizes, terms)
-
-
-@inlined
-def _add_pair(
-    loads: Floats, i: int, j: int, vector: Vector, distance: float, sizes: Floats, terms: Floats
-) -> None:
-    gap = distance - (sizes[i, 0] + sizes[j, 0])
-    push = _push(gap, sizes[i, 1] + sizes[j, 1], terms) / distance
-    for axis in range(3):
-        loads[i, axis] -= push * vector[axis]
-        loads[j, axis] += push * vector[axis]

@@ -5,9 +5,9 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import PlainValidator
 
-from .._numerics.arrays import Ints
+from .._numerics.arrays import Ints, Mask
 from .._schema.table import Key, Rivals, Table, refusal, suggestion
-from .._schema.values import Indices, Rows, brief, checked_file_or_positions
+from .._schema.values import Indices, Rows, brief, checked_file_or_poses
 from .suspension import Suspension
 
 
@@ -18,29 +18,41 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(names)
 
 
+Names = Annotated[tuple[str, ...], PlainValidator(_names)]
+
+
 class Selective(Table):
     """A force on all particles, or only on the given `species` or `indices`."""
 
     rivals: ClassVar[Rivals] = (("species", "indices"),)
-    species: Annotated[tuple[str, ...], PlainValidator(_names)] | None = None
+    species: Names | None = None
     indices: Indices | None = None
 
 
 class Resting(Selective):
     """A force that is set up from positions: those of the start, or `rest`, a file or rows."""
 
-    rest: Annotated[str | Rows, PlainValidator(checked_file_or_positions)] | None = None
+    rest: Annotated[str | Rows, PlainValidator(checked_file_or_poses)] | None = None
+
+    @property
+    def _holds_orientations(self) -> bool:
+        """Whether it is set up from those too."""
+        return False
 
 
 def selected(table: Selective, suspension: Suspension) -> Ints:
-    names = suspension.names
     if table.indices is not None:
         return checked_indices(table.indices, len(suspension.species), "indices")
-    for name in table.species or ():
+    return np.flatnonzero(named(table.species, suspension, "species")[suspension.species])
+
+
+def named(chosen: tuple[str, ...] | None, suspension: Suspension, key: str) -> Mask:
+    """Which species these are; None stands for all."""
+    names = suspension.names
+    for name in chosen or ():
         if name not in names:
-            raise refusal("species", f"there is no species {name!r}. {suggestion(name, names)}")
-    chosen = [names.index(name) for name in table.species or names]
-    return np.flatnonzero(np.isin(suspension.species, chosen))
+            raise refusal(key, f"there is no species {name!r}. {suggestion(name, names)}")
+    return np.array([chosen is None or name in chosen for name in names])
 
 
 def checked_indices(indices: Any, count: int, key: str | Key) -> Ints:

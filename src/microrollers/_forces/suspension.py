@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.bodies import Bodies
+from .._core.domain import Walls
 from .._hydrodynamics.lubrication.resistance import SMALLEST_GAP
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.formulas import Real
@@ -38,6 +39,7 @@ class Suspension:
     viscosity: float
     kT: float
     lubrication: str
+    walls: Walls
 
     @property
     def species(self) -> Ints:
@@ -51,6 +53,11 @@ class Suspension:
     def sinking(self) -> Floats:
         """The part of each weight that pulls towards the floor."""
         return -self.down[2] * self.weights
+
+    @property
+    def resting(self) -> Floats:
+        """The part of each weight that pulls towards a wall; negative if there is none that way."""
+        return self.sinking if len(self.walls) == 1 else np.abs(self.sinking)
 
     @property
     def moving(self) -> Mask:

@@ -1,5 +1,6 @@
 """The public choice of fluid, box and numerical method."""
 
+import math
 import numbers
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, get_args
@@ -7,15 +8,15 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.domain import Domain
+from .._core.domain import Domain, beyond, walls_for
 from .._core.spheres import MAX_RATIO, Spheres, check_radii, part_of
 from .._errors import InputError
 from .._numerics.arrays import Ints, checked_array, checked_positive
-from .._numerics.box import checked_box
+from .._numerics.box import OPEN, checked_box
 from .._numerics.neighbours import neighbour_pairs
-from .kernels.one_wall import OneWall
 from .lubrication.graph import PAIR_CUTOFF
 from .mobility import Mobility
+from .sums.cell import cell_for
 from .sums.choice import FarField
 
 Lubrication = Literal["full", "wall", "none"]
@@ -23,12 +24,16 @@ Summation = Literal["auto", "direct", "grid"]
 Preconditioning = Literal["dilu", "none", "p1", "p2"]
 
 _CHOICES = {"lubrication": Lubrication, "method": Summation, "preconditioner": Preconditioning}
+THINNEST = 2.1  # radii, from the floor to a ceiling
+WHY_ALL_IMAGES = (
+    "under a ceiling, where the flow of a few shells of images is far off. Leave it out."
+)
 _COINCIDENT = 1e-9  # radii
 
 
 @dataclass(frozen=True)
 class Hydrodynamics:
-    """Spheres in a viscous fluid above a no-slip wall at z = 0.
+    """Spheres in a viscous fluid above a no-slip wall at z = 0, and perhaps below another.
 
     Args:
         radius: Of every sphere, unless `at` is given `radii`.
@@ -44,6 +49,9 @@ class Hydrodynamics:
         tolerance: The relative residual at which solves and square roots stop. Square roots
             never stop above 0.02.
         preconditioner: "dilu", the paper's "p1" or "p2", or "none".
+        ceiling: The height of a second wall, at least 2.1 of the largest radii.
+        sealed: Whether no net flux passes through a box that is periodic along both axes, under
+            a ceiling. Otherwise its ends are open, and there is no mean gradient of pressure.
     """
 
     radius: float = 1.0
@@ -56,6 +64,8 @@ class Hydrodynamics:
     tolerance: float = 1e-4
     _: KW_ONLY
     preconditioner: str = "dilu"
+    ceiling: float | None = None
+    sealed: bool = False
     _domain: Domain = field(init=False, repr=False, compare=False)
     _sums: FarField = field(init=False, repr=False, compare=False)
 
@@ -74,9 +84,9 @@ class Hydrodynamics:
             raise InputError(
                 f"images must be a whole number of shells from 0, or None for all, not {images!r}."
             )
-        object.__setattr__(self, "_domain", Domain(checked_box(self.box)))
+        object.__setattr__(self, "_domain", self._checked_domain())
         self._check_box(radius)
-        sums = FarField(OneWall(), images, self.method, accuracy, tolerance)
+        sums = FarField(cell_for, images, self.method, accuracy, tolerance)
         object.__setattr__(self, "_sums", sums)
 
     def at(self, positions: ArrayLike, radii: ArrayLike | None = None) -> Mobility:
@@ -92,7 +102,24 @@ class Hydrodynamics:
         self._check_box(spheres.radii.max())
         return Mobility(self, spheres)
 
+    def _checked_domain(self) -> Domain:
+        box, ceiling = checked_box(self.box), self.ceiling
+        if not isinstance(self.sealed, bool | np.bool_):
+            raise InputError(f"sealed must be True or False, not {self.sealed!r}.")
+        if ceiling is None or ceiling == math.inf:
+            if self.sealed:
+                raise InputError("Only a cell with a ceiling can be sealed. Give its height.")
+            return Domain(box)
+        if self.images is not None and box != OPEN:
+            raise InputError(f"images cannot be set {WHY_ALL_IMAGES}")
+        return Domain(box, walls_for(checked_positive(ceiling, "ceiling")), bool(self.sealed))
+
     def _check_box(self, radius: float) -> None:
+        if (ceiling := self._domain.ceiling) < THINNEST * radius * (1 - 1e-12):
+            raise InputError(
+                f"The ceiling is too low: {ceiling:g} is less than {THINNEST} times the largest "
+                f"radius. Make it at least {THINNEST * radius:g}."
+            )
         box, least = self._domain.box, 2 * PAIR_CUTOFF * radius
         if self.lubrication == "full" and min(box) < least * (1 - 1e-12):
             raise InputError(
@@ -109,7 +136,7 @@ def check_spheres(domain: Domain, spheres: Spheres, owners: Ints) -> None:
     clearances = domain.clearances(centres)
     if clearances[lowest := int(clearances.argmin())] <= 0:
         raise InputError(
-            f"Particle {owners[lowest]} has a centre at or below the wall "
+            f"Particle {owners[lowest]} has a centre at or {beyond(centres[lowest, 2])} "
             f"({part_of(owners, lowest) and 'a part is at '}z = {centres[lowest, 2]:g}). "
             "Heights are measured from the wall, so a resting sphere has z = radius."
         )

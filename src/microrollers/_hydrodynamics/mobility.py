@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.domain import beyond
 from .._core.spheres import Spheres
 from .._errors import InputError, SimulationError
 from .._numerics.arrays import Floats, Mask, checked_array
 from .._numerics.krylov import norm
 from .._numerics.threads.sharing import single_threaded_blas
 from .geometry import Geometry
+from .kernels.profile import Profile
 from .solvers.common import Solution
 from .solvers.dense import DenseSolver
 from .solvers.iterative import IterativeSolver
@@ -28,8 +30,8 @@ PROBE = 1e-3
 SLOPE = 0.1
 
 
-class Drift(NamedTuple):
-    """What a corrector needs, times 2kT, for the thermal drift that the predictor does not give."""
+class Sources(NamedTuple):
+    """What a solve is given for some effect: a slip of the parts, and loads on the particles."""
 
     slip: Floats
     loads: Floats | None = None
@@ -82,19 +84,20 @@ class Mobility:
             return _finite(self._solve(np.zeros_like(slip), slip).velocities)
 
     def flow(self, loads: ArrayLike, points: ArrayLike) -> Floats:
-        """The fluid's velocity (m, 3) at points (m, 3) on or above the wall.
+        """The fluid's velocity (m, 3) at points (m, 3) in the fluid or on a wall.
 
         The sources are the loads that reach the fluid, M⁻¹U. The flow is that of the far field:
-        it is zero on the wall, but does not resolve the gaps between close surfaces.
+        it is zero on the walls, but does not resolve the gaps between close surfaces.
         """
         loads, points = self._checked(loads), checked_array(points, "points", (None, 3))
         if not len(points):
             return points
-        clearances = self._hydrodynamics._domain.clearances(points)
+        domain = self._hydrodynamics._domain
+        clearances = domain.clearances(points)
         if clearances[lowest := int(clearances.argmin())] < 0:
-            raise InputError(
-                f"Point {lowest} is below the wall, at z = {points[lowest, 2]:g}. Give z ≥ 0."
-            )
+            z = points[lowest, 2]
+            bound = "z ≥ 0" if z < 0 else f"z ≤ {domain.ceiling:g}"
+            raise InputError(f"Point {lowest} is {beyond(z)}, at z = {z:g}. Give {bound}.")
         return _finite(self._flow(loads, None, points))
 
     # The package calls the methods below, which check nothing.
@@ -102,7 +105,7 @@ class Mobility:
     def _flow(self, loads: Floats, slip: Floats | None, points: Floats) -> Floats:
         geometry = self._geometry
         with single_threaded_blas():
-            sources = geometry.sites, geometry.domain.box, self._carried(loads, slip)
+            sources = geometry.sites, geometry.domain, self._carried(loads, slip)
         return self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
 
     def _far_field(self, loads: Floats, rough: bool = False) -> Floats:
@@ -131,15 +134,25 @@ class Mobility:
             constraint_loads = geometry.unsorted(constraint_loads, 1.0, 1)
         return Solution(geometry.unsorted(velocities, 1 / drag, -1), constraint_loads, residuals)
 
+    def _ambient(self, flow: Profile) -> Sources:
+        """U∞ and F∞ of a background flow."""
+        geometry, (positions, radii) = self._geometry, self._spheres
+        slip = flow.velocities(positions[:, 2], radii)
+        if self._hydrodynamics.lubrication == "none":
+            return Sources(slip)
+        loads = self._solver.ambient_loads(flow.scaled(geometry.unit, self._drag))
+        return Sources(slip, geometry.unsorted(loads, 1.0, 1))
+
     def _random_slip(self, rng: np.random.Generator, amplitude: float = 1.0) -> Floats:
         """A slip that gives velocities with amplitude² times the mobility as their covariance."""
         slip = self._solver.random_slip(rng)
         return self._geometry.unsorted(slip, amplitude / math.sqrt(self._drag), -1)
 
-    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Drift:
+    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Sources:
         """A slip whose mean is the far field's share of the mobility's divergence.
 
-        That is ∂·M when all particles are free. Their own blocks miss particles that overlap
+        Times 2kT, it is what a corrector needs for the drift that the predictor does not give.
+        It is ∂·M when all particles are free. Their own blocks miss particles that overlap
         a wall, so those are probed by a random finite difference. With fixed particles, the
         forces that hold them also act through ∂M, so all the free ones are probed.
         """
@@ -147,7 +160,7 @@ class Mobility:
         probed = fluid._domain.clearances(positions) < radii if fixed is None else ~fixed
         slip = np.zeros((self._count, 6))
         if fixed is None:
-            own = fluid._sums.divergence(geometry.sites, geometry.domain.box)
+            own = fluid._sums.divergence(geometry.sites, geometry.domain)
             slip[geometry.order, 2] = own / (self._drag * geometry.unit)
         if count := np.count_nonzero(probed):
             slip[probed] = 0
@@ -163,7 +176,7 @@ class Mobility:
             # An overlap's term is short-ranged, and a rough product is exact at short range.
             after, rough = shifted(1.0), fixed is None
             slip += (after._far_field(loads, rough) - self._far_field(loads, rough)) / PROBE
-        return Drift(slip)
+        return Sources(slip)
 
     def _probe(
         self, rng: np.random.Generator, fixed: Mask | None

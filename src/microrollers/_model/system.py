@@ -14,16 +14,17 @@ from .._core.overlap import Overlap, deepest_overlap, overlapping
 from .._core.state import Force, Slip, State
 from .._errors import InputError, SimulationError
 from .._forces.built_in import BuiltIn, check_pair_memory
-from .._forces.dipoles import contact_attraction
 from .._forces.drives import Drives
 from .._forces.gravity import Weight
 from .._forces.kinds import BUILDERS
+from .._forces.potentials.force import Potentials
 from .._forces.repulsion import Repulsion, repulsions
 from .._forces.suspension import Suspension
 from .._forces.traps import HeightSprings, height_springs
 from .._hydrodynamics.bodies.mobility import mobility_of
 from .._hydrodynamics.costs import estimate
-from .._hydrodynamics.hydrodynamics import Hydrodynamics
+from .._hydrodynamics.hydrodynamics import THINNEST, Hydrodynamics
+from .._hydrodynamics.kernels.profile import Profile
 from .._hydrodynamics.mobility import Mobility
 from .._machine.memory import check_memory
 from .._numerics.arrays import Floats, Mask
@@ -33,6 +34,7 @@ from .._settings.root import Settings
 from .._starts.assemble import box_of, starting_state
 from .._starts.roster import Roster, call_roster
 from .contact import default_contact
+from .loads import outer_load, pressing_loads, steady_pressing
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class System:
     Attributes:
         forces: The built-in ones. The `Repulsion` is the first.
         drive: The `Driving` in a state.
-        slips: Velocities that come from no load, such as those of a flow or of swimming.
+        slips: Velocities that come from no load, such as those of swimming.
         default_contact: Whether the contact strength was left to us, and so may be raised.
     """
 
@@ -90,7 +92,7 @@ class System:
         return self.suspension.fixed if self.suspension.fixed.any() else None
 
     def under(self, settings: Settings) -> "System":
-        """The same particles under another drive, field or contact."""
+        """The same particles under another drive, field, flow or contact."""
         roster = replace(self.roster, settings=settings)
         forces, drive = _forces(roster, self.domain, self.start)
         return replace(self, roster=roster, forces=forces, drive=drive)
@@ -167,14 +169,30 @@ def hydrodynamics_of(roster: Roster, box: Periods) -> Hydrodynamics:
     if bodies.blobs.all():
         options["lubrication"] = "none"
     largest_bead = bodies.radii[~bodies.blobs].max(initial=bodies.radii.min())
+    if (ceiling := settings.ceiling) is not None:
+        options |= {"ceiling": ceiling.height, "sealed": ceiling.sealed}
+        if ceiling.height < (least := THINNEST * bodies.radii.max()) * (1 - 1e-12):
+            cause = f"{ceiling.height:g} is less than {THINNEST} times the largest radius"
+            raise refusal(("ceiling", "height"), f"{cause}. Make it at least {least:g}.")
     return Hydrodynamics(largest_bead, settings.fluid.viscosity, box, **options)
+
+
+def unloaded(
+    slips: Sequence[Slip], flow: Profile | None, mobility: Mobility, state: State
+) -> tuple[Floats | None, Floats | None]:
+    """The slip and the loads that stand for all that moves particles without any force."""
+    parts, loads = [slip(state) for slip in slips], None
+    if flow is not None:
+        carrying, loads = mobility._ambient(flow)
+        parts.append(carrying)
+    return np.sum(parts, axis=0) if parts else None, loads
 
 
 def _forces(roster: Roster, domain: Domain, start: State) -> tuple[tuple[BuiltIn, ...], Drives]:
     settings, suspension = roster.settings, roster.suspension
     terms = repulsions(settings.contact, settings.forces)
-    attraction = contact_attraction(settings.dipoles, suspension)
-    repulsion = Repulsion(terms, settings.contact, suspension, domain, attraction)
+    loads = pressing_loads(roster)
+    repulsion = Repulsion(terms, settings.contact, suspension, domain, steady_pressing(loads))
     check_pair_memory(start._parts, float(repulsion.cutoffs.mean()), "The soft repulsion")
     forces: list[BuiltIn] = [repulsion]
     if suspension.weights.any():
@@ -182,9 +200,13 @@ def _forces(roster: Roster, domain: Domain, start: State) -> tuple[tuple[BuiltIn
     stiffness, height = height_springs(settings.forces, suspension)
     if stiffness.any():
         forces.append(HeightSprings(stiffness, height, suspension))
+    if roster.landscape.interactions:
+        forces.append(Potentials(roster.landscape, suspension, start, outer_load(loads)))
     for k, table in enumerate(settings.forces):
         if builder := BUILDERS.get(type(table)):
-            rest = start.moved(roster.rests.get(k, start.positions), start.orientations, start.time)
+            rows = roster.rests.get(k, start.positions)
+            orientations = rows[:, 3:].copy() if rows.shape[1] > 3 else start.orientations
+            rest = start.moved(rows[:, :3].copy(), orientations, start.time)
             with under("forces", k):
                 forces.append(builder(table, suspension, rest))
     return tuple(forces), Drives(roster.drives(), suspension)

@@ -55,8 +55,9 @@ class Description:
             table.pop("frame", None)
             self.starts[table["file"]] = (Path(batch.table.file), start)
             digests[".".join(map(str, (*batch.key, "file")))] = _digest(start)
-        for k, positions in system.roster.rests.items():
-            table, rest = self.tables["forces"][k], Start(positions, None, None)
+        for k, rows in system.roster.rests.items():
+            table = self.tables["forces"][k]
+            rest = Start(rows[:, :3], rows[:, 3:] if rows.shape[1] > 3 else None, None)
             source = Path(table["rest"]) if isinstance(table["rest"], str) else None
             table["rest"] = f"{SAVED_REST}-{k}{start_suffix(rest)}"
             self.starts[table["rest"]] = (source, rest)

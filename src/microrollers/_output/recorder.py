@@ -35,8 +35,10 @@ class Recorder:
         self._permissions = resume, overwrite
         self._interval = system.settings.run.checkpoint_seconds
         self._sources = {name: path for name, (path, _) in self.description.starts.items() if path}
-        resting = any(isinstance(force, Resting) for force in system.settings.forces)
+        resting = [force for force in system.settings.forces if isinstance(force, Resting)]
         self._start = system.start.positions if resting else None
+        if any(force._holds_orientations for force in resting):
+            self._start = np.hstack([system.start.positions, system.start.orientations])
         self._last_step, self._steered, self._log_columns = 0, False, len(COLUMNS)
         self._stamp = folder.first_stamp
         self._writer: GsdWriter | None = None

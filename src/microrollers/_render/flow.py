@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from .._core.state import total_slip
 from .._errors import InputError
 from .._files.frames import Frame
 from .._files.trajectory import Trajectory
 from .._hydrodynamics.bodies.mobility import mobility_of
-from .._model.system import hydrodynamics_of
+from .._model.system import hydrodynamics_of, unloaded
 from .._numerics.arrays import Floats
 from .._starts.roster import recorded_roster
 from .views import View
@@ -37,7 +36,7 @@ class Section(NamedTuple):
 
 
 class Flow:
-    """The flow that a frame's recorded loads and its slip drive, without its Brownian part."""
+    """The background, and what a frame's recorded loads and slip add to it, without noise."""
 
     def __init__(self, run: Trajectory, frame: Frame) -> None:
         if run.settings is None or frame.loads is None:
@@ -46,7 +45,9 @@ class Flow:
         hydrodynamics, bodies = hydrodynamics_of(roster, run.box), roster.bodies
         self._mobility = mobility_of(hydrodynamics, bodies, frame.positions, frame.orientations)
         state = run._state(frame.positions, frame.orientations, frame.time)
-        self._loads, self._slip = frame.loads, total_slip(roster.slips, state)
+        self._background = roster.settings._flow_at(frame.time)
+        self._slip, ambient = unloaded(roster.slips, self._background, self._mobility, state)
+        self._loads = frame.loads if ambient is None else frame.loads + ambient
 
     def section(self, view: View, window: Floats, through: Floats) -> Section:
         """In the plane of the view's axes through a point."""
@@ -57,6 +58,8 @@ class Flow:
         points = np.tile(through, (len(y), len(x), 1))
         points[..., axes] = np.stack(np.meshgrid(x, y), axis=2)
         velocity = self._mobility._flow(self._loads, self._slip, points.reshape(-1, 3))
+        if self._background is not None:
+            velocity += self._background.velocities(points[..., 2].ravel(), 0.0)[:, :3]
         return Section(x, y, velocity.reshape(points.shape)[..., axes])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCALE_FRAMES = 8
+_TALLEST_CELL = 3  # times the height that the particles need
 _SLICE = 2.0  # radii on either side of a vertical section of the flow
 
 
@@ -55,6 +57,9 @@ class Scene:
         self.figure, self._panels, self._keys = lay_out(
             self._views, self._window, look.width, 1 + look.flow
         )
+        for axes, view in zip(self._panels, self._views, strict=True):
+            if view.axes[1] == 2 and self._window[2, 1] == run.ceiling:
+                axes.spines["top"].set_linewidth(2)
         self._colouring.draw_key(self._keys[0])
         self._speeds: ScalarMappable | None = None
 
@@ -85,6 +90,10 @@ class Scene:
             window[:2] = np.reshape(self._look.window, (2, 2))
         # Tall enough for an axis, even where spheres are specks.
         window[2, 1] = max(window[2, 1], np.ptp(window[:2], axis=1).max() / 20)
+        # A cell is shown whole, unless that would make its particles a thin line.
+        ceiling = self._run.ceiling or math.inf
+        if ceiling < _TALLEST_CELL * window[2, 1] or (self._look.flow and self._run.ceiling):
+            window[2, 1] = ceiling
         return window
 
     def _section_point(self, frame: Frame, window: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -66,6 +67,13 @@ def largest(setting: float | Schedule) -> float:
     return max(map(abs, setting.values)) if isinstance(setting, Schedule) else abs(setting)
 
 
+def longest(setting: Vector | Schedule) -> float:
+    """The same for a vector."""
+    return max(
+        math.hypot(*v) for v in (setting.values if isinstance(setting, Schedule) else [setting])
+    )
+
+
 def _split(schedule: Schedule, time: float) -> tuple[float, float]:
     """Whole periods, and the time left over."""
     if schedule.period is None:
@@ -99,14 +107,14 @@ def _constant_or_schedule(check_value: Callable[[Any], Any]) -> Callable[[Any], 
     return check
 
 
-def _axis(value: Any) -> Any:
-    axis = _constant_or_schedule(direction(3))(value)
+def _direction(length: int, value: Any) -> Any:
+    axis = _constant_or_schedule(direction(length))(value)
     if isinstance(axis, Schedule) and axis.interpolation == "linear":
         for a, b in itertools.pairwise(axis.values):
             if np.dot(a, b) < (1e-9 - 1) * np.linalg.norm(a) * np.linalg.norm(b):
                 raise ValueError(
                     f"a ramp from {list(a)} to {list(b)} passes through zero. "
-                    "Ramp the frequency instead, or add a direction in between"
+                    "Ramp the frequency or speed instead, or add a direction in between"
                 )
     return axis
 
@@ -115,7 +123,18 @@ def _scheduled(dimension: units.Dimension) -> PlainValidator:
     return PlainValidator(_constant_or_schedule(number(dimension)))
 
 
-Axis = Annotated[Vector | Schedule, PlainValidator(_axis)]
+def _scheduled_vector(dimension: units.Dimension) -> PlainValidator:
+    return PlainValidator(_constant_or_schedule(sequence(number(dimension), 3)))
+
+
+Axis = Annotated[Vector | Schedule, PlainValidator(lambda value: _direction(3, value))]
+Heading = Annotated[
+    tuple[float, float] | Schedule, PlainValidator(lambda value: _direction(2, value))
+]
+Rate = Annotated[float | Schedule, _scheduled(units.RATE)]
+Speed = Annotated[float | Schedule, _scheduled(units.SPEED)]
 Frequency = Annotated[float | Schedule, _scheduled(units.FREQUENCY)]
 Torque = Annotated[float | Schedule, _scheduled(units.TORQUE)]
 FluxDensity = Annotated[float | Schedule, _scheduled(units.FLUX_DENSITY)]
+ForceVector = Annotated[Vector | Schedule, _scheduled_vector(units.FORCE)]
+TorqueVector = Annotated[Vector | Schedule, _scheduled_vector(units.TORQUE)]

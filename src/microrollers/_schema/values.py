@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -153,8 +154,14 @@ def checked_positions(value: Any) -> Rows:
     return checked_rows(value, "positions", 3)
 
 
-def checked_file_or_positions(value: Any) -> str | Rows:
-    return checked_file(value) if isinstance(value, str | os.PathLike) else checked_positions(value)
+def checked_file_or_poses(value: Any) -> str | Rows:
+    """Rows are positions, or positions and quaternions."""
+    if isinstance(value, str | os.PathLike):
+        return checked_file(value)
+    with suppress(TypeError, LookupError):
+        if len(value[0]) == 7:
+            return checked_rows(value, "rest", 7)
+    return checked_positions(value)
 
 
 def brief(value: Any) -> str:
@@ -166,6 +173,7 @@ def brief(value: Any) -> str:
 Vector = tuple[float, float, float]
 Length = Annotated[float, PlainValidator(number(units.LENGTH, "positive"))]
 Energy = Annotated[float, PlainValidator(number(units.ENERGY, "not negative"))]
+SignedEnergy = Annotated[float, PlainValidator(number(units.ENERGY))]
 Stiffness = Annotated[float, PlainValidator(number(units.STIFFNESS, "not negative"))]
 Duration = Annotated[float, PlainValidator(number(units.TIME, "positive"))]
 Degrees = Annotated[float, PlainValidator(number(units.ANGLE))]

@@ -3,21 +3,32 @@
 import math
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, StrictBool, model_validator
 
+from .._core.domain import Walls, walls_for
 from .._forces.dipoles import Dipoles
 from .._forces.drives import Drive
 from .._forces.field import MagneticField
+from .._forces.flow import Flow, profile_at
 from .._forces.gravity import Gravity
 from .._forces.kinds import ForceTable
 from .._forces.repulsion import Contact
-from .._hydrodynamics.hydrodynamics import Hydrodynamics, Lubrication, Preconditioning, Summation
+from .._hydrodynamics.hydrodynamics import (
+    WHY_ALL_IMAGES,
+    Hydrodynamics,
+    Lubrication,
+    Preconditioning,
+    Summation,
+)
+from .._hydrodynamics.kernels.profile import Profile
+from .._numerics.box import OPEN
 from .._schema import units
 from .._schema.relative import SCALES, Scales
 from .._schema.table import Table, plain, refusal
 from .._schema.values import (
     Duration,
     Fraction,
+    Length,
     between,
     brief,
     number,
@@ -68,6 +79,13 @@ class Box(Table):
     area_fraction: Fraction | None = None
 
 
+class Ceiling(Table):
+    """A second wall at this `height`. If `sealed`, no net flux passes through a periodic box."""
+
+    height: Length
+    sealed: StrictBool = False
+
+
 class HydrodynamicsOptions(Table):
     """The keywords of `Hydrodynamics` that the other tables do not fix."""
 
@@ -102,6 +120,8 @@ class Settings(Table):
     fluid: Fluid
     particles: Particles
     box: Box = Box()
+    ceiling: Ceiling | None = None
+    flow: Flow | None = None
     hydrodynamics: HydrodynamicsOptions = HydrodynamicsOptions()
     contact: Contact = Contact()
     gravity: Gravity = Gravity()
@@ -131,6 +151,17 @@ class Settings(Table):
         """The entry of `forces` that makes moments interact, if there is one."""
         return next((force for force in self.forces if isinstance(force, Dipoles)), None)
 
+    @property
+    def _walls(self) -> Walls:
+        return walls_for(None if self.ceiling is None else self.ceiling.height)
+
+    @property
+    def _ceiling_height(self) -> float:
+        return math.inf if self.ceiling is None else self.ceiling.height
+
+    def _flow_at(self, time: float) -> Profile | None:
+        return None if self.flow is None else profile_at(self.flow, self._ceiling_height, time)
+
     def _with(self, table: str, **values: Any) -> Self:
         """A copy with other values in one table. They are not checked."""
         return self.model_copy(update={table: getattr(self, table).model_copy(update=values)})
@@ -144,7 +175,25 @@ class Settings(Table):
         dipoles = [k for k, force in enumerate(self.forces) if isinstance(force, Dipoles)]
         if len(dipoles) > 1:
             raise refusal(("forces", dipoles[1]), "the dipoles are listed twice. Remove one.")
+        self._check_cell()
         return self
+
+    def _check_cell(self) -> None:
+        ceiling, flow = self.ceiling, self.flow
+        periodic = self.box.area_fraction or min(self.box.size or OPEN) < math.inf
+        if ceiling and periodic and self.hydrodynamics.images is not None:
+            raise refusal(("hydrodynamics", "images"), f"it cannot be set {WHY_ALL_IMAGES}")
+        if flow and not ceiling and flow.centre_speed is not None:
+            raise refusal(("flow", "centre_speed"), "it needs a [ceiling]. Or give a shear_rate.")
+        if flow and ceiling and flow.shear_rate is not None:
+            remedy = "Give centre_speed, which is the shear rate at the walls times height/4."
+            raise refusal(
+                ("flow", "shear_rate"), f"under a ceiling the flow is a parabola. {remedy}"
+            )
+        if flow and ceiling and ceiling.sealed:
+            raise refusal(
+                ("ceiling", "sealed"), "no [flow] passes through a sealed cell. Drop one."
+            )
 
 
 def _refuse_unknown_volumes(tables: dict[str, Any]) -> None:

@@ -29,7 +29,7 @@ from .._starts.assemble import box_of
 from .._starts.roster import call_roster
 from .rest_state import inherited_keys
 
-_STEERED, _HANDED_ON = {"drive", "field"}, {"length", "centre"}
+_STEERED, _HANDED_ON = {"drive", "field", "flow"}, {"length", "centre"}
 _KEPT = (
     "a continued run keeps its particles, their sizes and its box. To change that, make a new run "
     "that starts from its folder, as particles.file."
@@ -65,8 +65,8 @@ def continued(settings: Settings, source: PathLike) -> Settings:
         tables["run"]["lacks"] = ["forces"]
     if any(getattr(settings, name) != getattr(old, name) for name in _STEERED & steering.keys()):
         log.warning(
-            f"The drive or field of {source} was steered from Python. From here on, those of the "
-            "new settings hold."
+            f"The drive, field or flow of {source} was steered from Python. From here on, those of "
+            "the new settings hold."
         )
     if settings.field is not None:
         tables["field"]["phase_degrees"] = _phase(old.field, settings, end.state.time)

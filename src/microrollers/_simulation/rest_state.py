@@ -20,7 +20,8 @@ def inherited_keys(roster: Roster, old: Settings, end: RunEnd) -> dict[int, Keys
     """What to add to the entries of the roster's forces, by their number."""
     run = end.trajectory
     start = None if end.checkpoint is None else end.checkpoint.start
-    start = run.frame(0).positions if start is None else start
+    if start is None:
+        start = np.hstack([(first := run.frame(0)).positions, first.orientations])
     rests = {k: start for k, force in enumerate(old.forces) if isinstance(force, Resting)}
     rests |= read_rests(old, len(roster))
     before = Roster(old, [], run.species, run.species_names, roster.radii, rests)
@@ -44,7 +45,7 @@ def _for_trap(roster: Roster, k: int, before: Roster, end: RunEnd) -> Keys:
             continue
         if other.centre != trap.centre and (keys or len(shared) < len(new)):
             raise _unclear(k, "only some of its particles were trapped at one centre", end)
-        rest[shared], new = before.rests[index][shared], np.setdiff1d(new, shared)
+        rest[shared], new = before.rests[index][shared, :3], np.setdiff1d(new, shared)
         keys = {"rest": rest, "centre": other.centre}
     return keys
 
@@ -56,9 +57,14 @@ def _for_bonds(roster: Roster, k: int, before: Roster, end: RunEnd) -> Keys:
     for index, other in _forerunners(bonds, roster.settings, before.settings):
         had = _pairs(before, index, before.rests[index], end)
         if (wanted := _pairs(roster, k, before.rests[index], end)) and wanted <= had:
-            return {"rest": before.rests[index], "length": bonds.length or other.length}
+            if bonds.alignment and not other.alignment:
+                raise _unclear(k, "its bonds held no orientations in the run", end)
+            rest = before.rests[index][:, : 7 if bonds.alignment else 3]
+            return {"rest": rest, "length": bonds.length or other.length}
         kept |= had
-    if bonds.length is None and kept & _pairs(roster, k, end.state.positions, end):
+    if (bonds.length is None or bonds.alignment) and kept & _pairs(
+        roster, k, end.state.positions, end
+    ):
         raise _unclear(k, "only some of its bonds were in one entry of the run", end)
     return {}
 
@@ -94,7 +100,7 @@ def _set_up(force: Resting) -> list[Any]:
 def _pairs(roster: Roster, k: int, positions: Floats, end: RunEnd) -> set[frozenset[int]]:
     bonds = roster.settings.forces[k]
     assert isinstance(bonds, Bonds)
-    state = end.trajectory._state(positions, end.state.orientations, 0)
+    state = end.trajectory._state(positions[:, :3].copy(), end.state.orientations, 0)
     with under("forces", k):
         return set(map(frozenset, bond_ends(bonds, roster.suspension, state).tolist()))
 

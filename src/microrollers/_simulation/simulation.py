@@ -55,6 +55,8 @@ class Simulation:
         fluid: TableLike,
         particles: TableLike,
         box: TableLike | None = None,
+        ceiling: TableLike | None = None,
+        flow: TableLike | None = None,
         hydrodynamics: TableLike | None = None,
         contact: TableLike | None = None,
         gravity: TableLike | None = None,
@@ -74,6 +76,8 @@ class Simulation:
             fluid=fluid,
             particles=particles,
             box=box,
+            ceiling=ceiling,
+            flow=flow,
             hydrodynamics=hydrodynamics,
             contact=contact,
             gravity=gravity,
@@ -191,7 +195,7 @@ class Simulation:
         return self._progress.overlaps.deepest
 
     def velocities(self) -> Floats:
-        """The (n, 6) velocities now, from the forces, drives and slip, without noise or drift."""
+        """The (n, 6) velocities now, from forces, drives, flow and slip, without noise or drift."""
         with compilation_notice(), single_threaded_blas():
             return Stage(self._system, self.state).velocities(None)
 
@@ -212,14 +216,16 @@ class Simulation:
         orientations: ArrayLike | None = None,
         drive: TableLike | None = None,
         field: TableLike | None = None,
+        flow: TableLike | None = None,
     ) -> None:
-        """Move the particles, or replace the drive or field. Checkpoints keep the change.
+        """Move the particles, or replace the drive, field or flow. Checkpoints keep the change.
 
         A contact strength that was left to its default is raised if the change needs that.
         """
         before = self._progress
         state = with_particles(self._system, before.state, positions, orientations)
-        self._system, changed = with_drives(self._system, plain({"drive": drive, "field": field}))
+        tables = plain({"drive": drive, "field": field, "flow": flow})
+        self._system, changed = with_drives(self._system, tables)
         overlaps = before.overlaps
         if positions is not None or orientations is not None:
             overlaps = overlaps.steered(self._system, before.state, state)
@@ -267,7 +273,7 @@ class Simulation:
         if self.retries > retries:
             log.warning(
                 f"Steps were retried in smaller ones {self.retries - retries} times, because a "
-                "particle crossed the wall or moved too far. A smaller run.dt avoids that."
+                "particle crossed a wall or moved too far. A smaller run.dt avoids that."
             )
 
     def _record_until(self, last: int, recorder: Recorder) -> None:

@@ -19,7 +19,7 @@ from .._settings.root import Settings
 
 
 def with_tables(system: System, tables: Mapping[str, Any]) -> System:
-    """The same particles under another drive, field or contact strength."""
+    """The same particles under another drive, field, flow or contact strength."""
     if not tables:
         return system
     tables = dict(system.settings) | dict(tables)

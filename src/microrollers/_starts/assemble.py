@@ -23,12 +23,18 @@ from .._settings.root import Settings
 from .._shapes.outline import outline
 from .heights import Heights
 from .ordered import chain_offsets, lattice_offsets
+from .orientations import drawn_orientations, fitting_orientations
 from .regions import region_of
 from .roster import Batch, Roster
 from .scatter import Scatter
 
 _ROOM_FOR_ONE = 2.5  # radii
 _FARTHEST = 1e12  # radii; beyond it, rounding blurs the gaps between particles
+_FOR_SPHERES = (
+    "Lower it or, if it is below 0.88 and the sizes are equal, try another count. To form "
+    "layers, particles need a positive weight and no stiff height trap or set height."
+)
+_FOR_BODIES = "Lower it, or give their positions. Bodies form no layers at the start."
 
 
 def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> State:
@@ -36,7 +42,7 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
     # A body's orientation decides where it fits. Spheres draw theirs last.
     orientations = np.tile([1.0, 0, 0, 0], (len(roster), 1))
     if not bodies.plain:
-        orientations = np.vstack([_orientations(batch, rng) for batch in roster.batches])
+        orientations = fitting_orientations(roster, rng)
     start = State(
         np.zeros((len(roster), 3)),
         orientations,
@@ -53,6 +59,8 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
     scattered: dict[Uniform | Strip | Disc, list[Batch]] = defaultdict(list)
     for batch in roster.batches:
         arrangement = batch.table.start or Uniform()
+        if (arrangement.height or 0) >= domain.ceiling:
+            raise refusal((*batch.key, "start", "height"), "it is not below the ceiling. Lower it.")
         if batch.given is not None:
             positions[batch.members] = batch.given.positions
         elif isinstance(arrangement, Chain | Lattice):
@@ -70,7 +78,7 @@ def starting_state(roster: Roster, domain: Domain, rng: np.random.Generator) -> 
                 arrangement, scattered[arrangement], pillars, roster, heights, start, placed, rng
             )
     if bodies.plain:
-        orientations[:] = np.vstack([_orientations(batch, rng) for batch in roster.batches])
+        orientations[:] = drawn_orientations(roster, rng)
     elif scattered:  # a long one may meet its own image
         _check_placed(roster, start, placed, np.zeros_like(ordered), domain)
     return start
@@ -133,13 +141,13 @@ def _scatter(
     """Place the fixed bodies, or all the others, of the batches that share an arrangement."""
     members, settings = np.concatenate([b.members for b in batches]), roster.settings
     key, covered, box = batches[0].key, covered_area(roster.covers[members]), start.box
-    listed = np.concatenate(
-        [[isinstance(b.table.orientations, tuple)] * len(b.members) for b in batches]
-    )
+    listed = np.zeros(len(roster), bool)
+    for batch in batches:
+        listed[batch.members] = isinstance(batch.table.orientations, tuple)
     chosen = heights.standing[members] == pillars
     if not chosen.any():
         return
-    members, listed = members[chosen], listed[chosen]
+    members = members[chosen]
     obstacles, owners = _outlines(roster, start, np.flatnonzero(placed))
     radius = float(obstacles[:, 3].max(initial=roster.radii[members].max()))
     least = float(heights.radii[members].min())
@@ -154,7 +162,8 @@ def _scatter(
     ranges = [
         2 * term.range(2 * radius) for term in repulsions(settings.contact, settings.forces).pairs
     ]
-    clearance = 2 * radius + min(max([0.01 * least, *ranges]), 0.3 * least)
+    gap = max([0.01 * least, roster.landscape.clearance(), *ranges])
+    clearance = 2 * radius + min(gap, 0.3 * least)
     task = Scatter(
         members,
         covered,
@@ -174,19 +183,21 @@ def _scatter(
             f"{fraction} is past the limit of {MAX_AREA_FRACTION}. "
             "Write it as a fraction, not in percent, and check the units of lengths.",
         )
-    if roster.bodies.spheres[members].all():
-        found = task.positions()
-        remedy = (
-            "Lower it or, if it is below 0.88 and the sizes are equal, try another count. To form "
-            "layers, particles need a positive weight and no stiff height trap or set height."
-        )
-    else:
-        found = task.bodies(*_outlines(roster, start, members), ~listed)
-        remedy = "Lower it, or give their positions. Bodies form no layers at the start."
-    if found is None:
-        raise refusal(
-            key, f"{len(members)} particles do not fit in one plane at {fraction}. {remedy}"
-        )
+    spheres = bool(roster.bodies.spheres[members].all())
+
+    def places(task: Scatter) -> Floats | None:
+        if spheres:
+            return task.positions()
+        return task.bodies(*_outlines(roster, start, task.members), ~listed[task.members])
+
+    if (found := places(task)) is None:
+        where, remedy = "in one plane", _FOR_SPHERES if spheres else _FOR_BODIES
+        if heights.confined:
+            where, most = "between the walls", task.fullest(places)
+            remedy = (
+                f"A start can fill this cell up to {most:g}. Lower it, or give their positions."
+            )
+        raise refusal(key, f"{len(members)} particles do not fit {where} at {fraction}. {remedy}")
     start.positions[members], placed[members] = found[:, :3] + centre, True
     if found.shape[1] > 3:
         turns = np.outer(found[:, 3], [0, 0, 1])
@@ -207,8 +218,8 @@ def _check_placed(
 ) -> None:
     owners, radii = roster.bodies.owners, roster.bodies.radii
     positions, placed = roster.bodies.centres(start.positions, start.orientations), placed[owners]
-    origins = domain.clearances(start.positions)[owners]
-    sunk, alone = domain.clearances(positions) <= 0, roster.bodies.counts[owners] == 1
+    origins = start.positions[owners, 2]
+    sunk, alone = positions[:, 2] <= 0, roster.bodies.counts[owners] == 1
     resting = start.positions[owners, 2] + radii - positions[:, 2]
     faults = {
         "has its centre at or below the wall. Measure z from the wall, so that a resting particle "
@@ -216,6 +227,10 @@ def _check_placed(
         "has a part at or below the wall. Its position is that of its origin, which rests at "
         f"z = {resting[owners == owners[(sunk & placed).argmax()]].max():.4g}": sunk,
         "has its origin at or below the wall. Give the shape an origin inside it": origins <= 0,
+        f"has {'its centre' if alone.all() else 'a part'} at or above the ceiling, at "
+        f"{domain.ceiling:g}. Raise that, or check the start": (
+            np.maximum(positions[:, 2], origins) >= domain.ceiling
+        ),
         f"is more than {_FARTHEST:g} radii away. Check the units": (
             np.abs(positions).max(axis=1) > _FARTHEST * radii
         ),
@@ -250,19 +265,3 @@ def _named(roster: Roster, index: int) -> str:
     batch = next(batch for batch in roster.batches if index <= batch.members[-1])
     source = batch.table.file or ".".join(map(str, batch.key))
     return f"particle {index - batch.members[0]} of {source}"
-
-
-def _orientations(batch: Batch, rng: np.random.Generator) -> Floats:
-    count, setting = len(batch.members), batch.table.orientations
-    if setting is None:
-        if batch.given is not None and batch.given.orientations is not None:
-            return batch.given.orientations
-        return np.tile([1.0, 0.0, 0.0, 0.0], (count, 1))
-    quaternions = rng.standard_normal((count, 4)) if setting == "random" else np.array(setting)
-    norms = np.hypot.reduce(quaternions, axis=1, keepdims=True)
-    key = (*batch.key, "orientations")
-    if len(quaternions) != count:
-        raise refusal(key, f"there are {len(quaternions)} for {count} particles. Give one each.")
-    if not norms.all():
-        raise refusal(key, f"number {norms.argmin()} is zero. Write [1, 0, 0, 0] for no rotation.")
-    return quaternions / norms

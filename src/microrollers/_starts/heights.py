@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.bodies import Bodies
+from .._core.domain import walls_for
+from .._forces.constant import constant_loads
+from .._forces.potentials.approach import Landscape
 from .._forces.repulsion import Exponential, repulsions
 from .._forces.traps import height_springs
 from .._numerics.arrays import Floats, Ints, Mask
@@ -15,91 +19,129 @@ UNHELD_HEIGHT = 1.5  # radii; for particles that nothing holds down, and so have
 _WINDOW_IN_KT = 30
 _GRID = 2000
 _SIZE_CLASS = 0.01  # radii within this share of each other get the same distribution
+_ROOM_CLASS = 0.1  # and likewise for the room between two walls
 
 
 @dataclass(frozen=True, eq=False)
 class Heights:
-    """Boltzmann distributions above contact. A body's gap is taken as that of its smallest part.
+    """Boltzmann distributions clear of the walls. A body's gap is taken as its smallest part's.
 
     Attributes:
-        wells: Rows of weight, stiffness and trap height.
-        drops: The heights at which the particles touch the wall.
-        standing: The fixed bodies, which start at those.
+        wells: Rows of downward force, stiffness and trap height.
+        pushes: The part of that force which is no weight.
+        confined: Whether there is a ceiling.
+        drops: The heights at which the particles touch the floor.
+        tops: Those at which they touch the ceiling, or inf.
+        standing: The fixed bodies, which start on the floor.
     """
 
     wells: Floats
+    pushes: Floats
     wall: list[Exponential]
+    landscape: Landscape
+    confined: bool
     radii: Floats
     drops: Floats
+    tops: Floats
     standing: Mask
     species: Ints
     kT: float
 
     @classmethod
     def of(cls, roster: Roster, orientations: Floats) -> "Heights":
-        settings, suspension = roster.settings, roster.suspension
-        wells = np.column_stack([suspension.sinking, *height_springs(settings.forces, suspension)])
+        settings, suspension, bodies = roster.settings, roster.suspension, roster.bodies
+        pushes = constant_loads(settings.forces, suspension)[0]
+        down = suspension.sinking + pushes
         # On a vertical wall, cos 90° leaves a rounding error of the weight.
-        wells[np.abs(wells[:, 0]) < 1e-9 * np.abs(suspension.weights), 0] = 0
-        wall = repulsions(settings.contact, settings.forces).wall
-        bodies = roster.bodies
-        depths = bodies.radii - bodies.to_lab(orientations, bodies.offsets)[:, 2]
-        radii, drops = bodies.reduced(np.minimum, bodies.radii), bodies.reduced(np.maximum, depths)
+        down[np.abs(down) < 1e-9 * np.abs(suspension.weights)] = 0
+        wells = np.column_stack([down, *height_springs(settings.forces, suspension)])
+        repulsion = repulsions(settings.contact, settings.forces).wall
+        radii, (drops, rises) = (
+            bodies.reduced(np.minimum, bodies.radii),
+            extents(bodies, orientations),
+        )
+        room = radii, drops, settings._ceiling_height - rises
         standing = suspension.fixed & (radii != roster.radii)
-        return cls(wells, wall, radii, drops, standing, roster.species, settings.kT)
+        walls = repulsion, roster.landscape, settings.ceiling is not None
+        return cls(wells, pushes, *walls, *room, standing, roster.species, settings.kT)
 
     @property
     def held(self) -> Mask:
-        """The particles that weight or a trap keeps near the wall."""
-        return (self.wells[:, 0] > 0) | (self.wells[:, 1] > 0)
+        """The particles that weight, a trap or a ceiling keeps from leaving."""
+        return (self.wells[:, 0] > 0) | (self.wells[:, 1] > 0) | self.confined
 
     def at(self, height: float | None, members: Ints, shares: Callable[[], Floats]) -> Floats:
-        """A set height, raised for bodies and a mixture's large ones if need be, or `quantiles`."""
+        """A set height, shifted if need be for bodies and large spheres, or `quantiles`."""
         if height is None:
             return self.quantiles(members, shares())
-        drops = self.drops[members]
+        drops, z = self.drops[members], np.full(len(members), height)
         uneven = np.ptp(drops) or (drops != self.radii[members]).any()
-        return np.maximum(height, drops) if uneven else np.full(len(drops), height)
+        return np.maximum(np.minimum(z, self.tops[members]), drops) if uneven else z
 
     def quantiles(self, members: Ints, shares: Floats) -> Floats:
         """The heights below which each member spends the given share of its time."""
         radii, wells, waiting = self.radii[members], self.wells[members], self.held[members]
-        drops = self.drops[members]
-        heights = drops + (UNHELD_HEIGHT - 1) * radii
-        kinds = np.column_stack([self.species[members], np.log(radii) // _SIZE_CLASS, wells[:, 1:]])
+        drops, tops, species = self.drops[members], self.tops[members], self.species[members]
+        heights, rooms = drops + (UNHELD_HEIGHT - 1) * radii, np.maximum(tops - drops, 1e-9 * radii)
+        classes = np.log(radii) // _SIZE_CLASS, np.floor(np.log(rooms) / _ROOM_CLASS)
+        kinds = np.column_stack([species, *classes, wells[:, 1:], self.pushes[members]])
         while waiting.any():
             k = waiting.argmax()
             alike = waiting & (kinds == kinds[k]).all(axis=1)
-            found = self._quantiles(wells[k], radii[k], shares[alike])
+            found = self._quantiles(members[k], rooms[k], shares[alike])
             # A trap sets the height, and weight alone the gap.
+            if self.confined and not wells[k, 1]:
+                found = radii[k] + (found - radii[k]) * rooms[alike] / rooms[k]
             heights[alike] = found if wells[k, 1] else found + (drops[alike] - radii[k])
             waiting &= ~alike
-        return np.where(self.standing[members], drops, np.maximum(heights, drops))
+        return np.where(self.standing[members], drops, np.maximum(np.minimum(heights, tops), drops))
 
     def proposals(self, members: Ints, z: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        """Which members pass a Metropolis trial of a new height, and those heights."""
-        wells, radii = self.wells[members].T, self.radii[members]
+        """Which spheres pass a Metropolis trial of a new height, and those heights."""
+        wells, radii, tops = self.wells[members].T, self.radii[members], self.tops[members]
         trial = z + radii * rng.uniform(-1, 1, len(z)) ** 3
-        rise = self._energy(wells, radii, trial) - self._energy(wells, radii, z)
-        passed = (trial >= radii) & (rise <= self.kT * rng.standard_exponential(len(z)))
+        rise = self._energy(wells, radii, tops, trial) - self._energy(wells, radii, tops, z)
+        inside = (trial >= radii) & (trial <= tops)
+        passed = inside & (rise <= self.kT * rng.standard_exponential(len(z)))
         return np.flatnonzero(passed), trial[passed]
 
-    def _quantiles(self, well: Floats, radius: float, shares: Floats) -> Floats:
-        # The energy is convex, so zooming in on its low part cannot miss any of it.
-        grid = radius * (1 + np.append(0, np.geomspace(1e-6, 1e9, _GRID)))
+    def _quantiles(self, particle: int, room: float, shares: Floats) -> Floats:
+        """Of a sphere like the particle's smallest part, with the same room to move in."""
+        well, radius, species = self.wells[particle], self.radii[particle], self.species[particle]
+        walls = walls_for(2 * radius + room if self.confined else None)
+
+        def energy_at(z: Floats) -> Floats:
+            energy = self._energy(well, radius, radius + room, z)
+            return energy + self.landscape.wall_energy(species, radius, walls, z)
+
+        gaps = np.append(0, np.geomspace(1e-6, 1e9, _GRID))
+        grid = radius * (1 + gaps)
+        if self.confined:
+            half = grid[grid < radius + room / 2]
+            grid = np.concatenate([half, [radius + room / 2], 2 * radius + room - half[::-1]])
         for _ in range(3):
-            energy = self._energy(well, radius, grid)
+            energy = energy_at(grid)
             low = np.flatnonzero(energy <= energy.min() + _WINDOW_IN_KT * self.kT)
             ends = grid[max(low[0] - 1, 0)], grid[min(low[-1] + 1, len(grid) - 1)]
             grid = np.linspace(*ends, 10 * _GRID)
-        energy = self._energy(well, radius, grid)
-        if self.kT == 0:
-            return np.full(len(shares), grid[energy.argmin()])
+        energy = energy_at(grid)
+        if self.kT == 0:  # in the middle, where the energy is flat
+            lowest = np.flatnonzero(energy == energy.min())
+            return np.full(len(shares), grid[lowest[len(lowest) // 2 * self.confined]])
         density = np.exp((energy.min() - energy) / self.kT)
         cumulative = np.append(0, np.cumsum(density[1:] + density[:-1]))
         return np.interp(shares * cumulative[-1], cumulative, grid)
 
-    def _energy(self, well: Floats, radius: Real, z: Floats) -> Floats:
+    def _energy(self, well: Floats, radius: Real, top: Real, z: Floats) -> Floats:
         weight, stiffness, height = well
-        repulsion = sum(term.energy(z, radius) for term in self.wall)
+        distances = (z, top + radius - z) if self.confined else (z,)
+        repulsion = sum(term.energy(each, radius) for term in self.wall for each in distances)
         return weight * z + stiffness / 2 * (z - height) ** 2 + repulsion
+
+
+def extents(bodies: Bodies, orientations: Floats) -> tuple[Floats, Floats]:
+    """How far each particle reaches below its origin, and above it."""
+    z = bodies.to_lab(orientations, bodies.offsets)[:, 2]
+    return bodies.reduced(np.maximum, bodies.radii - z), bodies.reduced(
+        np.maximum, bodies.radii + z
+    )

@@ -1,4 +1,4 @@
-"""Push particles apart in the plane, where no lattice suits them: unequal spheres, and bodies."""
+"""Push particles apart where no lattice suits them: unequal spheres, bodies, and full cells."""
 
 import math
 from typing import Any, NamedTuple
@@ -17,24 +17,29 @@ _SPARE = 0.004  # of the smallest radius: added to every one, so that relaxing c
 
 
 class Crowd(NamedTuple):
-    """Spheres that keep their heights, as rows (x, y, z, the room that each needs).
+    """Spheres, as rows (x, y, z, the room that each needs).
 
     Attributes:
         obstacles: Those that stay where they are.
         spheres: The others, with x and y from the origin of their particle.
         owners: That particle.
         levers: For each particle, the length by which its turn about z counts; 0 if it may not.
+        rises: (n, 2) the range within which each particle may rise. Without it, none does.
     """
 
     obstacles: Floats
     spheres: Floats
     owners: Ints
     levers: Floats
+    rises: Floats | None = None
 
 
 def relaxed(crowd: Crowd, sites: Floats, region: Region, periods: Periods) -> tuple[Floats, Mask]:
-    """From sites (n, 3) of x, y and turn, better ones; and the particles that still overlap."""
-    from scipy.optimize import minimize
+    """Better sites, and the particles that still overlap.
+
+    A site is (x, y, turn) or, for a crowd that may rise, (x, y, turn, rise).
+    """
+    from scipy.optimize import Bounds, minimize
 
     owners, first, unit = crowd.owners, len(crowd.obstacles), crowd.spheres[:, 3].min()
     rows = np.vstack([crowd.obstacles, crowd.spheres]) / unit
@@ -46,9 +51,12 @@ def relaxed(crowd: Crowd, sites: Floats, region: Region, periods: Periods) -> tu
     stuck, energies = np.zeros(len(sites), bool), [math.inf] * _PATIENCE
 
     def overlap(flat: Floats) -> tuple[float, Floats]:
-        centres, turns = flat.reshape(-1, 3)[:, :2], sites[:, 2] + rates * flat[2::3]
+        moves = flat.reshape(sites.shape)
+        centres, turns = moves[:, :2], sites[:, 2] + rates * moves[:, 2]
         arms = offsets * np.exp(1j * turns)[owners]
         places[first:, :2] = centres[owners] + np.column_stack([arms.real, arms.imag])
+        if crowd.rises is not None:
+            places[first:, 2] = rows[first:, 2] + moves[owners, 3]
         i, j, vectors, distance = neighbour_pairs(places, box, 2 * room)
         depth = (room[i] + room[j] - distance) * (groups[i] != groups[j])
         energy, gradient = overlap_energy(places, i, j, vectors, depth)
@@ -57,10 +65,9 @@ def relaxed(crowd: Crowd, sites: Floats, region: Region, periods: Periods) -> tu
             outside = centres * np.maximum(1 - half[0] / np.hypot(*centres.T), 0)[:, None]
         stuck[:] = np.abs(outside).max(axis=1) > _SPARE
         stuck[groups[j[depth > 2 * _SPARE]].astype(int)] = True
-        x, y, _ = gradient[first:].T
-        totals: Floats = np.column_stack(
-            [np.bincount(owners, g) for g in (x, y, arms.real * y - arms.imag * x)]
-        )
+        x, y, z = gradient[first:].T
+        slopes = (x, y, arms.real * y - arms.imag * x, z)[: sites.shape[1]]
+        totals: Floats = np.column_stack([np.bincount(owners, slope) for slope in slopes])
         totals[:, :2] += outside
         totals[:, 2] *= rates
         return energy + np.sum(outside**2) / 2, totals.ravel()
@@ -71,9 +78,17 @@ def relaxed(crowd: Crowd, sites: Floats, region: Region, periods: Periods) -> tu
         if jammed or not stuck.any():
             raise StopIteration
 
-    guess, options = (sites * [1 / unit, 1 / unit, 0]).ravel(), {"ftol": 0, "gtol": 0}
+    guess, bounds = (sites * [1 / unit, 1 / unit, 0, 1 / unit][: sites.shape[1]]).ravel(), None
+    if crowd.rises is not None:
+        limits = np.full((*sites.shape, 2), [-math.inf, math.inf])
+        limits[:, 3] = crowd.rises / unit
+        bounds = Bounds(*limits.reshape(-1, 2).T)
+    options = {"ftol": 0, "gtol": 0}
     with single_threaded_blas():
-        found = minimize(overlap, guess, (), "L-BFGS-B", True, callback=stop, options=options).x
+        found = minimize(
+            overlap, guess, (), "L-BFGS-B", True, None, None, bounds, callback=stop, options=options
+        ).x
     overlap(found)
-    centres = unit * nearest_image(found.reshape(-1, 3)[:, :2], box)
-    return np.column_stack([centres, sites[:, 2] + rates * found[2::3]]), stuck
+    moves = found.reshape(sites.shape)
+    centres = unit * nearest_image(moves[:, :2], box)
+    return np.column_stack([centres, sites[:, 2] + rates * moves[:, 2], unit * moves[:, 3:]]), stuck

@@ -13,10 +13,15 @@ from .._files.starts import Start, read_start
 from .._files.trajectory import Trajectory
 from .._forces.drives import Driven
 from .._forces.gravity import downwards
+from .._forces.potentials.approach import Landscape
+from .._forces.potentials.interaction import Interaction
+from .._forces.potentials.table import Potential
+from .._forces.repulsion import soft_repulsions
 from .._forces.selection import Resting, checked_indices
 from .._forces.suspension import Suspension
 from .._numerics.arrays import Floats, Ints
-from .._schema.table import Key, refusal
+from .._schema.table import Key, refusal, under
+from .._schema.values import Rows
 from .._settings.limits import check_count
 from .._settings.particles import PLACING_KEYS, Group, Particles, Species
 from .._settings.root import Settings
@@ -46,7 +51,8 @@ class Roster:
     """All particles: those of [particles] first, then those of each [[species]] in turn.
 
     Attributes:
-        rests: The `rest` of each entry of the forces that has one, by the entry's number.
+        rests: The `rest` of each entry of the forces that has one, by the entry's number: (n, 3),
+            or (n, 7) if the force holds orientations.
         warnings: About species that the start file holds too, and radii that are not used.
     """
 
@@ -101,7 +107,19 @@ class Roster:
             settings.fluid.viscosity,
             settings.kT,
             settings.hydrodynamics.lubrication,
+            settings._walls,
         )
+
+    @cached_property
+    def landscape(self) -> Landscape:
+        settings, interactions = self.settings, []
+        for k, table in enumerate(settings.forces):
+            if isinstance(table, Potential):
+                with under("forces", k):
+                    interactions.append(
+                        Interaction(table, self.suspension, settings.particles.radius)
+                    )
+        return Landscape(interactions, soft_repulsions(settings.forces), self.suspension)
 
     def drives(self) -> Driven:
         drives: Driven = []
@@ -215,11 +233,25 @@ def read_rests(settings: Settings, count: int) -> dict[int, Floats]:
     rests = {}
     for k, force in enumerate(settings.forces):
         if isinstance(force, Resting) and (rest := force.rest) is not None:
-            rests[k] = read_start(rest).positions if isinstance(rest, str) else np.array(rest)
+            rests[k] = _rest_rows(rest)[:, : 7 if force._holds_orientations else 3].copy()
+            if force._holds_orientations and not rests[k][:, 3:].any(axis=1).all():
+                cause = "it lacks orientations, which alignment and twist need"
+                raise refusal(("forces", k, "rest"), f"{cause}. Give x, y, z, qw, qx, qy and qz.")
             if len(rests[k]) != count:
                 found = f"it has {len(rests[k])} positions for {count} particles"
                 raise refusal(("forces", k, "rest"), f"{found}. Give one for each in the run.")
     return rests
+
+
+def _rest_rows(rest: str | Rows) -> Floats:
+    if not isinstance(rest, str):
+        return np.array(rest)
+    start = read_start(rest)
+    return (
+        start.positions
+        if start.orientations is None
+        else np.hstack([start.positions, start.orientations])
+    )
 
 
 def _batches(settings: Settings) -> list[Batch]:

@@ -1,7 +1,8 @@
 """Disordered starts without overlaps, from dilute to several layers deep."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,8 @@ _BOTTOM_LAYER = 0.72
 _TOUCHING = 2.0002  # radii
 _MOVES = 10_000_000
 _FEW = 300
+_DENSEST = 0.75  # volume fraction
+_SAMPLE, _SURE = 400, 0.98  # the size of a trial, and the share of its limit that others reach too
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +72,37 @@ class Scatter:
             if positions is not None or not layered:
                 return positions
         bottom = min(int(count * _BOTTOM_LAYER / self.area_fraction), count)
-        positions = self._packed(z, bottom)
-        return self._packed(z, 0) if positions is None else positions
+        if not self.heights.confined:
+            positions = self._packed(z, bottom)
+            return self._packed(z, 0) if positions is None else positions
+        positions = self._packed(z, bottom) if self._may_pile_up() else None
+        return self._filling(z) if positions is None else positions
+
+    def fullest(self, places: Callable[["Scatter"], Floats | None]) -> float:
+        """The highest area fraction, in hundredths, at which these or a sample of them fit."""
+        sample = self.rng.permutation(self.members)[:_SAMPLE]
+        covered = self.covered * len(sample) / len(self.members)
+
+        def fits(fraction: float) -> bool:
+            scale = math.sqrt(covered / fraction / self.region.area)
+            region = Region(
+                scale * self.region.width, scale * self.region.length, self.region.is_disc
+            )
+            box, near = (
+                (scale * self.box[0], scale * self.box[1]),
+                self._near() * [scale, scale, 1, 1],
+            )
+            near = near[self.rng.random(len(near)) * len(self.members) < len(sample)]
+            task = replace(
+                self, members=sample, covered=covered, region=region, box=box, obstacles=near
+            )
+            return places(task) is not None
+
+        low, high = 0.0, self.area_fraction
+        while high - low > 0.01 * max(high, 0.3):
+            middle = (low + high) / 2
+            low, high = (middle, high) if fits(middle) else (low, middle)
+        return math.floor(100 * _SURE * low) / 100
 
     def bodies(self, outlines: Floats, owners: Ints, turning: Mask) -> Floats | None:
         """Rows (x, y, z, turn about z) for members of any shape, in one layer; or None.
@@ -120,6 +152,38 @@ class Scatter:
         free = self.height is None and bool(heights.held[self.members].all())
         return free and lifting <= 30 * heights.kT
 
+    def _may_pile_up(self) -> bool:
+        """Whether they sink, and a loose pile of them stays well below the ceiling."""
+        heights, members = self.heights, self.members
+        pile = (4 * self.area_fraction + 3) * self.radius
+        return heights.wells[members, 0].min() > 0 and pile < heights.tops[members].min()
+
+    def _filling(self, z: Floats) -> Floats | None:
+        """Spheres that push each other into all the room between the walls."""
+        heights, members, count = self.heights, self.members, len(self.members)
+        radii, rises = (
+            heights.radii[members],
+            np.column_stack([heights.drops, heights.tops])[members],
+        )
+        if (
+            _DENSEST * self.region.area * (rises[:, 1] + radii).max()
+            < 4 / 3 * math.pi * (radii**3).sum()
+        ):
+            return None
+        sites = np.pad(random_points(self.region, count, self.rng), ((0, 0), (0, 2)))
+        # Spheres at one height could never rise past each other.
+        sites[:, 3] = (z + self.area_fraction * radii * self.rng.uniform(-1, 1, count)).clip(
+            *rises.T
+        )
+        for diameter in (self.clearance, _TOUCHING * self.radius):
+            margin = np.array([0, 0, 0, diameter / 2 - self.radius])
+            spheres = np.outer(radii, [0, 0, 0, 1]) + margin
+            crowd = Crowd(self._near() + margin, spheres, np.arange(count), np.zeros(count), rises)
+            sites, stuck = relaxed(crowd, sites, self.region, self._periods())
+            if not stuck.any():
+                return sites[:, [0, 1, 3]]
+        return None
+
     def _packed(self, z: Floats, bottom: int) -> Floats | None:
         """Pack `bottom` particles in a layer and the rest on top, and shake them all."""
         if bottom and (self._slack.any() or (self._near()[:, 3] != self.radius).any()):
@@ -137,6 +201,11 @@ class Scatter:
         cells.positions[first : first + bottom, :2] = sites
         hard_spheres.enter(cells, first, first + bottom)
         hard_spheres.insert(cells, self.region, first + bottom, diameter / 40, 2**62, self.rng)
+        if (
+            bottom < len(z)
+            and (cells.positions[first:, 2] > self.heights.tops[self.members[order]]).any()
+        ):
+            return None
         self._shake(cells, self.members[order], upwards=bottom < len(z))
         return cells.positions[first:][np.argsort(order)]
 

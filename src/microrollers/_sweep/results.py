@@ -25,7 +25,9 @@ MEASURES = {
 Row = dict[str, Any]
 
 _UNITS = {
-    "µm": ("radius", "range", "height"),
+    "µm": ("radius", "range", "height", "depletant_radius"),
+    "µm/s": ("centre_speed",),
+    "1/s": ("shear_rate",),
     "Hz": ("frequency",),
     "s": ("dt",),
     "pN": ("weight",),

@@ -54,6 +54,11 @@ def describe(report: Report) -> str:
         ("mean velocity", report.mean_velocity, f"µm/s along ({x:.3g}, {y:.3g})"),
         ("mean height", report.mean_height, "µm"),
         ("share above 2a", report.high_fraction, ""),
+        (
+            "share in the upper half",
+            report.upper_fraction,
+            f"of a cell {report.ceiling or 0:g} µm high",
+        ),
         ("share at the torque cap", report.cap_fraction, ""),
         ("diffusion across", report.diffusion, "µm²/s"),
         ("bodies' rolling", report.rolling_rate, "turns/s"),

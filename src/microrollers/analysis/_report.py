@@ -76,6 +76,8 @@ class Report(Means):
         summary["direction"] = self.direction.tolist()
         summary |= _with_errors(self, "mean_velocity", "mean_height", "high_fraction")
         summary |= _with_errors(self, "cap_fraction", "diffusion")
+        if self.ceiling:
+            summary |= {"ceiling": self.ceiling} | _with_errors(self, "upper_fraction")
         if self.mean_tilt:
             summary |= _with_errors(self, "rolling_rate", "yaw_rate", "mean_tilt")
         summary["lanes"] = self.lanes and {
@@ -220,6 +222,8 @@ def _notes(
         )
     if survey.radii is not None:
         notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
+    if survey.torques is not None and survey.upper_fraction and survey.upper_fraction.value > 0.25:
+        notes.append("Many particles are by the ceiling, where a drive rolls them the other way.")
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):

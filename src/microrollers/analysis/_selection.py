@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._files.trajectory import Trajectory
+from .._forces.constant import Constant
 from .._forces.drives import Drive, Drives
 from .._forces.field import MagneticField
 from .._numerics.arrays import Floats, Ints, Mask
@@ -29,7 +30,7 @@ class Selection:
         caps: (m,) the cap on each one's torque, inf if there is none.
         fixed: (m,) those that cannot move.
         rotations: (m,) the fastest that each one's drive could turn it, in radians a second.
-        heading: The in-plane unit vector along which they roll at a time, or None if the file
+        heading: The in-plane unit vector along which they are driven at a time, or None if the file
             does not record its drive.
         own_units: Whether the run's numbers are not in µm, s and pN.
     """
@@ -88,12 +89,16 @@ def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Float
         *drives,
         *([field] if field and field.frequency else []),
     ]
+    pulls = [f for f in roster.settings.forces if isinstance(f, Constant) and f.frame == "lab"]
     fallback = _ALONG_X
     if gravity.tilt_degrees:
         fallback = np.sign(gravity.tilt_degrees) * np.array(gravity.downhill)
 
     def heading(time: float) -> Floats:
-        rolling = (_rolling(turner, time) for turner in turners)
+        rolling = [_rolling(turner, time) for turner in turners]
+        if (flow := roster.settings._flow_at(time)) is not None:
+            rolling.append(np.sign(flow.linear) * np.array(flow.direction))
+        rolling += [np.array(value_at(force.force, time)[:2]) for force in pulls]
         vector = next((vector for vector in rolling if vector.any()), fallback)
         return vector / np.hypot(*vector) + 0.0
 

@@ -31,6 +31,8 @@ class Means:
         direction: The rolling direction in the first frames.
         mean_velocity: Along the rolling direction, which follows the drive if that changes.
         high_fraction: The share of particles above two of their own radii.
+        ceiling: Its height.
+        upper_fraction: The share of particles that are nearer to it than to the floor.
         cap_fraction: The share of particles with a torque cap that are at it.
         rolling_rate: Of bodies: their turns a second about the axis that rolls them forwards.
         yaw_rate: Their turns a second about z.
@@ -44,6 +46,8 @@ class Means:
     mean_velocity: Estimate
     mean_height: Estimate | None = None
     high_fraction: Estimate | None = None
+    ceiling: float | None = None
+    upper_fraction: Estimate | None = None
     cap_fraction: Estimate | None = None
     rolling_rate: Estimate | None = None
     yaw_rate: Estimate | None = None
@@ -92,7 +96,7 @@ def survey_run(
     radius = float(radii[0] + (radii - radii[0]).mean())  # exact for equal spheres
     counter = PairCounter(run.box, max(10 * radius, 5 * float(radii.max())))
     counted = pair_frames(len(times), count)
-    advances, levels = np.zeros(len(times)), np.empty((len(times), 3))
+    advances, levels = np.zeros(len(times)), np.empty((len(times), 4))
     previous, turning = None, Turning(run, selection, times, sample.columns)
     for k, frame in enumerate(run.frames(span.start, span.stop)):
         positions, torques = _chosen(frame, selection.members)
@@ -102,12 +106,14 @@ def survey_run(
             step = turned(positions - previous, forwards)
         turning.add(frame.orientations, forwards)
         advances[k] = step[:, 0].mean()
-        levels[k] = _levels(positions[:, 2], torques, radii, selection.caps)
+        levels[k] = _levels(
+            positions[:, 2], torques, radii, selection.caps, run.ceiling or math.inf
+        )
         sample.add(k, step, positions[:, 2], torques)
         if k in counted:
             counter.add(positions)
         previous = positions
-    height, high, at_cap = (time_average(level, np.ones(len(times))) for level in levels.T)
+    height, high, upper, at_cap = (time_average(level, np.ones(len(times))) for level in levels.T)
     return Survey(
         particles=count,
         frames=len(times),
@@ -116,6 +122,8 @@ def survey_run(
         mean_velocity=time_average(advances[1:], np.diff(times)),
         mean_height=height,
         high_fraction=high,
+        ceiling=run.ceiling,
+        upper_fraction=upper if run.ceiling else None,
         cap_fraction=None if math.isnan(at_cap.value) else at_cap,
         interval=sample.interval,
         history=np.column_stack([(times[1:] + times[:-1]) / 2, advances[1:] / np.diff(times)]),
@@ -198,10 +206,16 @@ def _chosen(frame: Frame, members: Ints) -> tuple[Floats, Floats]:
     return frame.positions[members], np.where(torques > 0, torques, np.nan)
 
 
-def _levels(heights: Floats, torques: Floats, radii: Floats, caps: Floats) -> list[float]:
+def _levels(
+    heights: Floats, torques: Floats, radii: Floats, caps: Floats, ceiling: float
+) -> list[float]:
     capped = np.count_nonzero(np.isfinite(caps))
     at_cap = np.count_nonzero(torques >= _AT_CAP * caps) / capped if capped else math.nan
-    return [heights.mean(), float(np.mean(heights > HIGH * radii)), at_cap]
+    return [
+        heights.mean(),
+        *(float(np.mean(heights > z)) for z in (HIGH * radii, ceiling / 2)),
+        at_cap,
+    ]
 
 
 def _heading(

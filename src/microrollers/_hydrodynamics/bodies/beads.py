@@ -8,6 +8,8 @@ from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.sixes import block_times, load_six, store_six
 from ..geometry import Geometry
+from ..kernels.profile import Profile
+from ..lubrication.ambient import ambient_loads
 from ..lubrication.correction import Blocks, correction_of
 from ..lubrication.graph import PARTS, WEAK, Glue, graph_of
 from .rigid import Rigid, body_load, part_velocity
@@ -41,6 +43,9 @@ class BeadLubrication:
 
     def random_loads(self, rng: np.random.Generator) -> Floats:
         return self._on_all(self._correction.random_loads(rng))
+
+    def ambient_loads(self, flow: Profile) -> Floats:
+        return self._on_all(ambient_loads(self._correction, flow))
 
     def between_bodies(self) -> Blocks:
         """Kᵀ ΔR K, less the weak couplings between bodies."""

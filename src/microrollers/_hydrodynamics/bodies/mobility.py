@@ -10,7 +10,8 @@ from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.quaternions import rotate
 from ..hydrodynamics import Hydrodynamics
-from ..mobility import PROBE, Drift, Mobility, held_still
+from ..kernels.profile import Profile
+from ..mobility import PROBE, Mobility, Sources, held_still
 from ..solvers.common import Solution
 from .lone import lone
 from .solver import BodySolver
@@ -45,9 +46,9 @@ class BodyMobility(Mobility):
     ) -> None:
         self._count = len(positions)
         self._bodies, self._positions, self._orientations = bodies, positions, orientations
-        parts = Spheres(bodies.centres(positions, orientations), bodies.radii)
+        self._spheres = Spheres(bodies.centres(positions, orientations), bodies.radii)
         self._solver = BodySolver(
-            *self._set_up(hydrodynamics, parts, bodies.blobs),
+            *self._set_up(hydrodynamics, self._spheres, bodies.blobs),
             Placed(bodies, positions, orientations),
         )
 
@@ -77,12 +78,23 @@ class BodyMobility(Mobility):
         carried = geometry.unsorted(found.carried, 1.0, 1)
         return Solution(velocities, None if held is None else holding, found.residuals, carried)
 
+    def _ambient(self, flow: Profile) -> Sources:
+        geometry, beads, (centres, radii) = self._geometry, self._solver.correction, self._spheres
+        slip = flow.velocities(centres[:, 2], radii)
+        slip[self._bodies.blobs, 3:] = 0
+        if beads is None:
+            return Sources(slip)
+        loads = beads.ambient_loads(flow.scaled(geometry.unit, self._drag))
+        return Sources(
+            slip, self._bodies.total(self._orientations, geometry.unsorted(loads, 1.0, 1))
+        )
+
     def _carried(self, loads: Floats, slip: Floats | None) -> Floats:
         carried = self._solve(loads, slip).carried
         assert carried is not None
         return self._geometry.sorted(carried, 1.0, -1)
 
-    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Drift:
+    def _divergence(self, rng: np.random.Generator, fixed: Mask | None) -> Sources:
         """Random finite differences of M and of Kᵀ, on what the parts bear under a random load."""
         loads, shifted = self._probe(rng, fixed)
         # The drift is a small part of a step, so its relative error may be larger.
@@ -95,7 +107,7 @@ class BodyMobility(Mobility):
         borne = geometry.unsorted(borne, 1.0, 1)
         totals = (self._bodies.total(each._orientations, borne) for each in (self, after))
         slip = after._far_field(borne) - self._far_field(borne)
-        return Drift(slip / PROBE, np.subtract(*totals) / PROBE)
+        return Sources(slip / PROBE, np.subtract(*totals) / PROBE)
 
     def _probe(
         self, rng: np.random.Generator, fixed: Mask | None

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ..._core.bodies import Bodies, Placed
-from ..._core.domain import Walls, held_off, nearest_wall
+from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.arithmetic import Lanes
@@ -22,7 +22,7 @@ from ..._numerics.lanes.sixes import lane, load_six, six, store_six
 from ..._numerics.quaternions import to_matrices
 from ..._numerics.vectors import vector_at
 from ..geometry import Geometry
-from ..lubrication.resistance import WALL, wall_block
+from ..lubrication.resistance import WALL, own_block
 from ..lubrication.rotne_prager import TO_KERNEL_UNITS
 from .lone import LoneBody, lone, standing
 
@@ -111,12 +111,10 @@ def _poses(
 
 @compiled
 def _hindrance(positions: Floats, radii: Floats, walls: Walls, table: Floats) -> Floats:
-    """The root of the factor by which the nearest wall raises each component's resistance."""
+    """The root of the factor by which the walls raise each component's resistance."""
     scales = np.empty((len(radii), 6))
     for i in range(len(radii)):
-        z = positions[i, 2]
-        block = wall_block(table, nearest_wall(walls, z), z, radii[i])
-        block /= held_off(walls, z, radii[i])[1] ** 2
+        block = own_block(table, walls, positions[i, 2], radii[i])
         for k, scalar in enumerate((1, 1, 0, 4, 4, 3)):
             scales[i, k] = math.sqrt(lane(block, scalar) / (TO_KERNEL_UNITS if k < 3 else 1.0))
     return scales

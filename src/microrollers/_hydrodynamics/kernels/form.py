@@ -13,6 +13,7 @@ is the transpose of the second, with the scalars of the pair exchanged (t_x, p_x
 from collections.abc import Hashable
 from typing import NamedTuple, Protocol
 
+from ..._numerics.arrays import Floats
 from ..._numerics.formulas import Real
 from ..._numerics.jit import inlined, polymorphic
 
@@ -40,8 +41,18 @@ class Scalars(NamedTuple):
     k_x: Real
 
 
-class Kernel(Hashable, Protocol):
-    """A NamedTuple whose `scalars` is a formula that can be compiled; see `formulas`.
+class Falloff(NamedTuple):
+    """Far away, a kernel is a series in 1/d that begins with this `power`.
+
+    With the power 3, `length` is the scale of that series. With 2, it has one term from there on.
+    """
+
+    power: int
+    length: float
+
+
+class Formula(Protocol):
+    """A NamedTuple whose methods are formulas that can be compiled; see `formulas`.
 
     Mobilities are in units of 1/(8πη). Apart from overlaps, the scalars are linear in the square
     of either radius, and only a sphere's force and velocity depend on its radius.
@@ -50,13 +61,50 @@ class Kernel(Hashable, Protocol):
     def scalars(self, d2: Real, z: Real, h: Real, a: Real, b: Real, may_overlap: bool) -> Scalars:
         """At the squared in-plane distance d2, for a target of radius a and a source of b."""
 
-    def size(self, distance: float, height: float) -> float:
-        """Roughly, at a distance in a layer of this height. The grid's errors scale with it."""
+    def padded(self, d2: Real, padding: Real, z: Real, h: Real, a: Real, b: Real) -> Scalars:
+        """The same without overlaps, and with the `padding` added to d2 in the `sharp` part."""
+
+
+class Kernel(Hashable, Protocol):
+    """A NamedTuple that gives a `Formula`, and what the sums must know to meet an accuracy."""
+
+    def formula(self, room: Floats, d2: Real, z: Real, h: Real, a: Real, b: Real) -> Formula:
+        """That for all images of a pair, of which the nearest is at d2. It is compiled.
+
+        What they share may be kept in the `room`, which comes from `room_like`. The result may hold
+        arrays, so only a caller that counts no references can take it.
+        """
+
+    @property
+    def sharp(self) -> Formula:
+        """The part that a grid cannot carry at short range."""
+
+    def falloff(self, top: float) -> Falloff:
+        """For spheres up to this height."""
+
+    def cost(self, shifts: Floats) -> float:
+        """That of a pair with these images, in evaluations of one wall's kernel."""
+
+    def smoothness(self, heights: tuple[float, float]) -> float:
+        """The distance from these heights to the nearest singularity of what is not `sharp`."""
+
+    def size(self, distance: float, clearance: float) -> float:
+        """Roughly, for spheres this far from a wall. The grid's errors scale with it."""
 
 
 @polymorphic
-def scalars(kernel: Kernel, d2: Real, z: Real, h: Real, a: Real, b: Real, overlap: bool) -> Scalars:
-    return kernel.scalars(d2, z, h, a, b, overlap)
+def formula(kernel: Kernel, room: Floats, d2: Real, z: Real, h: Real, a: Real, b: Real) -> Formula:
+    return kernel.formula(room, d2, z, h, a, b)
+
+
+@polymorphic
+def scalars(kernel: Formula, d2: Real, z: Real, h: Real, a: Real, b: Real, near: bool) -> Scalars:
+    return kernel.scalars(d2, z, h, a, b, near)
+
+
+@polymorphic
+def padded(kernel: Formula, d2: Real, by: Real, z: Real, h: Real, a: Real, b: Real) -> Scalars:
+    return kernel.padded(d2, by, z, h, a, b)
 
 
 @inlined

@@ -41,11 +41,11 @@ class Resistance(Blocks):
     ) -> None:
         """`wall` and `pair` are tables of scalars."""
         self.graph, self._walls = graph, len(geometry.domain.walls)
-        self._geometry = geometry.positions, geometry.radii, *geometry.domain, wall, pair
+        self.geometry = geometry.positions, geometry.radii, *geometry.domain[:2], wall, pair
         self.diagonal = np.empty((len(geometry.positions), 6, 6), dtype)
         self.coupling = np.empty((len(graph.column), 6, 6), dtype)
         self._chunks = graph.chunks
-        _evaluate(self._chunks, *self._geometry, *self.arrays)
+        _evaluate(self._chunks, *self.geometry, *self.arrays)
 
     def __call__(self, velocities: Floats) -> Floats:
         loads = np.empty(velocities.shape)
@@ -56,7 +56,7 @@ class Resistance(Blocks):
         """Gaussian loads whose covariance is this matrix, drawn wall by wall and pair by pair."""
         pairs = self.graph.pairs
         normals = rng.standard_normal((self._walls * len(self.diagonal) + 2 * len(pairs), 6))
-        _colour(self._chunks, *self._geometry, pairs, normals)
+        _colour(self._chunks, *self.geometry, pairs, normals)
         return _collect(len(self.diagonal), pairs, normals)
 
     def to_sparse(self) -> scipy.sparse.csc_array:

@@ -5,20 +5,20 @@ Tables hold the scalars of `blocks`: one block for the wall, and a pair's three 
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from ..._core.domain import FLOOR, Wall, distance_from, held_off
+from ..._core.domain import Wall, Walls, distance_from, held_off, normal_of
 from ..._errors import InputError
 from ..._numerics.arrays import Floats, checked_array
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.sixes import ZERO, load_six, six
 from .blocks import Block
 from .rotne_prager import TO_KERNEL_UNITS, rotne_prager_pair, rotne_prager_wall
-from .series import pair_series, wall_series
+from .series import pair_series, wall_series, wall_strain_series
 from .unequal import GAPS, RATIOS, unequal_excess
 
 SMALLEST_GAP = GAPS[0]  # closer surfaces keep this gap's resistance
@@ -72,7 +72,11 @@ class _UnequalPairs:
 
     @cached_property
     def correction_table(self) -> Floats:
-        return self._rows(unequal_excess(_RATIOS, self._gaps))
+        return self._rows(unequal_excess(_RATIOS, self._gaps)[:, :, :3])
+
+    @cached_property
+    def strain_table(self) -> Floats:
+        return self._rows(unequal_excess(_RATIOS, self._gaps)[:, :, 3:])
 
     @cached_property
     def rotne_prager_table(self) -> Floats:
@@ -95,6 +99,13 @@ def _table(spline: CubicSpline) -> Floats:
 WALL = _Surfaces(wall_series, rotne_prager_wall)
 PAIR = _Surfaces(pair_series, rotne_prager_pair)
 _UNEQUAL = _UnequalPairs()
+
+
+@cache
+def strain_tables() -> tuple[Floats, Floats, Floats]:
+    """For the two blocks of `wall_strain_series`, and for that of a pair of any ratio."""
+    wall = np.array([wall_strain_series(gap) for gap in _GAPS])
+    return _table(_spline(wall[:, 0])), _table(_spline(wall[:, 1])), _UNEQUAL.strain_table
 
 
 def pair_tables(equal: bool) -> _Surfaces | _UnequalPairs:
@@ -123,24 +134,45 @@ def wall_block(table: Floats, wall: Wall, z: float, radius: float) -> Block:
 
 
 @inlined
+def own_block(table: Floats, walls: Walls, z: float, radius: float) -> Block:
+    """Roughly the far field's resistance of a lone sphere, about +z; each wall adds its share."""
+    free = six((TO_KERNEL_UNITS, TO_KERNEL_UNITS, 0.0, 1.0, 1.0, 0.0))
+    block = (1 - len(walls)) * free
+    for wall in walls:
+        up = normal_of(wall)[2]
+        block += six((1.0, 1.0, up, 1.0, 1.0, up)) * wall_block(table, wall, z, radius)
+    return block * held_off(walls, z, radius)[1] ** -2
+
+
+@inlined
 def pair_resistances(
     table: Floats, distance: float, a: float, b: float
 ) -> tuple[Block, Block, Block]:
     """The `pair_modes` of a sphere of radius a, with its axis towards one of radius b."""
     interval, t = _place(table, 2 * distance / (a + b) - 2)
-    even = odd = mixed = six(ZERO)
     if len(table) == 1:
-        return _cubic(table, 3 * interval, t), _cubic(table, 3 * interval + 1, t), mixed
+        return _cubic(table, 3 * interval, t), _cubic(table, 3 * interval + 1, t), six(ZERO)
     place = math.log(b / a / RATIOS[0]) / _RATIO_STEP
-    s = place - int(place)
+    even = _between_rows(table, place, 3 * interval, t)
+    odd = _between_rows(table, place, 3 * interval + 1, t)
+    return even, odd, _between_rows(table, place, 3 * interval + 2, t)
+
+
+@inlined
+def pair_strain(table: Floats, distance: float, a: float, b: float) -> Block:
+    interval, t = _place(table, 2 * distance / (a + b) - 2)
+    return _between_rows(table, math.log(b / a / RATIOS[0]) / _RATIO_STEP, interval, t)
+
+
+@inlined
+def _between_rows(table: Floats, place: float, block: int, t: float) -> Block:
+    s, value = place - int(place), six(ZERO)
     before, after, beyond = s + 1, s - 1, s - 2
     lagrange = -s * after * beyond / 3, before * after * beyond, -before * s * beyond
     for row, weight in enumerate((*lagrange, before * s * after / 3)):
-        at = 3 * ((int(place) + row - 1) * table.shape[1] + interval)
-        even += weight / 2 * _cubic(table, at, t)
-        odd += weight / 2 * _cubic(table, at + 1, t)
-        mixed += weight / 2 * _cubic(table, at + 2, t)
-    return even, odd, mixed
+        at = (int(place) + row - 1) * table.shape[1] * table.shape[2] + block
+        value += weight / 2 * _cubic(table, at, t)
+    return value
 
 
 def wall_resistance(gap: ArrayLike) -> Floats:
@@ -150,17 +182,6 @@ def wall_resistance(gap: ArrayLike) -> Floats:
     X is along the wall's normal and Y across it; F_x = Ytt U_x + Ytr Ω_y.
     """
     return WALL.exact(gap)[..., :5]
-
-
-def lone_sphere_resistance(heights: Floats) -> Floats:
-    """M⁻¹ + ΔR of one sphere at these heights in radii, in the form of `wall_resistance`.
-
-    That is the exact resistance, but for the smallest gap and the damping below z = 1.
-    """
-    gaps = np.maximum(heights - 1, SMALLEST_GAP)
-    lifted, damping = np.transpose([held_off((FLOOR,), z, 1.0) for z in heights.tolist()])
-    far_field = rotne_prager_wall(lifted - 1) / damping[:, None] ** 2
-    return (far_field + WALL.exact(gaps) - rotne_prager_wall(gaps))[:, :5]
 
 
 def pair_resistance(gap: ArrayLike) -> Floats:

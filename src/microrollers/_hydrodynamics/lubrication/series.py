@@ -9,6 +9,7 @@ the flow is expanded as by O'Neill, and incompressibility is a tridiagonal syste
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import solve_banded
@@ -20,8 +21,25 @@ def wall_series(gap: float) -> Floats:
     """(6,) for a centre at height a(1 + gap); the axis points away from the wall."""
     sphere = _Bispherical(gap)
     along = sphere.translation(-1, 4 * np.sinh(sphere.exponent) ** 2 - sphere.square)
-    drag, coupling, spin = sphere.across(sphere.csch, sphere.csch, wall=True)
+    (drag, coupling), (_, spin) = sphere.across(sphere.csch, sphere.csch, True, sphere.rigid)
     return np.array([along, drag, coupling, sphere.rotation(1), spin, coupling])
+
+
+def wall_strain_series(gap: float) -> Floats:
+    """(2, 6): the loads on a sphere that moves with the flows z and z² along the wall.
+
+    Its motion is that of Faxén's laws. Each block turns the flow's direction into the loads.
+    """
+    sphere = _Bispherical(gap)
+    n, s, z = sphere.n, sphere.sinh, sphere.height
+    translation, rotation = sphere.rigid
+    linear = translation * (2 * n + 1) * s
+    quadratic = 2 / 3 * linear * ((n + 0.5) * s + z)
+    slips = (
+        linear - z * translation - rotation / 2,
+        quadratic - (z * z + 1 / 3) * translation - z * rotation,
+    )
+    return np.pad(sphere.across(sphere.csch, sphere.csch, True, slips), ((0, 0), (1, 3)))
 
 
 def pair_series(gap: float) -> Floats:
@@ -30,7 +48,7 @@ def pair_series(gap: float) -> Floats:
     modes = []
     for sign, t, tau in ((1, sphere.sech, sphere.csch), (-1, sphere.csch, sphere.sech)):
         along = sphere.translation(-sign, 2 * np.sinh(2 * sphere.exponent) + sign * sphere.linear)
-        drag, coupling, spin = sphere.across(t, tau, wall=False)
+        (drag, coupling), (_, spin) = sphere.across(t, tau, False, sphere.rigid)
         # The series' axis points away from the other sphere, and the block's towards it.
         modes.append([along, drag, -coupling, sphere.rotation(sign), spin, -coupling])
     return np.array([*modes, [0] * 6])
@@ -49,6 +67,9 @@ class _Bispherical:
         self.csch, self.sech = 1 / np.sinh(self.exponent), 1 / np.cosh(self.exponent)
         self.square = ((2 * self.n + 1) * self.sinh) ** 2
         self.linear = 2 * (2 * self.n + 1) * self.sinh * self.height
+        # The surface velocities of a translation and of a rotation across the axis.
+        turning = (2 * self.n + 1) * self.sinh - self.height, np.full(len(self.n), -self.sinh)
+        self.rigid = np.outer([1, 0], self.decay), self.decay * np.array(turning)
 
     def translation(self, sign: int, denominator: Floats) -> float:
         n = self.n
@@ -60,8 +81,8 @@ class _Bispherical:
         terms = 4 / 3 * (self.sinh / np.sinh(self.n[1:] * self.alpha)) ** 3
         return float(terms[::2].sum() + sign * terms[1::2].sum())
 
-    def across(self, t: Floats, tau: Floats, wall: bool) -> tuple[float, float, float]:
-        """Force per velocity, torque per velocity and torque per spin, across the axis."""
+    def across(self, t: Floats, tau: Floats, wall: bool, motions: Sequence[Floats]) -> Floats:
+        """The force and torque of each motion: the series of its velocity across and along."""
         n, s, inner = self.n, self.sinh, self.n[1:-1]
         sigma = (n + 0.5) * self.csch
         stencil = self._stencil(self.height, t) / s
@@ -73,9 +94,7 @@ class _Bispherical:
         banded = np.array([np.roll(above, 1), diagonal, np.roll(below, -1)])
 
         loads = []
-        translation = self.decay, np.zeros_like(n)
-        rotation = ((2 * n + 1) * s - self.height) * self.decay, -s * self.decay
-        for b, v in (translation, rotation):
+        for b, v in motions:
             source = np.sum(stencil * _neighbours(v), axis=0) + [-0.5, 1, -0.5] @ _neighbours(t * b)
             w = np.zeros_like(n)
             w[1:-1] = solve_banded((1, 1), banded, source, check_finite=False)
@@ -84,8 +103,8 @@ class _Bispherical:
                 d -= self.decay * self._difference(sigma * w)
             force = 4 / 3 * s * np.sum(t * d)
             moment = 2 / 3 * s**2 * np.sum((2 * n + 1) * t * d - 2 * n * (n + 1) * tau * w)
-            loads.append((float(force), float(moment - self.height * force)))
-        return loads[0][0], loads[0][1], loads[1][1]
+            loads.append((force, moment - self.height * force))
+        return np.array(loads)
 
     def _stencil(self, height: float, t: Floats) -> Floats:
         """The weights of terms n - 1, n and n + 1 in the incompressibility condition."""

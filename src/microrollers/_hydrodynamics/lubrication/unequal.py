@@ -1,4 +1,4 @@
-"""The exact resistance of two unequal spheres, less the Rotne-Prager one, from a table.
+"""The exact resistance of two unequal spheres, from a table.
 
 The table holds a Chebyshev series in ln(ratio) and ln(gap). `scripts/unequal_pairs.py` makes it.
 """
@@ -15,7 +15,11 @@ RATIOS, GAPS = (1 / 11, 11.0), (0.01, 3.0)  # the ends of the series' domain
 
 
 def unequal_excess(ratios: Floats, gaps: Floats) -> Floats:
-    """(ratios, gaps, 3, 6), in the form of `pair_modes`."""
+    """(ratios, gaps, 4, 6): the three `pair_modes`, less their Rotne-Prager values, and a strain.
+
+    That last block turns E·e into the loads on the first sphere, when both surfaces move as
+    E·(x − centre) and e points from the first to the second.
+    """
     series = np.load(TABLE)
     across, along = (
         chebvander(np.interp(np.log(values), np.log(ends), (-1, 1)), terms - 1)

@@ -36,7 +36,8 @@ class Solver:
 
     @cached_property
     def plan(self) -> Plan:
-        return self._sums.plan(self._geometry.sites, self._geometry.clusters)
+        geometry = self._geometry
+        return self._sums.plan(geometry.sites, geometry.clusters, geometry.domain)
 
     @cached_property
     def far_field(self) -> Operator:

@@ -22,7 +22,7 @@ class DenseSolver(IterativeSolver):
 
     @cached_property
     def _matrix(self) -> Floats:
-        return self._sums.matrix(self._geometry.sites, self._geometry.domain.box)
+        return self._sums.matrix(self._geometry.sites, self._geometry.domain)
 
     def product(self, loads: Floats, rough: bool = False) -> Floats:
         return np.dot(self._matrix, loads.ravel()).reshape(-1, 6)

@@ -8,6 +8,8 @@ import numpy as np
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.krylov import norm
 from ..geometry import Geometry
+from ..kernels.profile import Profile
+from ..lubrication.ambient import ambient_loads
 from ..lubrication.correction import Resistance, correction_of
 from ..sums.choice import FarField
 from .common import Solution, Solver
@@ -76,6 +78,9 @@ class IterativeSolver(Solver):
     def carried_loads(self, loads: Floats, slip: Floats | None) -> Floats:
         """What reaches the fluid, M⁻¹U: the loads less what the lubrication layers take up."""
         return loads - self.correction(self.solve(loads, slip, None, None, math.inf).velocities)
+
+    def ambient_loads(self, flow: Profile) -> Floats:
+        return ambient_loads(self.correction, flow)
 
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """M ΔR^½ W₁ + M^½ W₂: as a slip, it gives velocities whose covariance is the mobility."""

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
-from ..._core.domain import Walls, held_off, nearest_wall, normal_of
+from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.jit import compiled
 from ..._numerics.krylov import Operator
@@ -21,7 +21,7 @@ from ..lubrication.blocks import columns_of, store_columns
 from ..lubrication.correction import Resistance
 from ..lubrication.dilu import Dilu
 from ..lubrication.graph import PARTS
-from ..lubrication.resistance import WALL, pair_tables, wall_block
+from ..lubrication.resistance import WALL, own_block, pair_tables
 
 _FREE_SPHERE = np.array([0.75, 0.75, 0.75, 1, 1, 1])
 _ISOLATED_ABOVE = 4.5
@@ -101,10 +101,8 @@ def _own_resistance(
     positions: Floats, radii: Floats, walls: Walls, table: Floats, own: Floats
 ) -> None:
     for i in range(len(positions)):
-        z, wall = positions[i, 2], nearest_wall(walls, positions[i, 2])
-        columns = columns_of(wall_block(table, wall, z, radii[i]), normal_of(wall))
-        undamped = held_off(walls, z, radii[i])[1] ** -2
-        store_columns(own, i, columns, undamped, undamped)
+        block = own_block(table, walls, positions[i, 2], radii[i])
+        store_columns(own, i, columns_of(block, (0.0, 0.0, 1.0)), 1.0, 1.0)
 
 
 @compiled

@@ -7,10 +7,10 @@ from ..._numerics.box import Periods, shortest
 from ..._numerics.formulas import Real
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lanes_of
-from ..._numerics.lanes.memory import load, store
+from ..._numerics.lanes.memory import load, room_like, store
 from ..._numerics.threads.sharing import chunks_for, share
 from ..._numerics.threads.threaded import threaded
-from ..kernels.form import Kernel, Six, add_velocity, scalars
+from ..kernels.form import Kernel, Six, add_velocity, formula, scalars
 from .images import Images, Thinning, stride
 from .softening import Softening, softened_scalars
 from .tiles import zero_velocity
@@ -67,7 +67,7 @@ def _pair_blocks(
     softening: Softening | None,
     blocks: Floats,
 ) -> None:
-    count, width = geometry.shape[1], lane_count(geometry)
+    count, width, room = geometry.shape[1], lane_count(geometry), room_like(geometry)
     first, last = share(chunk, chunks, count // width)
     for pair in range(first * width, last * width, width):
         dx, dy = (
@@ -78,12 +78,13 @@ def _pair_blocks(
         a, b = _radii(radii, pair, blocks), _radii(radii, count + pair, blocks)
         factor, o, i = stride(dx, dy, thinning), filled(0.0, blocks), filled(1.0, blocks)
         fx = fy = fz = tx = ty = tz = zero = zero_velocity(blocks)
+        images = formula(kernel, room, dx * dx + dy * dy, z, h, a, b)
         for image in range(len(shifts)):
             x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
             if softening is not None:
-                m = softened_scalars(kernel, x * x + y * y, z, h, a, b, softening)
+                m = softened_scalars(images, x * x + y * y, z, h, a, b, softening)
             else:
-                m = scalars(kernel, x * x + y * y, z, h, a, b, True)
+                m = scalars(images, x * x + y * y, z, h, a, b, True)
             # The response to each unit load; the compiler drops the products with zero.
             weight = factor * shifts[image, 2]
             fx = add_multiple(fx, weight, add_velocity(zero, m, x, y, (i, o, o, o, o, o)))

@@ -1,15 +1,18 @@
 """Choosing the sum for a configuration. A sum is a function from loads to velocities."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._core.domain import Domain
 from ..._notices import log
 from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import OPEN, Periods
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
 from ..._numerics.krylov import Operator, Rough
 from ..kernels.form import Kernel
+from .cell import Cell, MeanFlow
 from .direct import DirectSum, StoredSum, assemble
 from .divergence import own_divergence
 from .grid.layout import Layout, measure_layout, rung_above
@@ -28,6 +31,8 @@ _IMAGE_SHARE = 0.3  # of the accuracy
 # A rough product's bound for any loads, its usual error, and the share of time that it must save.
 _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
+_TOP_RATIO = 1.2  # of the ladder of heights
+_HEAVY = 100  # an image of this weight would bring out the rounding of single precision
 _MOST_STORED = 600  # particles, or 100 MB
 _NO_GRID = (
     'method = "grid" finds no grid that is accurate enough here, so the direct sum stands in, '
@@ -37,6 +42,7 @@ _NO_GRID = (
 
 
 class Plan(NamedTuple):
+    cell: Cell
     sites: Sites
     images: Images
     seconds: float
@@ -47,29 +53,38 @@ class Plan(NamedTuple):
 
 
 class FarField:
-    """The sums of a kernel, and the tables that they keep from one configuration to the next."""
+    """The sums of a kernel, and the tables that they keep from one configuration to the next.
+
+    Domains are in units of the largest radius.
+    """
 
     def __init__(
-        self, kernel: Kernel, shells: int | None, method: str, accuracy: float, tolerance: float
+        self,
+        cells: Callable[[Domain, float, float], Cell],
+        shells: int | None,
+        method: str,
+        accuracy: float,
+        tolerance: float,
     ) -> None:
-        self._kernel, self._shells, self._method, self._accuracy = kernel, shells, method, accuracy
-        self._image_error = EXACT if method == "direct" else _IMAGE_SHARE * accuracy
+        """`cells` is as `cell_for`."""
+        self._cells, self._shells, self._method, self._accuracy = cells, shells, method, accuracy
+        self._image_error = EXACT if method == "direct" else max(_IMAGE_SHARE * accuracy, EXACT)
         single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
         self.dtype: Precision = np.float32 if single else np.float64
-        self._tables = Tables(kernel)
+        self._tables = Tables()
         self.warnings: list[str] = []  # given so far
 
-    def plan(self, sites: Sites, clusters: Clusters) -> Plan:
+    def plan(self, sites: Sites, clusters: Clusters, domain: Domain) -> Plan:
         """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
-        images = self._images(clusters.box, sites.positions[:, 2].max())
-        count, copies = len(clusters.positions), len(images.shifts)
+        cell, images = self._terms(domain, sites.positions[:, 2].max())
+        count, copies = len(clusters.positions), cell.kernel.cost(images.shifts)
         if _is_stored(count, copies):
-            direct = Plan(sites, images, stored_seconds(count, copies))
+            direct = Plan(cell, sites, images, stored_seconds(count, copies))
         else:
-            direct = Plan(sites, images, direct_seconds(count**2 / 2, copies))
+            direct = Plan(cell, sites, images, direct_seconds(count**2 / 2, copies))
         if self._method == "direct" or (self._method == "auto" and count <= _ALWAYS_DIRECT):
             return direct
-        best = self._grid_plan(sites, clusters, images)
+        best = self._grid_plan(direct, clusters, domain)
         if self._method == "auto":
             return best if best.seconds < direct.seconds else direct
         if best.mesh is None and not self.warnings:
@@ -79,76 +94,97 @@ class FarField:
 
     def operator(self, plan: Plan) -> Operator:
         """The product with M."""
-        kernel, sites, mesh, images = self._kernel, plan.sites, plan.mesh, plan.images
-        if mesh is None or plan.core is None:
-            if _is_stored(len(sites.positions), len(images.shifts)):
-                return StoredSum(kernel, sites, images, self._block_dtype(images))
-            return DirectSum(kernel, sites, images)
-        on_mesh = self._images(images.box, mesh.heights[1])
-        table = self._tables.get(mesh, on_mesh, len(sites.positions))
-        if plan.core_rows is None:
-            return GridSum(kernel, sites, plan.core, mesh, table)
-        grid = GridSum(kernel, sites.take(plan.core_rows), plan.core, mesh, table)
-        return WithOutliers(kernel, sites, plan.core_rows, grid, images)
+        pairs = self._over_pairs(plan)
+        if not plan.cell.modes:
+            return pairs
+        mean = MeanFlow(plan.cell.modes, plan.sites, plan.sites)
+        return lambda loads: pairs(loads) + mean(loads)
 
     def rough_operator(self, plan: Plan) -> Rough | None:
         """A product for the late iterations of a solve, where one is much cheaper."""
         if plan.mesh is None or plan.layout is None:
             return None
-        seconds, mesh = self._mesh_for(plan.layout, plan.images.box, _ROUGH_ACCURACY)
+        seconds, mesh = self._mesh_for(plan, plan.layout, _ROUGH_ACCURACY)
         if grid_seconds(plan.layout, plan.mesh) - seconds < _ROUGH_SAVING * plan.seconds:
             return None
         return Rough(self.operator(plan._replace(mesh=mesh)), _ROUGH_ERROR)
 
-    def matrix(self, sites: Sites, box: Periods) -> Floats:
+    def matrix(self, sites: Sites, domain: Domain) -> Floats:
         """M itself."""
-        images = self._images(box, sites.positions[:, 2].max())
-        return assemble(self._kernel, sites, images, self._block_dtype(images), mirrored=True)
+        (kernel, modes), images = self._terms(domain, sites.positions[:, 2].max())
+        matrix = assemble(kernel, sites, images, self._block_dtype(images), mirrored=True)
+        return matrix + MeanFlow(modes, sites, sites).matrix() if modes else matrix
 
-    def divergence(self, sites: Sites, box: Periods) -> Floats:
-        """See `own_divergence`."""
+    def divergence(self, sites: Sites, domain: Domain) -> Floats:
+        """See `own_divergence`. The modes have none."""
         top = sites.positions[:, 2].max()
+        cell, images = self._terms(domain, top)
         # A sphere's own images add less than this share.
-        matter = 100 * (top / min(box)) ** 5 > self._image_error
-        return own_divergence(
-            self._kernel, sites, self._images(box if matter else OPEN, top).shifts
-        )
+        if 100 * (top / min(domain.box)) ** 5 < self._image_error:
+            images = self._images(cell.kernel, OPEN, top)
+        return own_divergence(cell.kernel, sites, images.shifts)
 
-    def flow(self, sites: Sites, box: Periods, loads: Floats, points: Floats) -> Floats:
-        images = self._images(box, max(sites.positions[:, 2].max(), points[:, 2].max()))
-        return flow_at(self._kernel, points, sites, loads, images)
+    def flow(self, sites: Sites, domain: Domain, loads: Floats, points: Floats) -> Floats:
+        top = max(sites.positions[:, 2].max(), points[:, 2].max())
+        (kernel, modes), images = self._terms(domain, top)
+        flow = flow_at(kernel, points, sites, loads, images)
+        if modes:
+            targets = Sites(points, np.zeros(len(points)), np.ones((len(points), 2)))
+            flow += MeanFlow(modes, targets, sites)(loads)[:, :3]
+        return flow
 
-    def _images(self, box: Periods, top: float) -> Images:
-        """The images to sum for spheres up to this height."""
-        return images_for(box, self._shells, rung_above(top, 1.2), self._image_error)
+    def _terms(self, domain: Domain, top: float) -> tuple[Cell, Images]:
+        """What to sum for spheres up to this height."""
+        cell = self._cells(domain, rung_above(top, _TOP_RATIO), self._image_error)
+        return cell, self._images(cell.kernel, domain.box, top)
+
+    def _images(self, kernel: Kernel, box: Periods, top: float) -> Images:
+        falloff = kernel.falloff(rung_above(top, _TOP_RATIO))
+        return images_for(box, self._shells, falloff, self._image_error)
+
+    def _over_pairs(self, plan: Plan) -> Operator:
+        kernel, sites, mesh, images = plan.cell.kernel, plan.sites, plan.mesh, plan.images
+        if mesh is None or plan.core is None:
+            if _is_stored(len(sites.positions), kernel.cost(images.shifts)):
+                return StoredSum(kernel, sites, images, self._block_dtype(images))
+            return DirectSum(kernel, sites, images)
+        on_mesh = self._images(kernel, images.box, mesh.heights[1])
+        table = self._tables.get(kernel, mesh, on_mesh, len(sites.positions))
+        if plan.core_rows is None:
+            return GridSum(kernel, sites, plan.core, mesh, table)
+        grid = GridSum(kernel, sites.take(plan.core_rows), plan.core, mesh, table)
+        return WithOutliers(kernel, sites, plan.core_rows, grid, images)
 
     def _block_dtype(self, images: Images) -> Precision:
         # An extrapolated sum over images is approximate already, and most of a small step's cost.
         extrapolated = self._shells is None and images.box != OPEN and self._method != "direct"
-        return self.dtype if extrapolated else np.float64
+        return self.dtype if extrapolated and images.shifts[:, 2].max() < _HEAVY else np.float64
 
-    def _grid_plan(self, sites: Sites, clusters: Clusters, images: Images) -> Plan:
-        count, layout, box = len(sites.positions), measure_layout(sites, clusters), clusters.box
-        best = Plan(sites, images, *self._mesh_for(layout, box, self._accuracy), layout, clusters)
-        each = direct_seconds(count, len(images.shifts))
-        for inside in candidate_cores(clusters, sites.radii, most=best.seconds / 2 / each):
+    def _grid_plan(self, direct: Plan, clusters: Clusters, domain: Domain) -> Plan:
+        sites, walls = direct.sites, domain.walls
+        count, layout = len(sites.positions), measure_layout(sites, clusters, walls)
+        seconds, mesh = self._mesh_for(direct, layout, self._accuracy)
+        best = direct._replace(seconds=seconds, mesh=mesh, layout=layout, core=clusters)
+        each = direct_seconds(count, direct.cell.kernel.cost(direct.images.shifts))
+        for inside in candidate_cores(clusters, sites.radii, walls, most=best.seconds / 2 / each):
             rows = np.flatnonzero(inside)
             rows = rows[: len(rows) - len(rows) % CLUSTER]
             outside = (count - len(rows)) * each
             if outside > best.seconds or not len(rows):
                 break
-            core = sort_into_clusters(clusters.positions[rows], box)
+            core = sort_into_clusters(clusters.positions[rows], domain.box)
             rows = rows[core.order]
-            layout = measure_layout(sites.take(rows), core)
-            seconds, mesh = self._mesh_for(layout, box, self._accuracy)
+            layout = measure_layout(sites.take(rows), core, walls)
+            seconds, mesh = self._mesh_for(direct, layout, self._accuracy)
             if seconds + outside < best.seconds:
-                best = Plan(sites, images, seconds + outside, mesh, layout, core, rows)
+                best = Plan(*direct[:3], seconds + outside, mesh, layout, core, rows)
         return best
 
-    def _mesh_for(self, layout: Layout, box: Periods, accuracy: float) -> tuple[float, Mesh | None]:
-        return best_mesh(self._kernel, layout, box, self._shells, accuracy, self.dtype)
+    def _mesh_for(self, plan: Plan, layout: Layout, accuracy: float) -> tuple[float, Mesh | None]:
+        kernel, box = plan.cell.kernel, plan.images.box
+        return best_mesh(kernel, layout, box, self._shells, accuracy, self.dtype)
 
 
-def _is_stored(count: int, copies: int) -> bool:
+def _is_stored(count: int, copies: float) -> bool:
     faster = stored_seconds(count, copies) < direct_seconds(count**2 / 2, copies)
     return faster and count <= _MOST_STORED

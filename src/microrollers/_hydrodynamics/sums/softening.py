@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..._numerics.formulas import Real, where_less
 from ..._numerics.jit import inlined
-from ..kernels.form import Kernel, Scalars, scalars
+from ..kernels.form import Formula, Scalars, padded
 
 
 class Softening(NamedTuple):
@@ -20,11 +20,11 @@ class Softening(NamedTuple):
 
 @inlined
 def softened_scalars(
-    kernel: Kernel, d2: Real, z: Real, h: Real, a: Real, b: Real, softening: Softening
+    kernel: Formula, d2: Real, z: Real, h: Real, a: Real, b: Real, softening: Softening
 ) -> Scalars:
     cutoff2 = softening.cutoff**2
     inside = where_less(d2, cutoff2, 1 - d2 * (1 / cutoff2), 0)
     padding = (softening.depth * cutoff2) * inside
     for _ in range(softening.power - 1):
         padding *= inside
-    return scalars(kernel, d2 + padding, z, h, a, b, False)
+    return padded(kernel, d2, padding, z, h, a, b)

@@ -14,12 +14,12 @@ from ..._numerics.clusters import CLUSTER
 from ..._numerics.formulas import Real, where_less
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.lanes.arithmetic import Lanes, add_multiple, filled, lane_count, lane_sum
-from ..._numerics.lanes.memory import clear
+from ..._numerics.lanes.memory import clear, room_like
 from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, six_from, store_six, two_triples
 from ..._numerics.lanes.tiles import add_to_sources, add_to_targets, load_sources, load_targets
 from ..._numerics.threads.sharing import share
 from ..._numerics.threads.threaded import threaded
-from ..kernels.form import Kernel, Six, add_velocity, exchanged, scalars
+from ..kernels.form import Formula, Kernel, Six, add_velocity, exchanged, formula, scalars
 from .images import Images, Thinning, stride
 from .sites import Sites
 from .softening import Softening, softened_scalars
@@ -56,7 +56,8 @@ class Tiles:
         self, rows: Ints, start: Ints, partner: Ints, box: Periods, softening: Softening
     ) -> None:
         """Set the velocities from what softening takes from the kernel, over listed partners."""
-        _sum_near(self._chunks, self._kernel, rows, *self._arrays, start, partner, box, softening)
+        sharp = self._kernel.sharp
+        _sum_near(self._chunks, sharp, rows, *self._arrays, start, partner, box, softening)
 
 
 @compiled
@@ -188,7 +189,7 @@ def _sum_all(
     box: Periods,
     thinning: Thinning,
 ) -> None:
-    velocities = copies[chunk]
+    velocities, room = copies[chunk], room_like(loads)
     clear(velocities, 0, velocities.size)
     for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
         i, offset = slot // CLUSTER, slot % CLUSTER
@@ -197,15 +198,16 @@ def _sum_all(
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
             a, b = _radii(radii, slot, j * CLUSTER, loads)
             backward, other = zero_velocity(loads), _source_loads(loads, j * _LOAD, torques)
+            pair = formula(kernel, room, dx * dx + dy * dy, z, h, a, b)
             if len(shifts) == 1:
-                m = scalars(kernel, dx * dx + dy * dy, z, h, a, b, True)
+                m = scalars(pair, dx * dx + dy * dy, z, h, a, b, True)
                 forward = add_velocity(forward, m, dx, dy, other)
                 backward = add_velocity(backward, exchanged(m), -dx, -dy, own)
             else:
                 factor, zero = stride(dx, dy, thinning), zero_velocity(loads)
                 for image in range(len(shifts)):
                     x, y = dx + factor * shifts[image, 0], dy + factor * shifts[image, 1]
-                    m = scalars(kernel, x * x + y * y, z, h, a, b, True)
+                    m = scalars(pair, x * x + y * y, z, h, a, b, True)
                     weight = factor * shifts[image, 2]
                     forward = add_multiple(forward, weight, add_velocity(zero, m, x, y, other))
                     reply = add_velocity(zero, exchanged(m), -x, -y, own)
@@ -219,7 +221,7 @@ def _sum_all(
 def _sum_near(
     chunk: int,
     chunks: int,
-    kernel: Kernel,
+    kernel: Formula,
     rows: Ints,
     places: Floats,
     radii: Floats | None,

@@ -25,11 +25,11 @@ _BLOCK, _MATRIX_ENTRY = 15e-9, 0.5e-9
 _PRODUCTS_PER_CONFIGURATION = 15
 
 
-def direct_seconds(pairs: float, images: int) -> float:
+def direct_seconds(pairs: float, images: float) -> float:
     return 3 * _CALL + _PAIR * pairs * images
 
 
-def stored_seconds(particles: int, images: int) -> float:
+def stored_seconds(particles: int, images: float) -> float:
     entries = 36 * particles**2
     building = _BLOCK * images * particles**2 / 2 + 4 * _MATRIX_ENTRY * entries
     return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from ..arrays import Floats, Precision
 from ..jit import inlined
 from .arithmetic import VECTOR_BYTES, Lanes, filled, lane_count, register_of, shuffle
+
+ROOM = 640  # vectors
 
 
 def pointer_to(
@@ -48,6 +50,24 @@ def store(_: Any, array: Any, index: Any, vector: Lanes) -> Any:
         builder.store(values[2], pointer_to(context, builder, call, values, vector.count), align=4)
 
     return types.void(array, index, register_of(array)), generate
+
+
+@intrinsic
+def room_like(_: Any, like: Any) -> Any:
+    """An array of `ROOM` vectors on the stack. It lasts until the calling function returns."""
+    lanes, kind = register_of(like), types.Array(like.dtype, 1, "C")
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        vectors = cgutils.alloca_once(builder, context.get_value_type(lanes), ROOM)
+        room, size = context.make_array(kind)(context, builder), like.dtype.bitwidth // 8
+        length, stride = (context.get_constant(types.intp, n) for n in (ROOM * lanes.count, size))
+        data = builder.bitcast(vectors, room.data.type)
+        context.populate_array(
+            room, data=data, shape=[length], strides=[stride], itemsize=stride, meminfo=None
+        )
+        return room._getvalue()
+
+    return kind(like), generate
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Precision) -> Any:

@@ -7,6 +7,7 @@ The choice depends on nothing but the spheres, so a resumed run makes the same o
 import math
 from typing import NamedTuple
 
+from ...._core.domain import Walls, clearance
 from ...._numerics.arrays import Floats, Ints
 from ...._numerics.clusters import CLUSTER, Clusters
 from ...._numerics.jit import compiled
@@ -21,7 +22,7 @@ class Layout(NamedTuple):
     particles: int
     widths: tuple[float, float]  # of the bounding box; the period on a periodic axis
     heights: tuple[float, float]
-    typical_height: float  # root mean square
+    clearance: float  # from the nearest wall; root mean square
     density: float  # per area, as the average particle sees it
     radius: float  # the largest
     equal: bool
@@ -32,13 +33,13 @@ def rung_above(value: float, ratio: float) -> float:
     return _OFFSET * ratio ** math.ceil(math.log(value / _OFFSET, ratio))
 
 
-def measure_layout(sites: Sites, clusters: Clusters) -> Layout:
+def measure_layout(sites: Sites, clusters: Clusters, walls: Walls) -> Layout:
     radius, mean, equal = 1.0, 1.0, True
     if sites.radii is not None:
         radius, mean = float(sites.radii.max()), float(sites.radii.mean())
         equal = radius == float(sites.radii.min())
         radius = radius if equal else min(rung_above(radius, 1.1), 1.0)
-    low, high, typical, density = _survey(sites.positions, mean, clusters.bounds, clusters.spans)
+    low, high, typical, density = _survey(sites.positions, walls, mean, *clusters[2:4])
     x, y = (
         period if math.isfinite(period) else rung_above(2 * half + radius, 1.1)
         for period, half in zip(clusters.box, clusters.bounds[1, 2:], strict=True)
@@ -53,11 +54,13 @@ def measure_layout(sites: Sites, clusters: Clusters) -> Layout:
 
 
 @compiled
-def _survey(positions: Floats, radius: float, bounds: Floats, spans: Ints) -> tuple[float, ...]:
+def _survey(
+    positions: Floats, walls: Walls, radius: float, bounds: Floats, spans: Ints
+) -> tuple[float, ...]:
     low, high, squares = math.inf, -math.inf, 0.0
     for i in range(len(positions)):
         z = positions[i, 2]
-        low, high, squares = min(low, z), max(high, z), squares + z * z
+        low, high, squares = min(low, z), max(high, z), squares + clearance(walls, z) ** 2
     level = 1
     while spans[1, 1] >= 2 * _PATCH * level:
         level *= 2

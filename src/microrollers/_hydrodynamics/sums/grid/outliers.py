@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...._core.domain import Walls, distance_from, nearest_wall
 from ...._numerics.arrays import Floats, Ints, Mask, ranks_in
 from ...._numerics.clusters import CLUSTER, Clusters
 from ...._numerics.krylov import Operator
@@ -16,16 +17,19 @@ from ..sites import Sites
 _WORTHWHILE = 0.75  # a candidate shrinks some extent to this share or less
 
 
-def candidate_cores(clusters: Clusters, radii: Floats | None, most: float) -> Iterator[Mask]:
+def candidate_cores(
+    clusters: Clusters, radii: Floats | None, walls: Walls, most: float
+) -> Iterator[Mask]:
     """Ever smaller sets of particles to keep on the grid, leaving out `most` at the very most.
 
-    Each count of particles is tried at the top, at both ends of each open axis, and among the
-    largest, whose size sets the shortest cut-off.
+    Each count of particles is tried far from the wall that most are near, at both ends of each open
+    axis, and among the largest, whose size sets the shortest cut-off.
     """
     x, y, z = clusters.positions.T
     deepest = int(min(most, len(z) // 4))
     if deepest < CLUSTER:
         return
+    z = distance_from(nearest_wall(walls, z.mean()), z)
     margin, zeros = 2.0 if radii is None else 2 * float(radii.mean()), np.zeros(deepest + 1)
     # Each measure, its outermost values, how far its extent runs below zero, and a margin.
     sides: list[tuple[Floats, Floats, Floats, float]] = [

@@ -31,18 +31,17 @@ _CACHE_BYTES, _CACHE_BYTES_PER_PARTICLE = 80e6, 4500
 class Tables:
     """The tables used last, as a run wavers between a few meshes."""
 
-    def __init__(self, kernel: Kernel) -> None:
-        self._kernel = kernel
-        self._tables: OrderedDict[tuple[Mesh, Periods, bytes], Floats] = OrderedDict()
+    def __init__(self) -> None:
+        self._tables: OrderedDict[tuple[Kernel, Mesh, Periods, bytes], Floats] = OrderedDict()
 
-    def get(self, mesh: Mesh, images: Images, particles: int) -> Floats:
-        key, kept = (mesh, images.box, images.shifts.tobytes()), self._tables
+    def get(self, kernel: Kernel, mesh: Mesh, images: Images, particles: int) -> Floats:
+        key, kept = (kernel, mesh, images.box, images.shifts.tobytes()), self._tables
         if key not in kept:
             room = _CACHE_BYTES + _CACHE_BYTES_PER_PARTICLE * particles - mesh.table_bytes
             # The last one stays, as solves use a fine and a rough mesh in turn.
             while len(kept) > 1 and sum(table.nbytes for table in kept.values()) > room:
                 kept.popitem(last=False)
-            kept[key] = _build_table(self._kernel, mesh, images)
+            kept[key] = _build_table(kernel, mesh, images)
         kept.move_to_end(key)
         return kept[key]
 

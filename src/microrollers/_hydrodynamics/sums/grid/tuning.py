@@ -21,6 +21,7 @@ from .mesh import Mesh
 
 _PLANE_SHARE, _HEIGHT_SHARE, _SEAM_SHARE = 0.5, 0.3, 0.4
 _SHORTEST_CUTOFF, _CUTOFF_RATIO = 4.49, 1.1  # radii
+_DEPTH = 0.6  # of the cut-off: how far softening moves the singularities
 _MOST_LEVELS = 48
 _FINEST_ACCURACY = 1e-6  # for which the errors were measured
 # Ever finer meshes must not fill the memory to save time.
@@ -64,17 +65,21 @@ def best_mesh(
         return math.inf, None
     shortest = _SHORTEST_CUTOFF * layout.radius
     longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + shortest)
+    # A kernel that changes its formula far away cannot be softened there.
+    power, length = kernel.falloff(layout.heights[1])
+    longest = min(longest, length) if power == 2 else longest
+    smooth = kernel.smoothness(layout.heights) / _DEPTH
     rungs = math.floor(math.log(longest / shortest, _CUTOFF_RATIO))
     cutoffs = [shortest * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
     best: tuple[float, Mesh | None] = math.inf, None
     for cutoff in cutoffs:
         if near_seconds(layout, cutoff, dtype) > best[0]:
             break
-        levels = _levels(layout, cutoff, _HEIGHT_SHARE * accuracy)
+        levels = _levels(kernel, layout, min(cutoff, smooth), _HEIGHT_SHARE * accuracy)
         if levels > _MOST_LEVELS:
             continue
         for spline in _SPLINES:
-            widest = _spacing(kernel, layout, cutoff, spline, _PLANE_SHARE * accuracy)
+            widest = _spacing(kernel, layout, min(cutoff, smooth), spline, _PLANE_SHARE * accuracy)
             (nx, dx), (ny, dy) = (
                 _axis(kernel, layout, axis, box[axis], widest, spline, _SEAM_SHARE * accuracy)
                 for axis in range(2)
@@ -94,7 +99,7 @@ def best_mesh(
 
 def _size(kernel: Kernel, layout: Layout, distance: float) -> float:
     """Beside a sphere's own mobility."""
-    return layout.radius * kernel.size(distance, layout.typical_height)
+    return layout.radius * kernel.size(distance, layout.clearance)
 
 
 def _neighbours(layout: Layout, distance: float) -> float:
@@ -113,10 +118,11 @@ def _spacing(kernel: Kernel, layout: Layout, cutoff: float, spline: _Spline, err
     return widest(crowd + 0.08 * _neighbours(layout, cell) * min(cell / min(layout.widths), 1))
 
 
-def _levels(layout: Layout, cutoff: float, error: float) -> int:
+def _levels(kernel: Kernel, layout: Layout, cutoff: float, error: float) -> int:
     """Chebyshev's geometric convergence, for singularities a part of the cut-off away."""
     rate = math.asinh(0.83 * cutoff / (layout.heights[1] - layout.heights[0]))
-    size = 1.3 * layout.radius / math.sqrt(cutoff * min(layout.typical_height, cutoff))
+    size = 1.3 * layout.radius / math.sqrt(cutoff * min(layout.clearance, cutoff))
+    size = max(size, 0.35 * _size(kernel, layout, 0.27 * cutoff))  # larger only in a thin cell
     crowd = math.sqrt(0.25 + _neighbours(layout, cutoff))
     return max(math.ceil(math.log(size * crowd / error) / rate), 1)
 

@@ -1,0 +1,124 @@
+"""What two surfaces meet as they come together: a barrier, a well, or each other."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from ..._core.domain import Walls, distance_from
+from ..._numerics.arrays import Floats
+from ..repulsion import Exponential, Terms
+from ..suspension import Suspension
+from .interaction import Interaction
+
+_GAPS = np.append(0, np.geomspace(1e-6, 1e4, 4000))  # radii
+_IMPASSABLE, _STRONG = 15, 2  # kT
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    """Of spheres of radii a and b, or of one and a wall, for which b is 0.
+
+    Attributes:
+        soft: The soft repulsions, which add to a barrier.
+    """
+
+    interactions: Sequence[Interaction]
+    soft: Sequence[Exponential]
+    a: float
+    b: float
+    kT: float
+
+    @cached_property
+    def gaps(self) -> Floats:
+        return self.a * _GAPS
+
+    @cached_property
+    def forces(self) -> Floats:
+        """Of each interaction at the `gaps`; positive ones repel."""
+        return np.array([each.pushes(self.gaps, self.a, self.b) for each in self.interactions])
+
+    def closest(self, load: float = 0.0, barrier: float = _IMPASSABLE) -> int:
+        """The first of the gaps that is reached from afar, with a `load` and over so many kT."""
+        touching = self.a + self.b
+        net = self.forces.sum(axis=0) - load
+        energy = self._work(net + sum(t.force(touching + self.gaps, touching) for t in self.soft))
+        climbed = energy - np.minimum.accumulate(energy[::-1])[::-1]
+        return int(np.flatnonzero(climbed > barrier * self.kT).max(initial=0))
+
+    def attraction(self, load: float) -> float:
+        """What the interactions add to the load on surfaces that it brings into contact."""
+        return 0.0 if self.closest(load) else max(-float(self.forces[:, 0].sum()), 0.0)
+
+    def rates(self, suspension: Suspension, load: float) -> Iterator[tuple[str, float]]:
+        """Each interaction's largest stiffness times mobility, at the gaps that are reached."""
+        first, radius = self.closest(load), min(self.a, self.b or self.a)
+        mobility = suspension.pair_mobility if self.b else suspension.wall_mobility
+        for each, forces in zip(self.interactions, self.forces, strict=True):
+            inside = self.gaps[1:] < each.table._reach(self.a, self.b)  # the cut is no stiffness
+            rates = (
+                inside
+                * np.abs(np.diff(forces) / np.diff(self.gaps))
+                * mobility(self.gaps[1:], radius)
+            )
+            yield each.name, float(rates[first:].max(initial=0))
+
+    def energy(self, gaps: Floats) -> Floats:
+        """That of the interactions. A well behind a barrier that nothing passes is filled in."""
+        energy, first = self._work(self.forces.sum(axis=0)), self.closest()
+        energy[: first + 1] = np.maximum.accumulate(energy[first::-1])[::-1]
+        pressed = self.forces[:, 0].sum() * np.maximum(-gaps, 0)
+        return np.interp(gaps, self.gaps, energy) + (np.abs(pressed) if first else pressed)
+
+    def _work(self, forces: Floats) -> Floats:
+        steps = (forces[1:] + forces[:-1]) / 2 * np.diff(self.gaps)
+        return np.append(np.cumsum(steps[::-1])[::-1], 0)
+
+
+class Landscape:
+    """All potentials of a run. The firm repulsion is left out, as its strength depends on them."""
+
+    def __init__(
+        self, interactions: list[Interaction], soft: Terms, suspension: Suspension
+    ) -> None:
+        self.interactions, self._soft, self._suspension = interactions, soft, suspension
+
+    @cached_property
+    def approaches(self) -> list[Approach]:
+        """For each two species, and each species and wall: their smallest parts, and largest."""
+        suspension, bodies, found = self._suspension, self._suspension.bodies, []
+        if not self.interactions:
+            return []
+        kinds = range(len(suspension.names))
+        radii = [bodies.radii[bodies.species[bodies.owners] == kind] for kind in kinds]
+        counts, free = np.bincount(bodies.species), np.bincount(bodies.species, suspension.moving)
+        for s, t in combinations_with_replacement(kinds, 2):
+            acting = [each for each in self.interactions if each.joins(s, t)]
+            if acting and free[s] + free[t] and (s != t or counts[s] > 1):
+                sizes = {(pick(radii[s]), pick(radii[t])) for pick in (np.min, np.max)}
+                found += [Approach(acting, self._soft.pairs, *ab, suspension.kT) for ab in sizes]
+        for s in np.flatnonzero(free).tolist():
+            for radius in {radii[s].min(), radii[s].max()}:
+                found += self._to_walls(s, radius).values()
+        return found
+
+    def wall_energy(self, species: int, radius: float, walls: Walls, z: Floats) -> Floats:
+        """Of a sphere between `walls` that stand in for the run's own."""
+        energy = np.zeros(len(z))
+        for k, approach in self._to_walls(species, radius).items():
+            energy += approach.energy(distance_from(walls[k], z) - radius)
+        return energy
+
+    def clearance(self) -> float:
+        """The gap within which some pair's repulsion is strong."""
+        pairs = (each for each in self.approaches if each.b)
+        return max((each.gaps[each.closest(barrier=_STRONG)] for each in pairs), default=0.0)
+
+    def _to_walls(self, species: int, radius: float) -> dict[int, Approach]:
+        found = {}
+        for k, wall in enumerate(self._suspension.walls):
+            if acting := [e for e in self.interactions if wall in e.walls and e.first[species]]:
+                found[k] = Approach(acting, self._soft.wall, radius, 0.0, self._suspension.kT)
+        return found

@@ -4,8 +4,14 @@ import argparse
 import subprocess
 import sys
 
-import numpy as np
-from common import add_start_option, peak_megabytes, rollers, seconds, steady_rollers
+from common import (
+    add_start_option,
+    in_turns,
+    peak_megabytes,
+    report,
+    rollers,
+    steady_rollers,
+)
 
 import microrollers as mr
 from microrollers._reproduce.one_step import step_seconds
@@ -19,12 +25,6 @@ def steps_of(simulation, resolutions, rounds):
     state = simulation.state
     frame = mr.Frame(0.0, state.positions, state.orientations)
     return step_seconds(rollers(*TORQUE).settings, frame, resolutions, rounds)
-
-
-def report(names, times):
-    for name, own in zip(names, np.transpose(times), strict=True):
-        ratio = np.median(own / np.transpose(times)[0])
-        print(f"{name:38}{1e3 * np.median(own):9.1f} ms{ratio:7.2f} times", flush=True)
 
 
 def main():
@@ -47,7 +47,7 @@ def main():
         runs = {f"2,048 spheres, {name}": rollers(*drive), "1,024 dimers": rollers(*drive, *DIMERS)}
         for simulation in runs.values():
             simulation.run(200)
-        report(runs, [[seconds(lambda s=s: s.run(1), 1) for s in runs.values()] for _ in range(30)])
+        report(runs, in_turns(runs.values(), 1, 30))
     for count in (2048, 6250, 12500, 25000):
         subprocess.run([sys.executable, __file__, f"--memory={count}"], check=True)
 

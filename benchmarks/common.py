@@ -32,16 +32,30 @@ def yardstick():
     return seconds(lambda: [block(velocities, positions, loads) for block in blocks], 5)
 
 
+def in_turns(simulations, steps, rounds):
+    """The seconds of a step, (rounds, simulations). Taking turns evens out the machine's moods."""
+    return [
+        [seconds(lambda s=s: s.run(steps), 1) / steps for s in simulations] for _ in range(rounds)
+    ]
+
+
+def report(names, times):
+    """Each one's median time, and that of its ratio to the first."""
+    for name, own in zip(names, np.transpose(times), strict=True):
+        ratio = np.median(own / np.transpose(times)[0])
+        print(f"{name:38}{1e3 * np.median(own):9.2f} ms{ratio:7.2f} times", flush=True)
+
+
 def rollers(*overrides):
     """The paper's run, with some settings changed."""
     return mr.Simulation.from_file(PAPER_RUN, overrides=overrides)
 
 
-def steady_rollers(start):
+def steady_rollers(start, *overrides):
     """The paper's run from a file with its steady state, or else after its start-up."""
     if start:
-        return rollers("particles.count=", f"particles.file={Path(start).resolve()}")
-    simulation = rollers()
+        return rollers("particles.count=", f"particles.file={Path(start).resolve()}", *overrides)
+    simulation = rollers(*overrides)
     simulation.run(400)
     return simulation
 

@@ -34,8 +34,9 @@ def main():
     add_start_option(parser)
     parser.add_argument("--copies", type=int, nargs="+", default=[1, 2, 5, 13])
     parser.add_argument("--plot", type=Path, help="a picture to write")
+    parser.add_argument("--set", action="append", default=[], help="change a setting of the run")
     options = parser.parse_args()
-    steady, rows = steady_rollers(options.start), []
+    steady, rows = steady_rollers(options.start, *options.set), []
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for copies in options.copies:
             count, time, megabytes = pool.apply(

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from body_cases import EXACT, simulation_of
 from scipy.spatial.transform import Rotation
-from suspensions import jittered_layer, relative_error, uses_a_grid
+from suspensions import jittered_layer, matrix_of, relative_error, uses_a_grid
 
 import microrollers as mr
+from microrollers._hydrodynamics.kernels.profile import Profile
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 CASES = json.loads((REFERENCE / "shear_cases.json").read_text())
@@ -54,9 +55,8 @@ def test_goldman_cox_and_brenners_free_sphere(z, speed, spin):
     np.testing.assert_allclose(found, [speed * z, 0, 0, 0, spin / 2, 0], rtol=3e-4, atol=1e-12)
 
 
-@pytest.mark.parametrize(("r", "A", "B"), [(3.0, 0.18666, 0.02228), (2.2, 0.5943, 0.1469)][:1])
-def test_batchelor_and_greens_pair(r, A, B):
-    e = np.array([0.6, 0.48, 0.64])
+def test_batchelor_and_greens_pair():
+    r, A, B, e = 3.0, 0.18666, 0.02228, np.array([0.6, 0.48, 0.64])
     first, second = velocities([[0, 0, FAR], r * e + [0, 0, FAR]])[:, :3]
     stretch = r * np.array([e[2], 0, e[0]]) / 2
     along = (stretch @ e) * e
@@ -67,8 +67,6 @@ def test_batchelor_and_greens_pair(r, A, B):
 @pytest.mark.parametrize("row", PAIRS[::3], ids=lambda row: f"{row['b']}-{row['gap']}")
 def test_a_held_pair_bears_the_reference_strain(row):
     """Along the diagonal, a shear stretches the pair; along z, it shears it."""
-    from microrollers._hydrodynamics.kernels.profile import Profile
-
     b = row["b"]
     r = (1 + b) * (1 + min(row["gap"], 2.5 - 1e-9) / 2)
     fluid = mr.Hydrodynamics(viscosity=1, **EXACT)
@@ -77,8 +75,7 @@ def test_a_held_pair_bears_the_reference_strain(row):
         mobility = fluid.at([[0, 0, FAR], r * np.array(e) + [0, 0, FAR]], [1, b])
         slip, loads = mobility._ambient(Profile((1.0, 0.0), 2.0, 0.0))
         lag = mobility._solve(loads, slip).velocities - slip
-        matrix = np.array([mobility.velocities(unit.reshape(2, 6)).ravel() for unit in np.eye(12)])
-        return np.linalg.solve(matrix, lag.ravel()).reshape(2, 6)
+        return np.linalg.solve(matrix_of(mobility.velocities, 2), lag.ravel()).reshape(2, 6)
 
     diagonal = np.array([1, 0, 1]) / np.sqrt(2)
     found = [*strain_loads(diagonal)[:, :3] @ diagonal, *strain_loads([0, 0, 1])[:, [0, 4]].T.flat]
@@ -99,40 +96,22 @@ def test_near_a_wall_of_a_wide_channel_the_flow_is_a_shear(at_the_top):
     np.testing.assert_allclose(found * [1, 1, 1, 1, sign, 1], expected, rtol=5e-5, atol=1e-15)
 
 
-def resolved(ceiling, z, fixed):
-    """The speed of a sphere of blobs, or the force that holds it, at infinitely many blobs."""
-    found = []
-    for blobs in 162, 642:
-        particles = {"shape": {"kind": "sphere", "blobs": blobs}}
-        found.append(response(ceiling, z, fixed, particles))
-    return 2 * found[1] - found[0]
-
-
-def response(ceiling, z, fixed, particles=None):
-    from microrollers._dynamics.stage import applied_loads
-
-    simulation = simulation_of(
-        {"positions": [[0, 0, z]], **(particles or {})},
-        flow={"centre_speed": 1.0},
-        ceiling={"height": ceiling},
-        hydrodynamics={"method": "direct", "tolerance": 1e-6, "accuracy": 1e-5},
-        species=[{"name": "post", "indices": [0], "fixed": True}] * fixed,
-    )
-    if fixed:
-        return applied_loads(simulation._system, simulation.state)[0][0, 0]
-    return simulation.velocities()[0, 0]
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("ceiling", "z", "bound"), [(10, 1.3, 0.005), (6, 1.3, 0.01), (4, 2, 0.01), (2.6, 1.3, 0.03)]
+    ("ceiling", "z", "bound"), [(10, 1.3, 2e-3), (6, 1.3, 2e-3), (4, 2, 2e-3), (2.6, 1.3, 1e-2)]
 )
 def test_the_wall_terms_carry_over_to_a_channel(ceiling, z, bound):
-    """Blobs need no wall terms, and Faxén's laws alone are at least twice as far off."""
-    expected, faxen = resolved(ceiling, z, False), 4 * (z * (ceiling - z) - 1 / 3) / ceiling**2
-    error = abs(response(ceiling, z, False) - expected)
-    print(ceiling, z, expected, response(ceiling, z, False), faxen)
-    assert error < bound * expected and error < abs(faxen - expected) / 2
+    """Spheres of blobs need no wall terms. Their error halves from one size to the next."""
+    options = {"method": "direct", "tolerance": 1e-6}
+    coarse, fine = (
+        in_channel(
+            ceiling, [[0, 0, z]], {"shape": {"kind": "sphere", "blobs": n}}, hydrodynamics=options
+        )
+        for n in (162, 642)
+    )
+    expected, faxen = (2 * fine - coarse)[0, 0], 4 * (z * (ceiling - z) - 1 / 3) / ceiling**2
+    assert in_channel(ceiling, [[0, 0, z]])[0, 0] == pytest.approx(expected, rel=bound)
+    assert faxen != pytest.approx(expected, rel=2 * bound)
 
 
 @pytest.mark.parametrize("ratio", [1, 0.4])
@@ -167,7 +146,7 @@ def test_a_large_layer_on_the_grid():
     cell = {"box": {"size": [78, 78]}, "ceiling": {"height": 5}, "flow": {"centre_speed": 3}}
     fast = simulation_of(particles, **cell, hydrodynamics={})
     assert uses_a_grid(fast._system.mobility(fast.state))
-    direct = simulation_of(particles, **cell, hydrodynamics=EXACT | {"accuracy": 1e-5})
+    direct = simulation_of(particles, **cell, hydrodynamics=EXACT | {"tolerance": 1e-5})
     assert relative_error(fast.velocities(), direct.velocities()) < 5e-4
 
 

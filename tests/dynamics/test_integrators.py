@@ -87,6 +87,22 @@ def test_drift_and_noise_of_unequal_spheres(integrator, case):
     assert_drift_and_noise(system, mobility)
 
 
+@pytest.mark.parametrize("case", ["open", "sealed", "in the ceiling", "tall and sealed"])
+@pytest.mark.usefixtures("either_solver")
+def test_drift_and_noise_under_a_ceiling(case):
+    box, radii = (10, 9.5) if "sealed" in case else (None, None), [1, 0.8, 0.9]
+    height = {"in the ceiling": 3.25, "tall and sealed": 90}.get(case, 3.5)
+    system = system_of(
+        TRIO,
+        0.7,
+        particles={"radius": 1.0, "positions": TRIO, "radii": radii},
+        box={"size": box},
+        ceiling={"height": height, "sealed": True},
+    )
+    fluid = mr.Hydrodynamics(1, VISCOSITY, box, **EXACT, ceiling=height, sealed=True)
+    assert_drift_and_noise(system, lambda at: matrix_of(fluid.at(at, radii).velocities, 3))
+
+
 def assert_drift_and_noise(system, mobility, dt=1e-7):
     kT, positions = system.kT, system.start.positions
     draws = draws_of(lambda rng: motion(system, dt, rng))

@@ -64,6 +64,12 @@ def test_the_lanes_hold_their_shares_only_with_pair_lubrication(lubrication, tmp
     assert all(agree) if lubrication == "full" else not any(agree[1:])
 
 
+def test_a_ceiling_slows_the_rollers_and_a_back_flow_slows_them_more(value):
+    cells = "no ceiling", "150 µm, sealed", "6a, open", "6a, sealed"
+    speeds = [value("ceiling", f"Mean V, {cell}") for cell in cells]
+    assert speeds == sorted(speeds, reverse=True) and speeds[2] == pytest.approx(10.9, rel=0.1)
+
+
 def test_the_calibration_is_the_paper_s(value):
     assert value("calibration", "Critical torque") == pytest.approx(2.0, abs=0.05)
     assert value("calibration", "Magnetic moment") == pytest.approx(5.0, abs=0.05)

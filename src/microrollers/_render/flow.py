@@ -45,6 +45,7 @@ class Flow:
         hydrodynamics, bodies = hydrodynamics_of(roster, run.box), roster.bodies
         self._mobility = mobility_of(hydrodynamics, bodies, frame.positions, frame.orientations)
         state = run._state(frame.positions, frame.orientations, frame.time)
+        self._domain = hydrodynamics._domain
         self._background = roster.settings._flow_at(frame.time)
         self._slip, ambient = unloaded(roster.slips, self._background, self._mobility, state)
         self._loads = frame.loads if ambient is None else frame.loads + ambient
@@ -60,6 +61,8 @@ class Flow:
         velocity = self._mobility._flow(self._loads, self._slip, points.reshape(-1, 3))
         if self._background is not None:
             velocity += self._background.velocities(points[..., 2].ravel(), 0.0)[:, :3]
+        # Streamlines would follow what rounding leaves of the flow on a wall.
+        velocity[self._domain.clearances(points.reshape(-1, 3)) <= 0] = 0
         return Section(x, y, velocity.reshape(points.shape)[..., axes])
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .accuracy import accuracy
 from .calibration import calibration, frequency
+from .ceiling import ceiling
 from .convergence import gmres
 from .lanes import lanes
 from .monolayer import monolayer
@@ -23,6 +24,7 @@ CATALOGUE = {
     "velocities": Entry(velocities, "velocities and torques of the dense suspension, by drive"),
     "lanes": Entry(lanes, "its slow and fast lanes, and the switching between them"),
     "polydispersity": Entry(polydispersity, "the same with its measured 4% spread of sizes"),
+    "ceiling": Entry(ceiling, "the same in a thin cell, and in a sealed one of 150 µm"),
     "calibration": Entry(calibration, "the isolated roller, and the fit of its repulsion"),
     "frequency": Entry(frequency, "an isolated roller's velocity against the field's frequency"),
     "monolayer": Entry(monolayer, "a trapped monolayer's velocity against its area fraction"),

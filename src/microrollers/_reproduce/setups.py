@@ -17,6 +17,10 @@ _VARIANTS = {
     "polydisperse": ["particles.polydispersity=0.04"],
     "spin": ["drive.max_torque=", "run.steps=2000"],
     "torque": ["drive.max_torque=", "drive.kind=torque", "run.steps=2000"],
+    "all_images": ["hydrodynamics.images="],
+    "tall_sealed": ["hydrodynamics.images=", "ceiling={height=150, sealed=true}"],
+    "thin": ["hydrodynamics.images=", "ceiling={height='6 a'}"],
+    "thin_sealed": ["hydrodynamics.images=", "ceiling={height='6 a', sealed=true}"],
     # A hundred frames after the transient, each a second from the last.
     "long_torque": [
         "drive.max_torque=",

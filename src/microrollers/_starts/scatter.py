@@ -36,6 +36,7 @@ class Scatter:
         radius: The largest of all.
         clearance: The distance to keep between two of that size, where there is room for it.
         height: One height for all, or None to draw them from `heights`.
+        attempts: At filling a cell, which near its limit is a matter of luck.
     """
 
     members: Ints
@@ -48,6 +49,7 @@ class Scatter:
     heights: Heights
     height: float | None
     rng: np.random.Generator
+    attempts: int = 3
 
     @property
     def area_fraction(self) -> float:
@@ -76,7 +78,9 @@ class Scatter:
             positions = self._packed(z, bottom)
             return self._packed(z, 0) if positions is None else positions
         positions = self._packed(z, bottom) if self._may_pile_up() else None
-        return self._filling(z) if positions is None else positions
+        for _ in range(self.attempts):
+            positions = self._filling(z) if positions is None else positions
+        return self._packed(z, count) if positions is None and self.area_fraction < 1 else positions
 
     def fullest(self, places: Callable[["Scatter"], Floats | None]) -> float:
         """The highest area fraction, in hundredths, at which these or a sample of them fit."""
@@ -96,7 +100,7 @@ class Scatter:
             task = replace(
                 self, members=sample, covered=covered, region=region, box=box, obstacles=near
             )
-            return places(task) is not None
+            return all(places(replace(task, attempts=1)) is not None for _ in range(2))
 
         low, high = 0.0, self.area_fraction
         while high - low > 0.01 * max(high, 0.3):
@@ -171,10 +175,10 @@ class Scatter:
         ):
             return None
         sites = np.pad(random_points(self.region, count, self.rng), ((0, 0), (0, 2)))
-        # Spheres at one height could never rise past each other.
-        sites[:, 3] = (z + self.area_fraction * radii * self.rng.uniform(-1, 1, count)).clip(
-            *rises.T
-        )
+        # Spheres at one height could never rise past each other, so they begin as a loose pile.
+        depth = np.minimum(3 * self.area_fraction * radii, np.ptp(rises, axis=1))
+        lowest = np.minimum(np.maximum(z - depth / 2, rises[:, 0]), rises[:, 1] - depth)
+        sites[:, 3] = lowest + depth * self.rng.random(count)
         for diameter in (self.clearance, _TOUCHING * self.radius):
             margin = np.array([0, 0, 0, diameter / 2 - self.radius])
             spheres = np.outer(radii, [0, 0, 0, 1]) + margin

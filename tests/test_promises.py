@@ -83,3 +83,14 @@ def test_a_trajectory_of_format_3_resumes_with_its_bodies(samples):
     assert len(run) == 3 and run.radii.tolist() == [1, 2, 1.5]
     assert [(len(body.radii), body.blobs) for body in run._shapes] == [(1, 0), (2, 0), (3, 1)]
     assert run._shapes[2].offsets.tolist() == [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
+
+
+def test_a_run_in_a_cell_goes_on_with_its_flow_and_welds(samples):
+    out = samples / "output-cell-v3"
+    resumed = mr.Simulation.from_file(out / "run.toml", out, resume=True)
+    continued = mr.Simulation.from_file(out / "run.toml", continue_from=out)
+    np.testing.assert_allclose(continued.velocities(), resumed.velocities(), atol=1e-9)
+    resumed.run(2)
+    run = mr.load(out)
+    assert len(run) == 3 and run.ceiling == 4.5
+    assert run.frame(0)._flow == pytest.approx([0, 1, 80 / 4.5, -80 / 4.5**2])

@@ -188,6 +188,17 @@ def test_a_layer_in_a_tall_cell_needs_no_finer_grid(lift):
     assert plan.core_rows is not None and plan.mesh.levels <= one_wall.mesh.levels + 1
 
 
+@pytest.mark.usefixtures("either_solver")
+def test_a_layer_under_a_very_high_ceiling_is_summed_as_one_on_the_floor():
+    points, fluid = jittered_layer(4, 4), mr.Hydrodynamics(box=(11, 11), ceiling=1e6, sealed=True)
+    upright, over = fluid.at(points), fluid.at(points * [1, 1, -1] + [0, 0, 1e6])
+    loads, probes = random_loads(16), np.array([[1, 1, 4], [3, 0, 9.0]])
+    assert over._solver.plan.turned and isinstance(over._solver.plan.cell.kernel, OneWall)
+    assert relative_error(OVER * over.velocities(OVER * loads), upright.velocities(loads)) < 5e-4
+    flow = over.flow(OVER * loads, probes * [1, 1, -1] + [0, 0, 1e6])
+    assert relative_error(OVER[:3] * flow, upright.flow(loads, probes)) < 5e-4
+
+
 @pytest.mark.parametrize(
     ("keywords", "positions", "message"),
     [

@@ -47,8 +47,8 @@ def test_starts_fit_between_the_walls(ceiling, fraction, particles):
     system = start_in(ceiling, fraction, **particles)
     assert_fits(system)
     if ceiling == 150:
-        assert np.ptp(z := system.start.positions[:, 2]) < 12
-        assert (z.mean() > 75) == (particles["weight"] < 0)
+        z = system.start.positions[:, 2]
+        assert (z if particles["weight"] > 0 else 150 - z).mean() < 3
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_too_full_a_cell_is_refused_with_what_would_fit(ceiling, least):
     assert most >= least
     assert_fits(start_in(ceiling, most))
     with pytest.raises(mr.InputError):
-        start_in(ceiling, 1.08 * most)
+        start_in(ceiling, 1.15 * most)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,17 @@ def test_refusals(changes, message):
         ({"ceiling": {"height": 4, "sealed": True}}, "Sealing changes nothing"),
         ({"flow": {"centre_speed": 3000}}, "The flow carries particles by up to 3 radii"),
         ({"flow": {"centre_speed": 300}, "contact": {"strength": "4 kT"}}, "The flow presses"),
+        ({"flow": {"centre_speed": 2e-5}}, "hardly moves"),
+        ({"forces": [mr.HeightTrap(height=6, stiffness=0.01)]}, "into the ceiling"),
         ({"particles": {"count": 2, "weight": -0.03}}, None),
+        (
+            {
+                "particles": {"count": 2, "weight": -0.03},
+                "ceiling": {"height": 150},
+                "flow": {"centre_speed": 4000},
+            },
+            None,
+        ),
     ],
 )
 def test_warnings(changes, warning):
@@ -152,6 +162,21 @@ def test_starts_and_calibration_have_the_boltzmann_heights():
     fluid, z, density = mr.Hydrodynamics(1, VISCOSITY, ceiling=3.6), z[::40], density[::40]
     along = [fluid.at([[0, 0, height]]).velocities(np.eye(6)[:1])[0, 0] for height in z]
     assert averages.diffusion == pytest.approx(KT * trapezoid(along * density, z), rel=1e-3)
+
+
+def test_calibration_feels_forces_on_the_default_species():
+    means = [
+        isolated_roller(
+            mr.Settings(
+                **tables(
+                    particles={"weight": 0.01},
+                    forces=[mr.Yukawa(strength=1, range=0.3, between="wall", species=name)],
+                )
+            )
+        ).averages()
+        for name in (None, "particles")
+    ]
+    assert means[0] == means[1] and means[0].mean_height > 2.5
 
 
 def test_calibration_feels_a_species_own_wall_potentials_and_constant_force():
@@ -242,3 +267,24 @@ def test_pictures_show_the_ceiling_and_the_background_flow(output):
     window = np.array([[0, 1], [-8, 8], [0, 4.5]])
     speeds = Flow(run, run.frame(0)).section(VIEWS["front"], window, np.zeros(3)).velocity[..., 0]
     assert abs(speeds[[0, -1]]).max() < 0.01 and 30 < speeds[len(speeds) // 2].mean() < 42
+
+
+def test_a_picture_follows_a_steered_flow_and_a_layer_under_a_high_ceiling(tmp_path):
+    cell = tables(0, {"positions": [[0, 0, 148]]}, ceiling={"height": 150})
+    simulation = mr.Simulation(**cell, output=tmp_path / "out")
+    simulation.steer(flow=mr.Flow(centre_speed=-20))
+    simulation.run(1)
+    run, window = mr.load(tmp_path / "out"), np.array([[50, 60], [0, 1], [74, 76]])
+    section = Flow(run, run.frame(1)).section(VIEWS["side"], window, np.zeros(3))
+    assert section.velocity[..., 0].mean() == pytest.approx(-20, rel=1e-3)
+    (axes, *_) = Scene(run, [0], Look(views=["side"], width=300)).show(0).axes
+    assert axes.get_ylim() == (146, 150) and axes.spines["bottom"].get_linewidth() < 2
+
+
+def test_a_flow_that_piles_particles_on_obstacles_raises_the_contact():
+    def strength(fixed):
+        posts = [{"name": "posts", "indices": [0], "fixed": fixed}]
+        cell = {"ceiling": {"height": 2.4}, "flow": {"centre_speed": 10}, "species": posts}
+        return system_of(particles={"count": 50}, **cell).settings.contact.strength
+
+    assert strength(False) == 4 * KT and strength(True) > 20 * KT

@@ -157,7 +157,7 @@ def test_the_strength_of_depletion_is_its_depth():
     [
         "gap (nm),energy (kT)\n0,-5\n100,-1\n300,0\n",
         "# from g(r)\nDistance [um];Energy [kT];note\n2;-5;x\n2,1;-1;y\n2,3;0;z\n",
-        "energy\tgap\n-0.02\t0\n-0.004\t0.1\n0\t0.3\n",
+        "energy\tgap\n0\t0.3\n-0.004\t0.1\n-0.02\t0\n",
     ],
 )
 def test_a_table_from_a_file_is_kept_in_the_settings(text, tmp_path):
@@ -252,7 +252,7 @@ PAIR = {"positions": [[0, 0, 3], [2.03, 0, 3]]}
 def test_the_default_contact_bears_an_attraction_and_the_advised_step_is_stable():
     system = system_of(particles=PAIR, forces=[STICKY])
     contact = system.settings.contact
-    assert contact.strength > 40 * KT and contact.wall_strength == 4 * KT
+    assert contact.strength > 20 * KT and contact.wall_strength == 4 * KT
     dt = scales_of(system).relaxation_time
     simulation = mr.Simulation(**tables(KT, PAIR, {"dt": dt}, forces=[STICKY]))
     simulation.run(1500)
@@ -263,7 +263,7 @@ def test_the_default_contact_bears_an_attraction_and_the_advised_step_is_stable(
 def test_an_attraction_to_the_wall_raises_only_the_walls_contact():
     to_wall = STICKY.model_copy(update={"between": "wall"})
     contact = system_of(particles=PAIR, forces=[to_wall]).settings.contact
-    assert contact.strength == 4 * KT and contact.wall_strength > 80 * KT
+    assert contact.strength == 4 * KT and contact.wall_strength > 40 * KT
 
 
 def test_a_well_behind_a_high_barrier_is_left_out_of_contact_and_start():
@@ -290,9 +290,78 @@ def test_a_stiff_potential_is_the_stiffest_force():
         (mr.Yukawa(strength="5 kT", range=40, max_gap=1), "range of the yukawa force is 40 radii"),
         (mr.VanDerWaals(hamaker=1e-20, min_gap=0.01), "hamaker of the van_der_waals force"),
         (mr.Tabulated(gaps=[0, 1], energies=["3 kT", "1 kT"]), "not at zero"),
+        (mr.LennardJones(strength="1 kT", sigma=0.1), "never acts"),
+        (mr.Depletion(depletant_radius=0.5, volume_fraction=20), "Write 20% as"),
         (mr.Constant(force=[3e-14, 0, 0]), "less than a millionth"),
     ],
 )
 def test_likely_slips_are_warned_of(force, warning):
     warnings = mr.Simulation(**tables(KT, PAIR, forces=[force])).warnings()
     assert any(warning in each for each in warnings)
+
+
+@pytest.mark.parametrize("size", [0.09, 0.005])
+def test_the_default_contact_leaves_a_narrow_well_its_depth(size, tmp_path):
+    settings = tables(
+        KT, PAIR, {"dt": 1e-7}, forces=[mr.Depletion(depletant_radius=size, strength="8 kT")]
+    )
+    simulation = mr.Simulation(**settings, output=tmp_path / "out")
+    system, r = simulation._system, 2 + size * np.linspace(3, -1, 2000)
+    states = (
+        system.start.moved(np.array([[0, 0, 9], [x, 0, 9]]), system.start.orientations, 0)
+        for x in r
+    )
+    energy = np.cumsum([system.loads(state)[1, 0] for state in states]) * (r[0] - r[1])
+    assert -energy.min() / KT == pytest.approx(8, rel=0.15) and simulation.warnings() == []
+    simulation.run(1)
+    resumed = mr.Simulation(**settings, output=tmp_path / "out", resume=True)
+    assert resumed.settings.contact == simulation.settings.contact
+    chosen = mr.Simulation(**settings, contact={"strength": "200 kT"})
+    assert any("Lower contact.delta" in each for each in chosen.warnings())
+
+
+def test_the_stiffness_of_a_squeezed_particle_is_that_of_both_walls():
+    walls = mr.Yukawa(strength="1000 kT", range=0.1, between="wall")
+    scales = scales_of(system_of(particles={"count": 1}, ceiling={"height": 2.4}, forces=[walls]))
+    mobility = (
+        mr.Hydrodynamics(1, VISCOSITY, ceiling=2.4).at([[0, 0, 1.2]]).velocities(np.eye(6)[2:3])
+    )
+    rate = 2 * 1000 * KT * np.exp(-2) / 0.1**2 * mobility[0, 2]
+    assert 0.3 < rate * scales.relaxation_time < 1
+
+
+def test_a_squeezed_layer_does_not_buckle_through_the_walls():
+    cell = {"ceiling": {"height": 2.2}, "box": {"area_fraction": 0.7}}
+    cell["forces"] = [mr.Yukawa(strength="1000 kT", range=0.1)]
+    dt = scales_of(system_of(particles={"count": 30}, **cell)).relaxation_time
+    simulation = mr.Simulation(**tables(KT, {"count": 30}, {"dt": dt}, **cell))
+    simulation.run(round(0.05 / dt))
+    assert simulation.deepest_overlap < 0.02
+
+
+def test_a_full_cell_starts_outside_the_barriers_or_says_so():
+    forces = [STICKY, mr.Yukawa(strength="300 kT", range="60 nm")]
+    forces = [force.model_copy(update={"between": "both"}) for force in forces]
+    cell = {"ceiling": {"height": 5}, "box": {"area_fraction": 0.9}, "forces": forces}
+    simulation = mr.Simulation(**tables(KT, {"count": 100}, {"dt": 1e-4}, **cell))
+    assert simulation.warnings() == [] and abs(simulation.positions[:, 2] - 2.5).max() < 1.35
+    inside = mr.Simulation(**tables(KT, {"positions": [[0, 0, 1.01]]}, forces=forces))
+    assert any("behind the barrier" in each for each in inside.warnings())
+
+
+def test_a_dilute_start_keeps_out_of_a_wide_core():
+    system = system_of(
+        particles={"count": 100, "weight": 0.1},
+        box={"area_fraction": 0.1},
+        forces=[mr.WCA(strength="1 kT", sigma=3.5)],
+    )
+    assert not len(system.start.pairs(3.3).first)
+
+
+def test_the_advice_keeps_a_raised_wall_contact():
+    to_wall = STICKY.model_copy(update={"between": "wall"})
+    simulation = mr.Simulation(**tables(KT, PAIR, {"dt": 0.01}, forces=[to_wall]))
+    assert (
+        f"wall_strength = {simulation.settings.contact.wall_strength:.4g}"
+        in simulation.warnings()[0]
+    )

@@ -64,7 +64,7 @@ def fit_repulsion(
     """
 
     def error_of(averages: Averages) -> float:
-        errors = averages.diffusion / diffusion - 1, averages.rolling_slope / rolling_slope - 1
+        errors = averages.diffusion / diffusion - 1, abs(averages.rolling_slope) / rolling_slope - 1
         return math.hypot(*errors)
 
     def averages(strength: float, reach: float) -> Averages:

@@ -71,7 +71,11 @@ class Roller:
         if density[[0, -1][: len(self.walls)]].max() > 1e-6:
             raise InputError("The roller sinks through the wall. Raise contact.strength.")
         weights = density * np.gradient(self.heights)
-        return Averages(*(self.observables @ weights / weights.sum()).tolist())
+        means = self.observables @ weights / weights.sum()
+        # Midway between two walls a sphere does not roll, whatever rounding says.
+        return Averages(
+            *np.where(abs(means) > 1e-12 * abs(self.observables).max(axis=1), means, 0).tolist()
+        )
 
 
 def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
@@ -102,7 +106,9 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
     energies = weight * heights + _repulsion(
         [t for t in wall if t not in soft], walls, heights, radius
     )
-    energies += roster.landscape.wall_energy(0, radius, walls, heights)
+    energies += roster.landscape.wall_energy(
+        0, radius, [distance_from(wall, heights) - radius for wall in walls]
+    )
     energies += sum(trap.stiffness * (heights - trap.height) ** 2 / 2 for trap in traps)
     return Roller(
         radius, kT, heights, energies, _observables(settings, radius, heights), soft, walls
@@ -111,11 +117,12 @@ def isolated_roller(settings: Settings, species: str | None = None) -> Roller:
 
 def _for_species(settings: Settings, species: str | None) -> Settings:
     """With only the forces that a lone particle of it feels, and no longer by name."""
+    name = species or DEFAULT_SPECIES
     forces = [
         force.model_copy(update=dict.fromkeys({"species", "partners"} & dict(force).keys()))
         for force in settings.forces
         if getattr(force, "indices", None) is None
-        and species in (getattr(force, "species", None) or [species])
+        and name in (getattr(force, "species", None) or [name])
         and getattr(force, "between", None) != "pairs"
     ]
     return settings.model_copy(update={"forces": tuple(forces)})

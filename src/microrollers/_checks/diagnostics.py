@@ -9,9 +9,9 @@ import numpy as np
 from .._files.trajectory import TRAJECTORY_NAME
 from .._forces.bonds import Bonds
 from .._forces.flow import strongest_profile
-from .._forces.traps import Trap
+from .._forces.traps import HeightTrap, Trap
 from .._hydrodynamics.kernels.profile import speed_at
-from .._model.contact import bearable_force, widest_contact
+from .._model.contact import bearable_force, eaten_wells, widest_contact
 from .._model.loads import pressing_loads
 from .._model.system import System
 from .._schema.schedule import largest
@@ -32,7 +32,9 @@ def warnings_for(system: System) -> list[str]:
         *dict.fromkeys(warning for each in system.built_in for warning in each.warnings()),
         *_idle_field(system),
         *_idle_seal(system),
+        *_traps_above(system),
         *_start(system),
+        *dict.fromkeys(eaten_wells(system.roster)),
         *body_warnings(system),
         *_earlier_run(system),
         *stepping_warnings(system),
@@ -115,6 +117,14 @@ def _idle_seal(system: System) -> Iterator[str]:
         )
 
 
+def _traps_above(system: System) -> Iterator[str]:
+    for force in system.settings.forces:
+        if isinstance(force, HeightTrap | Trap):
+            z = force.height if isinstance(force, HeightTrap) else (force.centre or (0, 0, 0))[2]
+            if z >= system.domain.ceiling:
+                yield f"A {force.kind} at z = {z:g} pulls particles into the ceiling. Lower it."
+
+
 def _start(system: System) -> Iterator[str]:
     start, owners = system.start._parts, system.bodies.owners
     heights = Heights.of(system.roster, system.start.orientations)
@@ -122,8 +132,8 @@ def _start(system: System) -> Iterator[str]:
     lowest = owners[z.argmin()]
     if sunk := len(np.unique(owners[z < 0.9])):
         yield (
-            f"{sunk} particles start well inside the wall, particle {lowest} with its centre "
-            f"{z.min():.3g} radii from it. Check that radius is not the diameter, and the units."
+            f"{sunk} particles start well inside a wall, particle {lowest} with its centre "
+            f"{z.min():.3g} radii from it. Check that radius is not the diameter, and the heights."
         )
     pairs = start.pairs(1.8 * start.radii)
     if len(pairs.distance):
@@ -144,7 +154,7 @@ def _start(system: System) -> Iterator[str]:
             rising = (heights.wells[batch.members, 0] < 0)[loose[batch.members]].any()
             cause, fate = "Without weight or a height trap", "are free to leave the wall"
             if rising:
-                cause = "As their weight is negative, or the wall overhangs"
+                cause = "As their weight is negative, or the wall overhangs, or a force lifts them"
                 fate = "float away. Particles that sink have a positive weight"
             yield (
                 f"{cause}, some particles have no equilibrium height. "
@@ -175,14 +185,18 @@ def _carried(system: System) -> Iterator[str]:
     settings, start = system.settings, system.start
     if settings.flow is not None:
         flow = strongest_profile(settings.flow, system.domain.ceiling)
-        # Some particles will rise a little, and under a ceiling any may reach the middle.
-        z = np.minimum(start.positions[:, 2] + start.radii, system.domain.ceiling / 2)
+        # Some will stray a radius further from their wall.
+        z = np.minimum(
+            system.domain.clearances(start.positions) + start.radii, system.domain.ceiling / 2
+        )
         reach = (speed_at(flow, z, 0.0) * settings.run.dt / start.radii)[system.suspension.moving]
         if reach.max() > _FARTHEST_CARRIED:
             yield (
                 f"The flow carries particles by up to {reach.max():.3g} radii in a step, and one "
-                f"past 2 is retried. Consider dt = {0.5 * settings.run.dt / reach.max():.2g}."
+                f"past 2 is retried. {remedy(system, None, settings.run.dt / reach.max())}"
             )
+        if 0 < reach.max() < 1e-6:
+            yield 'The flow hardly moves anything. Plain speeds are in µm/s; or write "1e-5 m/s".'
 
 
 def _first_step(system: System) -> Iterator[str]:

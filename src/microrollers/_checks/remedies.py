@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from .._forces.repulsion import contact_range, contact_strengths
+from .._forces.repulsion import USUAL_DELTA, contact_range, contact_strengths
 from .._model.contact import (
     bearable_force,
     default_contact,
@@ -12,7 +12,7 @@ from .._model.contact import (
 )
 from .._model.loads import pressing_loads
 from .._model.system import System
-from .scales import scales_of
+from .scales import scales_of, turning_rates
 
 _MARGIN = 10  # with which a pressed pair comes to rest just at contact
 _LONGEST_TURN = 0.6  # radians in a step, as in the paper
@@ -36,8 +36,9 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
         needed = _MARGIN * pressing * contact_range(settings.contact, widest.pair)
     if needed > strength:
         strength = _two_digits(needed, math.ceil)
-    scales = scales_of(system.under(with_strength(settings, strength)))
-    rotation = system.drive.free_rotations().max()
+    at_wall = None if weak or pressing is not None else settings.contact.wall_strength
+    scales = scales_of(system.under(with_strength(settings, strength, at_wall)))
+    rotation = turning_rates(system).max()
     dt = min(
         settings.run.dt,
         longest_dt,
@@ -46,8 +47,12 @@ def remedy(system: System, pressing: float | None = None, longest_dt: float = ma
         _LONGEST_TURN / rotation if rotation else math.inf,
     )
     advice = f"Try run.dt = {_two_digits(dt, math.floor):g} with contact.strength = {strength:.4g}."
-    if settings.contact.wall_strength is not None and (weak or pressing is not None):
+    if at_wall is not None:
+        advice += f" Set contact.wall_strength = {at_wall:.4g} with it."
+    elif settings.contact.wall_strength is not None:
         advice += " Leave contact.wall_strength unset."
+    if settings.contact.delta < USUAL_DELTA:
+        advice += f" Set contact.delta = {settings.contact.delta:g} with it."
     return advice
 
 

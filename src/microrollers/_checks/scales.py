@@ -7,6 +7,7 @@ import numpy as np
 
 from .._forces.flow import strongest_profile
 from .._model.system import System
+from .._numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,17 @@ def scales_of(system: System) -> PhysicalScales:
     friction = suspension.drag(suspension.radii) * suspension.radii**2  # kT·a²/D
     rates = (each.relaxation_rates().items() for each in system.built_in)
     rate, name = max((float(rate), name) for name, rate in itertools.chain(*rates))
-    flow, turning = system.settings.flow, system.drive.free_rotations()
-    if flow is not None:
-        turning = np.maximum(
-            turning, strongest_profile(flow, system.domain.ceiling).linear * suspension.moving
-        )
     return PhysicalScales(
         kT / weight if kT and weight else None,
         float(friction[suspension.moving].min()) / kT if kT else None,
-        float((friction * turning).max()) / kT if kT else None,
+        float((friction * turning_rates(system)).max()) / kT if kT else None,
         name if rate else None,
         1 / rate if rate else None,
     )
+
+
+def turning_rates(system: System) -> Floats:
+    """For each particle, the fastest rotation that a drive gives it, or the flow's shear rate."""
+    flow, rates = system.settings.flow, system.drive.free_rotations()
+    shear = 0.0 if flow is None else strongest_profile(flow, system.domain.ceiling).linear
+    return np.maximum(rates, shear * system.suspension.moving)

@@ -69,6 +69,10 @@ def execute(arguments: Namespace) -> None:
         warn(warning)
     if any(t.radii or t.polydispersity for t in (settings.particles, *settings.species)):
         say(f"These averages are for one sphere of radius {roller.radius:g}.")
+    if settings.species and arguments.species is None:
+        say("These averages are for a sphere as in [particles]. Choose another with --species.")
+    if results["rolling_slope"] < 0:
+        say("The rolling slope is negative: by the ceiling, a drive rolls a sphere the other way.")
     if settings.flow is not None:
         say("These averages are for fluid at rest, without the run file's flow.")
     if settings.hydrodynamics.lubrication == "none":

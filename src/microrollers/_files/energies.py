@@ -1,5 +1,7 @@
 """Tables of an energy against a gap or a distance."""
 
+import numpy as np
+
 from .._errors import InputError
 from .tables import headed_rows
 from .text import PathLike
@@ -19,8 +21,15 @@ def read_energies(path: PathLike) -> dict[str, list[str]]:
     if len(rows.lines) > _MOST_ROWS:
         raise InputError(f"{path} has {len(rows.lines):,} rows. Keep at most {_MOST_ROWS:,}.")
     names = "gap" if "gap" in rows.names else "distance", "energy"
+    table = rows.numbers(names)
+    table = table[::-1] if table[0, 0] > table[-1, 0] else table
+    if (unordered := np.diff(table[:, 0]) <= 0).any():
+        value = table[unordered.argmax() + 1, 0]
+        raise InputError(
+            f"{path}: the {names[0]} {value:g} is repeated or out of order. Sort the rows."
+        )
     keys = names[0] + "s", "energies"
     return {
         key: [f"{value!r} {units[name]}" for value in column]
-        for key, name, column in zip(keys, names, rows.numbers(names).T.tolist(), strict=True)
+        for key, name, column in zip(keys, names, table.T.tolist(), strict=True)
     }

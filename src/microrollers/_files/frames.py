@@ -1,6 +1,6 @@
 """What the readers of trajectories return, whatever the format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._core.bodies import Body
@@ -30,6 +30,8 @@ class Frame:
     orientations: Floats
     torques: Floats | None = None
     loads: Floats | None = None
+    # The background flow's direction (x, y), and its speed's factors on z and z².
+    _flow: Floats | None = field(default=None, kw_only=True, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

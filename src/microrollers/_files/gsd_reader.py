@@ -125,6 +125,7 @@ def _exact_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
         orientations=read("exact_orientation"),
         torques=read("drive_torque") if has_loads else None,
         loads=np.hstack([read("force"), read("torque")]) if has_loads else None,
+        _flow=file.read_chunk(index, "log/flow") if file.chunk_exists(index, "log/flow") else None,
     )
 
 

@@ -121,6 +121,8 @@ def _frame_chunks(header: Header, step: int, frame: Frame) -> Chunks:
         chunks["log/particles/force"] = frame.loads[:, :3].astype(np.float32)
         chunks["log/particles/torque"] = frame.loads[:, 3:].astype(np.float32)
         chunks["log/particles/drive_torque"] = frame.torques.astype(np.float32)
+    if frame._flow is not None:
+        chunks["log/flow"] = frame._flow
     # The index lists this chunk last, so a frame that has it is whole.
     chunks["log/time"] = np.array([frame.time], np.float64)
     return chunks

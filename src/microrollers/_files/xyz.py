@@ -69,6 +69,7 @@ def write_xyz(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame]) -> 
     for frame in frames:
         low = np.where(periodic, 0, (frame.positions - radii).min(axis=0)) * [1, 1, 0]
         high = np.where(periodic, periods, (frame.positions + radii).max(axis=0))
+        high[2] = trajectory.ceiling or high[2]
         file.write(
             f'{len(frame.positions)}\nLattice="{_spaced(np.diag(high - low).ravel().tolist())}" '
             f'Origin="{_spaced(low.tolist())}" pbc="{flags}" Properties={_PROPERTIES} '

@@ -57,9 +57,12 @@ class ConstantLoads(BuiltIn):
 
 
 def constant_loads(
-    tables: Sequence[Table], suspension: Suspension
+    tables: Sequence[Table], suspension: Suspension, upright: float = 1.0
 ) -> tuple[Floats, Floats, Floats]:
-    """By particle: the force down the lab's z at time 0, and the largest force and torque."""
+    """By particle: the force down the lab's z at time 0, and the largest force and torque.
+
+    A torque about the lab's z counts with the weight `upright`.
+    """
     down, force, torque = np.zeros((3, len(suspension.radii)))
     for k, table in enumerate(tables):
         if isinstance(table, Constant):
@@ -67,5 +70,6 @@ def constant_loads(
                 members = selected(table, suspension)
             down[members] -= value_at(table.force, 0.0)[2] * (table.frame == "lab")
             force[members] += longest(table.force)
-            torque[members] += longest(table.torque)
+            weights = 1, 1, upright if table.frame == "lab" else 1
+            torque[members] += longest(table.torque, weights)
     return down, force, torque

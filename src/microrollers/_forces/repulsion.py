@@ -22,6 +22,7 @@ from .suspension import Suspension
 RANGES = 20
 # The least δ of a blob. No lubrication slows its approach, so a steeper force needs tiny steps.
 _BLOB_DELTA = 0.15
+USUAL_DELTA = 0.01
 
 
 class Contact(Table):
@@ -33,7 +34,7 @@ class Contact(Table):
 
     strength: Energy | None = None
     wall_strength: Energy | None = None
-    delta: Annotated[float, between(1e-6, 0.5)] = 0.01
+    delta: Annotated[float, between(1e-6, 0.5)] = USUAL_DELTA
     max_overlap: Annotated[float, between(1e-6, 1)] | None = None
 
 

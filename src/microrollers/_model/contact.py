@@ -1,20 +1,37 @@
 """The strength of the firm repulsion that withstands what presses surfaces together."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from .._forces.repulsion import Contact, contact_radii, contact_range, contact_strengths, repulsions
+from .._forces.potentials.approach import Approach
+from .._forces.repulsion import (
+    USUAL_DELTA,
+    Contact,
+    contact_radii,
+    contact_range,
+    contact_strengths,
+    repulsions,
+)
 from .._notices import note
 from .._settings.root import Settings
 from .._starts.roster import Roster
-from .loads import Load, pressing_loads
+from .loads import Load, outer_load, pressing_loads
 
 _CONTACT_IN_KT = 4
+_SHARE_OF_A_WELL = 0.1  # the longest range of the firm repulsion, over a well's depth per force
+_LEAST_LEFT = 0.7  # of a well's depth
 
 
 def default_contact(roster: Roster) -> Contact:
     """The roster's table, with the paper's 4 kT where that is enough, and more where it is not."""
-    settings, loads = roster.settings, pressing_loads(roster)
+    loads = pressing_loads(roster)
+    if roster.settings.contact.strength is None and roster.settings.contact.delta == USUAL_DELTA:
+        roster = replace(
+            roster, settings=roster.settings._with("contact", delta=_delta(roster, loads))
+        )
+    settings = roster.settings
     widest = widest_contact(roster)
     in_pairs = [load for load in loads if load.on_pairs or not settings.kT]
     strength, at_wall = _withstanding(roster, in_pairs, widest), settings.contact.wall_strength
@@ -26,9 +43,41 @@ def default_contact(roster: Roster) -> Contact:
     return with_strength(settings, strength, at_wall).contact
 
 
+def _delta(roster: Roster, loads: list[Load]) -> float:
+    """A firm repulsion that reached as far as an attraction would cancel it."""
+    delta = min([USUAL_DELTA, *map(_delta_for, _sticky(roster, loads))])
+    return max(float(f"{delta:.2g}"), 1e-6)
+
+
+def _sticky(roster: Roster, loads: list[Load]) -> Iterator[Approach]:
+    for approach in roster.landscape.approaches:
+        if approach.attraction(outer_load(loads)) and approach.well() > roster.settings.kT:
+            yield approach
+
+
+def _delta_for(approach: Approach) -> float:
+    width = approach.well() / -approach.forces[:, 0].sum()
+    radius = (approach.a + (approach.b or approach.a)) / 2
+    return USUAL_DELTA * _SHARE_OF_A_WELL * width / contact_range(Contact(), radius)
+
+
+def eaten_wells(roster: Roster) -> Iterator[str]:
+    """Warnings of attractions that the firm repulsion takes much away from."""
+    firm = repulsions(roster.settings.contact, ())
+    for approach in _sticky(roster, pressing_loads(roster)):
+        depth, left = approach.well(), approach.well(firm.pairs if approach.b else firm.wall)
+        if left < _LEAST_LEFT * depth:
+            yield (
+                f"The firm contact reaches so far that it leaves {max(left, 0) / depth:.0%} of the "
+                f"well of {approach.name}. Lower contact.delta, to about {_delta_for(approach):.1g}."
+            )
+
+
 def announce_default(roster: Roster) -> None:
     """Say so if the roster's default strength is not the paper's, as that changes the model."""
     settings = roster.settings
+    if roster.landscape.approaches and (delta := settings.contact.delta) < USUAL_DELTA:
+        note(f"contact.delta is {delta:g}, so that the contact does not fill the wells.")
     strength, papers = max(contact_strengths(settings.contact)), _CONTACT_IN_KT * settings.kT
     if 0 < papers < strength:
         cause = max(pressing_loads(roster), key=lambda load: load.margin * load.force).cause

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.spheres import covered_area
 from .._forces.constant import constant_loads
 from .._forces.dipoles import contact_attraction
 from .._forces.drives import Drives
@@ -17,6 +16,7 @@ from .._starts.roster import Roster
 _ONE_LAYER = 0.6  # the area fraction past which particles begin to bear each other's loads
 _SPINNING_ON_THE_SPOT = 0.1  # presses with at most this share of the force of rolling
 _TOUCHING_IN_SHEAR = 3.06  # the force on two touching spheres, in units of 6πηa²γ
+_DEEPEST_PILE = 10  # particles
 
 
 class Load(NamedTuple):
@@ -43,14 +43,14 @@ class Load(NamedTuple):
 def pressing_loads(roster: Roster) -> list[Load]:
     """The largest of each kind, at any time of a schedule."""
     settings, suspension = roster.settings, roster.suspension
-    layers, radii = max(_area_fraction(roster) / _ONE_LAYER, 1), suspension.radii
+    layers, radii = max(roster.area_fraction / _ONE_LAYER, 1), suspension.radii
     drags, moving = suspension.drag(radii), suspension.moving
     # A large obstacle's own weight presses on nothing, so it counts at the size of the others.
     shrunk = np.minimum(radii[moving].max() / radii, 1) ** 3
     weight = float(np.abs(suspension.weights * shrunk).max())
     # Rollers push each other onto the wall with about the drag of their surface's speed.
     rotations = Drives(roster.drives(), suspension).free_rotations(_SPINNING_ON_THE_SPOT)
-    _, forces, torques = constant_loads(settings.forces, suspension)
+    _, forces, torques = constant_loads(settings.forces, suspension, _SPINNING_ON_THE_SPOT)
     rolling = drags * roster.radii * torques / suspension.rotational_drag(radii)
     swimming = np.array([np.abs(kind.activity).max() for kind in roster.kinds])[roster.species]
     attraction = contact_attraction(settings.dipoles, suspension)
@@ -67,7 +67,11 @@ def pressing_loads(roster: Roster) -> list[Load]:
     ]
     outer = outer_load(loads)
     for approach in roster.landscape.approaches:
-        cause = " and ".join(dict.fromkeys(f"the {each.name}" for each in approach.interactions))
+        cause = approach.name
+        if approach.b:  # a squeezed layer buckles against the walls
+            loads.append(
+                Load(cause, 2 * approach.squeeze, 2, 10, True, False, steady=True, local=True)
+            )
         where = not approach.b, bool(approach.b)
         loads.append(
             Load(cause, approach.attraction(outer), 2, 10, *where, steady=True, local=True)
@@ -89,18 +93,11 @@ def steady_pressing(loads: list[Load]) -> Pressing:
 
 
 def _flow_force(roster: Roster) -> float:
-    """By its strain at the walls, which is the largest."""
+    """By its strain at the walls, which is the largest, on all that pile up at an obstacle."""
     flow, suspension = roster.settings.flow, roster.suspension
     if flow is None:
         return 0.0
     radius = float(roster.radii[suspension.moving].max())
     rate = strongest_profile(flow, roster.settings._ceiling_height).linear
-    return _TOUCHING_IN_SHEAR * float(suspension.drag(radius)) * radius * rate
-
-
-def _area_fraction(roster: Roster) -> float:
-    """The highest that the settings state or imply; 0 if they have none."""
-    settings = roster.settings
-    starts = (group.start for group in (settings.particles, *settings.species))
-    stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
-    return max(*stated, covered_area(roster.covers) / math.prod(settings.box.size or [math.inf]))
+    pile = min(math.sqrt(suspension.moving.sum()), _DEEPEST_PILE) if suspension.fixed.any() else 1
+    return pile * _TOUCHING_IN_SHEAR * float(suspension.drag(radius)) * radius * rate

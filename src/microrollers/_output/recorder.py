@@ -171,7 +171,9 @@ def check_extent(folder: Folder, extent: Extent) -> None:
 def _frame(system: System, progress: Progress) -> Frame:
     state = progress.state
     loads, torques = applied_loads(system, state)
-    return Frame(state.time, state.positions, state.orientations, torques, loads)
+    flow = system.settings._flow_at(state.time)
+    numbers = None if flow is None else np.hstack(flow)
+    return Frame(state.time, state.positions, state.orientations, torques, loads, _flow=numbers)
 
 
 def _checksum(frame: Frame) -> int:

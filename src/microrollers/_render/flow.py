@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._files.frames import Frame
 from .._files.trajectory import Trajectory
 from .._hydrodynamics.bodies.mobility import mobility_of
+from .._hydrodynamics.kernels.profile import Profile
 from .._model.system import hydrodynamics_of, unloaded
 from .._numerics.arrays import Floats
 from .._starts.roster import recorded_roster
@@ -46,7 +47,10 @@ class Flow:
         self._mobility = mobility_of(hydrodynamics, bodies, frame.positions, frame.orientations)
         state = run._state(frame.positions, frame.orientations, frame.time)
         self._domain = hydrodynamics._domain
-        self._background = roster.settings._flow_at(frame.time)
+        self._background = None
+        if frame._flow is not None:
+            x, y, linear, quadratic = frame._flow.tolist()
+            self._background = Profile((x, y), linear, quadratic)
         self._slip, ambient = unloaded(roster.slips, self._background, self._mobility, state)
         self._loads = frame.loads if ambient is None else frame.loads + ambient
 

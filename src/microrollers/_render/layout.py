@@ -50,8 +50,6 @@ def lay_out(
         axes.set(xlabel=x, ylabel=y, autoscale_on=False, facecolor=_BACKGROUND)
         if size[0] < 0.6:
             axes.locator_params(axis="x", nbins=1, min_n_ticks=1)
-        if view.axes[1] == 2:
-            axes.spines["bottom"].set_linewidth(2)
         panels.append(axes)
         top -= size[1] + _GAP
     share = inner / key_count

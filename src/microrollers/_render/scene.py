@@ -58,8 +58,9 @@ class Scene:
             self._views, self._window, look.width, 1 + look.flow
         )
         for axes, view in zip(self._panels, self._views, strict=True):
-            if view.axes[1] == 2 and self._window[2, 1] == run.ceiling:
-                axes.spines["top"].set_linewidth(2)
+            for side, z in zip(("bottom", "top"), self._window[2], strict=True):
+                if view.axes[1] == 2 and z in (0, run.ceiling):
+                    axes.spines[side].set_linewidth(2)
         self._colouring.draw_key(self._keys[0])
         self._speeds: ScalarMappable | None = None
 
@@ -89,11 +90,15 @@ class Scene:
         if self._look.window:
             window[:2] = np.reshape(self._look.window, (2, 2))
         # Tall enough for an axis, even where spheres are specks.
-        window[2, 1] = max(window[2, 1], np.ptp(window[:2], axis=1).max() / 20)
+        least, ceiling = np.ptp(window[:2], axis=1).max() / 20, self._run.ceiling or math.inf
+        above_floor = max(window[2, 1], least)
+        below_ceiling = max(ceiling - min(each[:, 2].min() for each in samples) + margin, least)
         # A cell is shown whole, unless that would make its particles a thin line.
-        ceiling = self._run.ceiling or math.inf
-        if ceiling < _TALLEST_CELL * window[2, 1] or (self._look.flow and self._run.ceiling):
-            window[2, 1] = ceiling
+        needed = min(above_floor, below_ceiling)
+        if ceiling < _TALLEST_CELL * needed or (self._look.flow and self._run.ceiling):
+            window[2] = 0, ceiling
+        else:
+            window[2] = (0, needed) if needed == above_floor else (ceiling - needed, ceiling)
         return window
 
     def _section_point(self, frame: Frame, window: Floats) -> Floats:
@@ -113,7 +118,7 @@ class Scene:
             sliced = through[view.depth_axis] + _SLICE * radius * np.array([-1, 1])
             bounds[view.depth_axis] = sliced if self._look.flow else window[view.depth_axis]
         else:
-            bounds[1, 0] -= window[2, 1] * view.camera[1, 2] / view.foreshortening
+            bounds[1, 0] -= np.ptp(window[2]) * view.camera[1, 2] / view.foreshortening
         return bounds
 
     def _draw_spheres(

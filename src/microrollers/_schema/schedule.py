@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -67,11 +66,10 @@ def largest(setting: float | Schedule) -> float:
     return max(map(abs, setting.values)) if isinstance(setting, Schedule) else abs(setting)
 
 
-def longest(setting: Vector | Schedule) -> float:
-    """The same for a vector."""
-    return max(
-        math.hypot(*v) for v in (setting.values if isinstance(setting, Schedule) else [setting])
-    )
+def longest(setting: Vector | Schedule, weights: Vector = (1, 1, 1)) -> float:
+    """The same for a vector, whose components count with these weights."""
+    vectors = setting.values if isinstance(setting, Schedule) else [setting]
+    return float(np.linalg.norm(np.multiply(vectors, weights), axis=1).max())
 
 
 def _split(schedule: Schedule, time: float) -> tuple[float, float]:

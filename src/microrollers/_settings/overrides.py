@@ -5,6 +5,9 @@ import tomllib
 from typing import Any
 
 from .._errors import InputError
+from .._forces.flow import Flow
+from .._forces.potentials.depletion import Depletion
+from .._forces.potentials.tabulated import Tabulated
 from .._schema.table import Key
 from .._shapes.tables import Shape
 from .arrangements import Disc
@@ -13,7 +16,12 @@ from .particles import Species
 from .root import Box, Fluid
 
 # Setting one way of saying something replaces the file's other ways of saying it.
-_RIVALS = (*Fluid.rivals, *Box.rivals, *Species.rivals, *Shape.rivals, ("frequency", "torque"))
+_RIVALS = (
+    (*Fluid.rivals, *Box.rivals, *Species.rivals, *Shape.rivals, ("frequency", "torque"))
+    + Flow.rivals
+    + Depletion.rivals
+    + Tabulated.rivals
+)
 _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
 
 

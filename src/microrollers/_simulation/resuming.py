@@ -10,6 +10,8 @@ from .._errors import InputError
 from .._files.checkpoint import read_checkpoint
 from .._files.gsd_reader import GsdReader
 from .._files.text import PathLike
+from .._forces.potentials.table import Potential
+from .._forces.repulsion import USUAL_DELTA
 from .._model.contact import with_strength
 from .._model.system import System, build_system
 from .._notices import log
@@ -71,6 +73,10 @@ def _as_begun(
     if settings.contact.strength is None:
         contact = recorded["contact"] | plain(settings.contact)
         settings = with_strength(settings, contact["strength"], contact.get("wall_strength"))
+        if contact["delta"] == USUAL_DELTA and any(
+            isinstance(f, Potential) for f in settings.forces
+        ):
+            settings = settings._with("contact", delta=recorded["contact"]["delta"])
     adding = [table["name"] for table in recorded["species"] if table.keys() & PLACING_KEYS]
     before = {table["name"]: table for table in recorded["species"]}
     sized = {

@@ -29,6 +29,7 @@ from .roster import Batch, Roster
 from .scatter import Scatter
 
 _ROOM_FOR_ONE = 2.5  # radii
+_ROOMY = 0.45  # the area fraction of discs that are easily scattered
 _FARTHEST = 1e12  # radii; beyond it, rounding blurs the gaps between particles
 _FOR_SPHERES = (
     "Lower it or, if it is below 0.88 and the sizes are equal, try another count. To form "
@@ -162,8 +163,9 @@ def _scatter(
     ranges = [
         2 * term.range(2 * radius) for term in repulsions(settings.contact, settings.forces).pairs
     ]
-    gap = max([0.01 * least, roster.landscape.clearance(), *ranges])
-    clearance = 2 * radius + min(gap, 0.3 * least)
+    roomy = 2 * radius * (math.sqrt(_ROOMY * region.area / covered) - 1)
+    gap = min(roster.landscape.clearance(True), max(roomy, 0.3 * least))
+    clearance = 2 * radius + max(min(max([0.01 * least, *ranges]), 0.3 * least), gap)
     task = Scatter(
         members,
         covered,

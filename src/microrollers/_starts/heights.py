@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.bodies import Bodies
-from .._core.domain import walls_for
 from .._forces.constant import constant_loads
 from .._forces.potentials.approach import Landscape
 from .._forces.repulsion import Exponential, repulsions
@@ -101,6 +100,15 @@ class Heights:
         wells, radii, tops = self.wells[members].T, self.radii[members], self.tops[members]
         trial = z + radii * rng.uniform(-1, 1, len(z)) ** 3
         rise = self._energy(wells, radii, tops, trial) - self._energy(wells, radii, tops, z)
+        for species in np.unique(self.species[members]) if self.landscape.interactions else ():
+            own = self.species[members] == species
+            after, before = (
+                self.landscape.wall_energy(
+                    species, radii[own].mean(), [(h - radii)[own], (tops - h)[own]]
+                )
+                for h in (trial, z)
+            )
+            rise[own] += after - before
         inside = (trial >= radii) & (trial <= tops)
         passed = inside & (rise <= self.kT * rng.standard_exponential(len(z)))
         return np.flatnonzero(passed), trial[passed]
@@ -108,11 +116,12 @@ class Heights:
     def _quantiles(self, particle: int, room: float, shares: Floats) -> Floats:
         """Of a sphere like the particle's smallest part, with the same room to move in."""
         well, radius, species = self.wells[particle], self.radii[particle], self.species[particle]
-        walls = walls_for(2 * radius + room if self.confined else None)
 
         def energy_at(z: Floats) -> Floats:
             energy = self._energy(well, radius, radius + room, z)
-            return energy + self.landscape.wall_energy(species, radius, walls, z)
+            return energy + self.landscape.wall_energy(
+                species, radius, [z - radius, radius + room - z]
+            )
 
         gaps = np.append(0, np.geomspace(1e-6, 1e9, _GRID))
         grid = radius * (1 + gaps)

@@ -1,5 +1,6 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._core.bodies import Bodies
+from .._core.spheres import covered_area
 from .._core.state import Slip
 from .._files.frames import DEFAULT_SPECIES
 from .._files.starts import Start, read_start
@@ -110,6 +112,14 @@ class Roster:
             settings._walls,
         )
 
+    @property
+    def area_fraction(self) -> float:
+        """The highest that the settings state or imply; 0 if they have none."""
+        settings = self.settings
+        starts = (group.start for group in (settings.particles, *settings.species))
+        stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
+        return max(*stated, covered_area(self.covers) / math.prod(settings.box.size or [math.inf]))
+
     @cached_property
     def landscape(self) -> Landscape:
         settings, interactions = self.settings, []
@@ -119,7 +129,9 @@ class Roster:
                     interactions.append(
                         Interaction(table, self.suspension, settings.particles.radius)
                     )
-        return Landscape(interactions, soft_repulsions(settings.forces), self.suspension)
+        return Landscape(
+            interactions, soft_repulsions(settings.forces), self.suspension, self.area_fraction
+        )
 
     def drives(self) -> Driven:
         drives: Driven = []

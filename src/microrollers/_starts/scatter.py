@@ -36,7 +36,8 @@ class Scatter:
         radius: The largest of all.
         clearance: The distance to keep between two of that size, where there is room for it.
         height: One height for all, or None to draw them from `heights`.
-        attempts: At filling a cell, which near its limit is a matter of luck.
+        attempts: At filling a cell, which near its limit is a matter of luck. With one, no
+            slow search is made either.
     """
 
     members: Ints
@@ -80,7 +81,9 @@ class Scatter:
         positions = self._packed(z, bottom) if self._may_pile_up() else None
         for _ in range(self.attempts):
             positions = self._filling(z) if positions is None else positions
-        return self._packed(z, count) if positions is None and self.area_fraction < 1 else positions
+        return (
+            self._packed(z, count) if positions is None and self.area_fraction < 0.9 else positions
+        )
 
     def fullest(self, places: Callable[["Scatter"], Floats | None]) -> float:
         """The highest area fraction, in hundredths, at which these or a sample of them fit."""
@@ -179,13 +182,22 @@ class Scatter:
         depth = np.minimum(3 * self.area_fraction * radii, np.ptp(rises, axis=1))
         lowest = np.minimum(np.maximum(z - depth / 2, rises[:, 0]), rises[:, 1] - depth)
         sites[:, 3] = lowest + depth * self.rng.random(count)
-        for diameter in (self.clearance, _TOUCHING * self.radius):
-            margin = np.array([0, 0, 0, diameter / 2 - self.radius])
-            spheres = np.outer(radii, [0, 0, 0, 1]) + margin
-            crowd = Crowd(self._near() + margin, spheres, np.arange(count), np.zeros(count), rises)
+        spare = self.clearance - 2 * self.radius
+        off_walls = np.minimum(
+            max(heights.landscape.clearance(False), spare), np.ptp(rises, axis=1) / 2
+        )
+        for diameter, gaps in (self.clearance, off_walls), (_TOUCHING * self.radius, 0 * radii):
+            margin, limits = [0, 0, 0, diameter / 2 - self.radius], rises + np.outer(gaps, [1, -1])
+            spheres, order = np.outer(radii, [0, 0, 0, 1]) + margin, np.arange(count)
+            crowd = Crowd(self._near() + margin, spheres, order, np.zeros(count), limits)
             sites, stuck = relaxed(crowd, sites, self.region, self._periods())
             if not stuck.any():
-                return sites[:, [0, 1, 3]]
+                cells = self._cells(sites[:, 3], order, diameter)
+                first = self._first(cells)
+                cells.positions[first:, :2] = sites[:, :2]
+                hard_spheres.enter(cells, first, first + count)
+                self._shake(cells, members, upwards=True)
+                return cells.positions[first:]
         return None
 
     def _packed(self, z: Floats, bottom: int) -> Floats | None:
@@ -222,7 +234,8 @@ class Scatter:
         if spacing >= touching and len(sites) >= count:
             chosen = np.sort(self.rng.choice(len(sites), count, replace=False))
             return sites[chosen], min(self.clearance, (spacing + touching) / 2)
-        if count > _FEW or spacing < 0.9 * touching or self.region.is_disc or len(near):
+        hopeless = count > _FEW or spacing < 0.9 * touching or self.attempts == 1
+        if hopeless or self.region.is_disc or len(near):
             return None
         loose = relaxed_sites(self.region, count, touching, self.rng)
         return None if loose is None else (loose, touching)

@@ -34,11 +34,10 @@ def label_velocity_axes(axes: Axes, lag: float) -> None:
 def plot_heights(axes: Axes, report: Report) -> None:
     assert report.height and report.radius
     _plot_split(axes, report.height, "")
-    if report.height.whole.edges[-1] > HIGH * report.radius:
+    if report.height.whole.edges[0] < HIGH * report.radius < report.height.whole.edges[-1]:
         axes.axvline(HIGH * report.radius, color=INK, linestyle=":", label="$h = 2a$")
     if report.ceiling and report.ceiling < 2 * report.height.whole.edges[-1] + report.radius:
         axes.axvline(report.ceiling, color=INK, linewidth=3, label="ceiling")
-        axes.set_xlim(left=0)
     axes.set(xlabel="height of the centre $h$ (µm)", ylabel="$P(h)$ (1/µm)", ylim=(0, None))
 
 

@@ -98,7 +98,9 @@ def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Float
         rolling = [_rolling(turner, time) for turner in turners]
         if (flow := roster.settings._flow_at(time)) is not None:
             rolling.append(np.sign(flow.linear) * np.array(flow.direction))
-        rolling += [np.array(value_at(force.force, time)[:2]) for force in pulls]
+        for pull in pulls:
+            x, y, _ = value_at(pull.torque, time)
+            rolling += [np.array(value_at(pull.force, time)[:2]), np.array([y, -x])]
         vector = next((vector for vector in rolling if vector.any()), fallback)
         return vector / np.hypot(*vector) + 0.0
 

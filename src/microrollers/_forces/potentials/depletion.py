@@ -1,6 +1,7 @@
 """The attraction of Asakura and Oosawa, by small ideal depletants."""
 
 import math
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
@@ -51,6 +52,11 @@ class Depletion(Potential):
                 "volume_fraction", "depletants have no pressure at kT = 0. Give strength."
             )
         return _Osmotic((self.volume_fraction or 0.0) * kT / (4 * math.pi / 3 * size**3), size)
+
+    def _warnings(self, kT: float, radius: float) -> Iterator[str]:
+        yield from super()._warnings(kT, radius)
+        if (self.volume_fraction or 0) > 3:
+            yield f'The volume_fraction is {self.volume_fraction:g}. Write 20% as "20 %".'
 
     def _reach(self, a: Real, b: Real) -> Real:
         return 2 * self.depletant_radius

@@ -1,9 +1,11 @@
 """The force of all of a run's potentials."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
+from ..._core.domain import distance_from
 from ..._core.state import State
 from ..._numerics.arrays import Floats
 from ..built_in import BuiltIn, check_pair_memory
@@ -20,7 +22,7 @@ class Potentials(BuiltIn):
     ) -> None:
         """The `load` is the most that other causes press surfaces together with."""
         self._landscape, self._suspension, self._load = landscape, suspension, load
-        self._radius, bodies = start.radius, suspension.bodies
+        self._start, bodies = start, suspension.bodies
         radii, species = bodies.radii, bodies.species[bodies.owners]
         self._terms = []
         for each in landscape.interactions:
@@ -49,12 +51,40 @@ class Potentials(BuiltIn):
         return rates
 
     def warnings(self) -> Iterator[str]:
+        yield from islice(self._behind_barriers(), 1)
         bodies = self._suspension.bodies
         blobs = np.array([shape.blobs for shape in bodies.shapes])
         for each in self._landscape.interactions:
-            yield from each.table._warnings(self._suspension.kT, self._radius)
+            yield from each.table._warnings(self._suspension.kT, self._start.radius)
+            acting = [a for a in self._landscape.approaches if each in a.interactions]
+            if acting and all(each.table._reach(a.a, a.b) <= 0 for a in acting):
+                yield f"The {each.name} ends within contact, and never acts. Check its lengths."
             if (blobs & (each.first | each.second)).any():
                 yield (
                     f"The {each.name} acts on every blob as on a sphere of the blob's radius, so "
                     "it changes with their number. Check that its strength is meant for one blob."
+                )
+
+    def _behind_barriers(self) -> Iterator[str]:
+        suspension, parts, bodies = self._suspension, self._start._parts, self._suspension.bodies
+        species, moving = bodies.species[bodies.owners], suspension.moving[bodies.owners]
+        for approach in self._landscape.approaches:
+            gap, (s, t) = approach.gaps[approach.closest(self._load)], approach.between
+            if not gap or not suspension.kT:
+                continue
+            if approach.b:
+                i, j, _, _ = parts.pairs(2 * bodies.radii + gap)
+                alike = (np.minimum(species[i], species[j]) == s) & (
+                    np.maximum(species[i], species[j]) == t
+                )
+                inside = i[alike & (moving[i] | moving[j])]
+            else:
+                gaps = distance_from(suspension.walls[t], parts.positions[:, 2]) - bodies.radii
+                inside = np.flatnonzero((gaps < gap) & (species == s))
+            if len(inside):
+                yield (
+                    f"Particle {bodies.owners[inside[0]]} starts within {gap:.3g} of "
+                    f"{'another' if approach.b else 'a wall'}, high up or behind the barrier of "
+                    f"{approach.name}. The default contact and the advice on dt do not allow for "
+                    "that. Give a start with more room, or begin with a far shorter dt."
                 )

@@ -80,11 +80,14 @@ class TwoWalls(NamedTuple):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, TwoWalls) and self.series[:2] == other.series[:2]
 
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
 
 @lru_cache(maxsize=16)
 def two_walls(ceiling: float, error: float) -> TwoWalls:
     """Good to about this share of the velocities, also in a crowd."""
-    return TwoWalls(series_for(ceiling, 10.0 ** math.floor(math.log10(error))))
+    return TwoWalls(series_for(float(ceiling), 10.0 ** math.floor(math.log10(error))))
 
 
 @inlined

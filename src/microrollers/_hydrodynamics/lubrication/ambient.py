@@ -71,9 +71,9 @@ def _ambient_loads(
             load += _drag(strain, normal, flow, a, a, 0.0)
         for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
             j = column[entry]
-            (x, y, rise), b = separation(positions, box, i, j), radii[j]
-            r = math.sqrt(x * x + y * y + rise * rise)
-            e, (even, odd, mixed) = (x / r, y / r, rise / r), pair_resistances(pair, r, a, b)
+            (dx, dy, rise), b = separation(positions, box, i, j), radii[j]
+            r = math.sqrt(dx * dx + dy * dy + rise * rise)
+            e, (even, odd, mixed) = (dx / r, dy / r, rise / r), pair_resistances(pair, r, a, b)
             even, odd = even + transposed(mixed), odd + mixed
             mean, rate = (speed + speed_at(flow, z + rise, b)) / 2, slope_at(flow, z + rise / 2) / 2
             load += 0.5 * _drag(even + odd, e, flow, a, mean - rate * rise, rate)

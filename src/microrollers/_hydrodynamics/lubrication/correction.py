@@ -41,7 +41,8 @@ class Resistance(Blocks):
     ) -> None:
         """`wall` and `pair` are tables of scalars."""
         self.graph, self._walls = graph, len(geometry.domain.walls)
-        self.geometry = geometry.positions, geometry.radii, *geometry.domain[:2], wall, pair
+        box, walls, _ = geometry.domain
+        self.geometry = geometry.positions, geometry.radii, box, walls, wall, pair
         self.diagonal = np.empty((len(geometry.positions), 6, 6), dtype)
         self.coupling = np.empty((len(graph.column), 6, 6), dtype)
         self._chunks = graph.chunks

@@ -33,7 +33,9 @@ _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _TOP_RATIO = 1.2  # of the ladder of heights
 _HEAVY = 100  # an image of this weight would bring out the rounding of single precision
+_USUAL_COPIES = 250  # with costlier pairs than that, fewer particles are too many
 _MOST_STORED = 600  # particles, or 100 MB
+_OVER = np.array([1.0, 1, -1, -1, -1, 1])  # what turning a cell over does to a load or velocity
 _NO_GRID = (
     'method = "grid" finds no grid that is accurate enough here, so the direct sum stands in, '
     "whose cost is quadratic. A grid needs an accuracy of 1e-6 or looser and a box that is wider "
@@ -50,6 +52,7 @@ class Plan(NamedTuple):
     layout: Layout | None = None  # of the sites on the mesh
     core: Clusters | None = None  # of those sites
     core_rows: Ints | None = None  # which they are, if there are outliers
+    turned: bool = False  # whether the sites are those of the cell turned over
 
 
 class FarField:
@@ -76,13 +79,15 @@ class FarField:
 
     def plan(self, sites: Sites, clusters: Clusters, domain: Domain) -> Plan:
         """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
+        sites, turned = _upright(sites, domain)
         cell, images = self._terms(domain, sites.positions[:, 2].max())
         count, copies = len(clusters.positions), cell.kernel.cost(images.shifts)
+        seconds = direct_seconds(count**2 / 2, copies)
         if _is_stored(count, copies):
-            direct = Plan(cell, sites, images, stored_seconds(count, copies))
-        else:
-            direct = Plan(cell, sites, images, direct_seconds(count**2 / 2, copies))
-        if self._method == "direct" or (self._method == "auto" and count <= _ALWAYS_DIRECT):
+            seconds = stored_seconds(count, copies)
+        direct = Plan(cell, sites, images, seconds, turned=turned)
+        few = count * max(copies / _USUAL_COPIES, 1) ** 0.5 <= _ALWAYS_DIRECT
+        if self._method == "direct" or (self._method == "auto" and few):
             return direct
         best = self._grid_plan(direct, clusters, domain)
         if self._method == "auto":
@@ -95,10 +100,9 @@ class FarField:
     def operator(self, plan: Plan) -> Operator:
         """The product with M."""
         pairs = self._over_pairs(plan)
-        if not plan.cell.modes:
-            return pairs
-        mean = MeanFlow(plan.cell.modes, plan.sites, plan.sites)
-        return lambda loads: pairs(loads) + mean(loads)
+        mean = MeanFlow(plan.cell.modes, plan.sites, plan.sites) if plan.cell.modes else None
+        whole = pairs if mean is None else lambda loads: pairs(loads) + mean(loads)
+        return (lambda loads: _OVER * whole(_OVER * loads)) if plan.turned else whole
 
     def rough_operator(self, plan: Plan) -> Rough | None:
         """A product for the late iterations of a solve, where one is much cheaper."""
@@ -111,27 +115,36 @@ class FarField:
 
     def matrix(self, sites: Sites, domain: Domain) -> Floats:
         """M itself."""
+        sites, turned = _upright(sites, domain)
         (kernel, modes), images = self._terms(domain, sites.positions[:, 2].max())
         matrix = assemble(kernel, sites, images, self._block_dtype(images), mirrored=True)
-        return matrix + MeanFlow(modes, sites, sites).matrix() if modes else matrix
+        if modes:
+            matrix += MeanFlow(modes, sites, sites).matrix()
+        if turned:
+            matrix *= np.tile(np.outer(_OVER, _OVER), (len(sites.positions),) * 2)
+        return matrix
 
     def divergence(self, sites: Sites, domain: Domain) -> Floats:
         """See `own_divergence`. The modes have none."""
+        sites, turned = _upright(sites, domain)
         top = sites.positions[:, 2].max()
         cell, images = self._terms(domain, top)
         # A sphere's own images add less than this share.
         if 100 * (top / min(domain.box)) ** 5 < self._image_error:
             images = self._images(cell.kernel, OPEN, top)
-        return own_divergence(cell.kernel, sites, images.shifts)
+        return own_divergence(cell.kernel, sites, images.shifts) * (-1 if turned else 1)
 
     def flow(self, sites: Sites, domain: Domain, loads: Floats, points: Floats) -> Floats:
+        sites, turned = _upright(sites, domain)
+        if turned:
+            loads, points = _OVER * loads, _turned_over(points, domain)
         top = max(sites.positions[:, 2].max(), points[:, 2].max())
         (kernel, modes), images = self._terms(domain, top)
         flow = flow_at(kernel, points, sites, loads, images)
         if modes:
             targets = Sites(points, np.zeros(len(points)), np.ones((len(points), 2)))
             flow += MeanFlow(modes, targets, sites)(loads)[:, :3]
-        return flow
+        return _OVER[:3] * flow if turned else flow
 
     def _terms(self, domain: Domain, top: float) -> tuple[Cell, Images]:
         """What to sum for spheres up to this height."""
@@ -177,12 +190,25 @@ class FarField:
             layout = measure_layout(sites.take(rows), core, walls)
             seconds, mesh = self._mesh_for(direct, layout, self._accuracy)
             if seconds + outside < best.seconds:
-                best = Plan(*direct[:3], seconds + outside, mesh, layout, core, rows)
+                best = best._replace(
+                    seconds=seconds + outside, mesh=mesh, layout=layout, core=core, core_rows=rows
+                )
         return best
 
     def _mesh_for(self, plan: Plan, layout: Layout, accuracy: float) -> tuple[float, Mesh | None]:
         kernel, box = plan.cell.kernel, plan.images.box
         return best_mesh(kernel, layout, box, self._shells, accuracy, self.dtype)
+
+
+def _upright(sites: Sites, domain: Domain) -> tuple[Sites, bool]:
+    """The sums are cheapest, and round least, near the floor. So turn a top-heavy cell over."""
+    if len(domain.walls) == 1 or 2 * sites.positions[:, 2].mean() <= domain.ceiling:
+        return sites, False
+    return sites._replace(positions=_turned_over(sites.positions, domain)), True
+
+
+def _turned_over(points: Floats, domain: Domain) -> Floats:
+    return points * _OVER[:3] + [0, 0, domain.ceiling]
 
 
 def _is_stored(count: int, copies: float) -> bool:

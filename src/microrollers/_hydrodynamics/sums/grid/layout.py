@@ -39,7 +39,9 @@ def measure_layout(sites: Sites, clusters: Clusters, walls: Walls) -> Layout:
         radius, mean = float(sites.radii.max()), float(sites.radii.mean())
         equal = radius == float(sites.radii.min())
         radius = radius if equal else min(rung_above(radius, 1.1), 1.0)
-    low, high, typical, density = _survey(sites.positions, walls, mean, *clusters[2:4])
+    low, high, typical, density = _survey(
+        sites.positions, walls, mean, clusters.bounds, clusters.spans
+    )
     x, y = (
         period if math.isfinite(period) else rung_above(2 * half + radius, 1.1)
         for period, half in zip(clusters.box, clusters.bounds[1, 2:], strict=True)

@@ -178,6 +178,26 @@ def test_the_grid_against_the_direct_sum(ceiling, lift, box, unequal):
     assert_within_accuracy(grid, direct, len(points), 5e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("box", [(None, None), (400, 400)])
+def test_a_dilute_layer_in_a_thin_cell_gets_a_coarse_grid(box):
+    points = np.random.default_rng(0).random((500, 3)) * [400, 400, 1] + [0, 0, 1]
+    grid, direct = (
+        mr.Hydrodynamics(box=box, ceiling=3, method=m).at(points) for m in ("grid", "direct")
+    )
+    mesh = grid._solver.plan.mesh
+    assert mesh.kernel.all_sharp and min(mesh.spacing) > 3
+    assert_within_accuracy(grid, direct, 500, 5e-4)
+
+
+@pytest.mark.parametrize("spacing", [2.6, 8.0, 30.0])
+@pytest.mark.parametrize("ceiling", [2.1, 6])
+def test_a_large_layer_in_a_thin_cell_has_a_grid(ceiling, spacing):
+    points = jittered_layer(320, 320, spacing, ceiling - 1)
+    plan = mr.Hydrodynamics(box=(320 * spacing,) * 2, ceiling=ceiling).at(points)._solver.plan
+    assert plan.mesh.table_bytes < 2e9 and plan.seconds < 2
+
+
 @pytest.mark.parametrize("lift", [0, 145])
 def test_a_layer_in_a_tall_cell_needs_no_finer_grid(lift):
     points = jittered_layer(40, 40, top=4)

@@ -8,7 +8,7 @@ import pytest
 from suspensions import jittered_layer, random_loads, relative_error
 
 from microrollers._core.domain import Domain
-from microrollers._hydrodynamics.kernels.form import Falloff, Scalars, scalars
+from microrollers._hydrodynamics.kernels.form import Falloff, Limits, Scalars, scalars
 from microrollers._hydrodynamics.kernels.unbounded import unbounded
 from microrollers._hydrodynamics.sums.cell import Cell
 from microrollers._hydrodynamics.sums.choice import FarField
@@ -35,7 +35,11 @@ class NoWall(NamedTuple):
     def formula(self, room, d2, z, h, a, b):
         return self
 
-    sharp = property(lambda self: self)
+    sharp, splits = property(lambda self: self), property(lambda self: (self,))
+    limits = Limits()
+
+    def tile_cost(self, share):
+        return 1
 
     def falloff(self, top):
         return Falloff(3, top)

@@ -69,7 +69,7 @@ def eaten_wells(roster: Roster) -> Iterator[str]:
         if left < _LEAST_LEFT * depth:
             yield (
                 f"The firm contact reaches so far that it leaves {max(left, 0) / depth:.0%} of the "
-                f"well of {approach.name}. Lower contact.delta, to about {_delta_for(approach):.1g}."
+                f"well of {approach.name}. Lower contact.delta to {_delta_for(approach):.1g}."
             )
 
 
@@ -77,7 +77,7 @@ def announce_default(roster: Roster) -> None:
     """Say so if the roster's default strength is not the paper's, as that changes the model."""
     settings = roster.settings
     if roster.landscape.approaches and (delta := settings.contact.delta) < USUAL_DELTA:
-        note(f"contact.delta is {delta:g}, so that the contact does not fill the wells.")
+        note(f"contact.delta is {delta:g}, so that the contact fills no well.")
     strength, papers = max(contact_strengths(settings.contact)), _CONTACT_IN_KT * settings.kT
     if 0 < papers < strength:
         cause = max(pressing_loads(roster), key=lambda load: load.margin * load.force).cause

@@ -10,8 +10,9 @@ The rotation-torque block is like the first, with scalars a_r to e_r, and the ro
 is the transpose of the second, with the scalars of the pair exchanged (t_x, p_x, g_x, k_x).
 """
 
-from collections.abc import Hashable
-from typing import NamedTuple, Protocol
+import math
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, Protocol
 
 from ..._numerics.arrays import Floats
 from ..._numerics.formulas import Real
@@ -51,6 +52,12 @@ class Falloff(NamedTuple):
     length: float
 
 
+class Limits(NamedTuple):
+    shortest_cutoff: float = 0.0
+    longest_cutoff: float = math.inf
+    fewest_levels: int = 1
+
+
 class Formula(Protocol):
     """A NamedTuple whose methods are formulas that can be compiled; see `formulas`.
 
@@ -76,8 +83,19 @@ class Kernel(Hashable, Protocol):
         """
 
     @property
-    def sharp(self) -> Formula:
-        """The part that a grid cannot carry at short range."""
+    def sharp(self) -> Any:
+        """The part that a grid cannot carry at short range. It needs only a `formula`."""
+
+    @property
+    def splits(self) -> tuple["Kernel", ...]:
+        """The same kernel, with each `sharp` part that is worth trying."""
+
+    @property
+    def limits(self) -> Limits:
+        """On a grid with that part."""
+
+    def tile_cost(self, share: Callable[[float], float]) -> float:
+        """That of its close pairs beside one wall's, given the share of them within a distance."""
 
     def falloff(self, top: float) -> Falloff:
         """For spheres up to this height."""

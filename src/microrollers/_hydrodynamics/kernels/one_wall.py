@@ -4,12 +4,13 @@ At d = 0 it is a sphere's own mobility, and for a target of no size it is the fl
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._numerics.arrays import Floats
 from ..._numerics.formulas import Real, inverse_sqrt
 from ..._numerics.jit import inlined
-from .form import Falloff, Scalars
+from .form import Falloff, Limits, Scalars
 from .unbounded import Unbounded, unbounded
 
 
@@ -28,6 +29,17 @@ class OneWall(NamedTuple):
     @property
     def sharp(self) -> "OneWall":
         return self
+
+    @property
+    def splits(self) -> tuple["OneWall"]:
+        return (self,)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits()
+
+    def tile_cost(self, share: Callable[[float], float]) -> float:
+        return 1
 
     def falloff(self, top: float) -> Falloff:
         return Falloff(3, top)

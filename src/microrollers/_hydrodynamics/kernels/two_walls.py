@@ -5,6 +5,7 @@ and forth between the walls. Far away these all but cancel, and leave Hele-Shaw'
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ..._numerics.arrays import Floats
 from ..._numerics.formulas import Real, any_less, where_less
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import add_multiple
-from .form import Falloff, Scalars
+from .form import Falloff, Limits, Scalars
 from .one_wall import OneWall, above_wall, with_image
 from .reflections import Series, fix_heights, reflections, series_for
 from .unbounded import Unbounded
@@ -24,6 +25,9 @@ _TERMS_PER_KERNEL = 40  # of the series, which take as long as one wall's kernel
 
 class BothImages(NamedTuple):
     ceiling: float
+
+    def formula(self, room: Floats, d2: Real, z: Real, h: Real, a: Real, b: Real) -> "BothImages":
+        return self
 
     def scalars(self, d2: Real, z: Real, h: Real, a: Real, b: Real, may_overlap: bool) -> Scalars:
         return _both_images(self.ceiling, d2, z, h, a, b, may_overlap)
@@ -35,50 +39,80 @@ class BothImages(NamedTuple):
 class _AtHeights(NamedTuple):
     series: Series
     room: Floats
+    all_sharp: bool
 
     def scalars(self, d2: Real, z: Real, h: Real, a: Real, b: Real, may_overlap: bool) -> Scalars:
         return _whole(self, d2, d2, z, h, a, b, may_overlap)
 
     def padded(self, d2: Real, padding: Real, z: Real, h: Real, a: Real, b: Real) -> Scalars:
+        if self.all_sharp:
+            return _hele_shaw(self.series.ceiling, 1 / (d2 + padding), z, h, a, b)
         return _whole(self, d2, d2 + padding, z, h, a, b, False)
 
 
 class TwoWalls(NamedTuple):
-    """`two_walls` makes it. The flow is Hele-Shaw's beyond the series' reach."""
+    """`two_walls` makes it. The flow is Hele-Shaw's beyond the series' reach.
+
+    A grid carries the reflections, which takes a spacing below the cell's height. For a dilute
+    layer it is cheaper to count `all_sharp`, and leave only Hele-Shaw's flow to a coarse grid.
+    """
 
     series: Series
+    all_sharp: bool = False
 
     def formula(self, room: Floats, d2: Real, z: Real, h: Real, a: Real, b: Real) -> _AtHeights:
         if any_less(d2, self.series.reach**2):
             fix_heights(self.series, room, z, h, a, b)
-        return _AtHeights(self.series, room)
+        return _AtHeights(self.series, room, self.all_sharp)
 
     @property
-    def sharp(self) -> BothImages:
-        return BothImages(self.series.ceiling)
+    def sharp(self) -> "TwoWalls | BothImages":
+        return self if self.all_sharp else BothImages(self.series.ceiling)
+
+    @property
+    def splits(self) -> tuple["TwoWalls", ...]:
+        return self, self._replace(all_sharp=True)
+
+    @property
+    def limits(self) -> Limits:
+        if self.all_sharp:  # three levels hold a parabola exactly
+            return Limits(shortest_cutoff=self.series.reach, fewest_levels=3)
+        return Limits(longest_cutoff=self.series.reach)
+
+    def tile_cost(self, share: Callable[[float], float]) -> float:
+        return 0.6 + share(self.series.reach) * self._near_cost if self.all_sharp else 1.4
+
+    @property
+    def _near_cost(self) -> float:
+        return 3 + self.series.lengths[0].sum() / _TERMS_PER_KERNEL
 
     def falloff(self, top: float) -> Falloff:
         return Falloff(2, self.series.reach)
 
     def cost(self, shifts: Floats) -> float:
         near = np.count_nonzero(np.hypot(*shifts[:, :2].T) < self.series.reach)
-        return len(shifts) / 2 + 3 * near + self.series.lengths[0].sum() / _TERMS_PER_KERNEL
+        return len(shifts) / 2 + 3 * (near - 1) + self._near_cost
 
     def smoothness(self, heights: tuple[float, float]) -> float:
-        return 2 * self.series.ceiling - (heights[1] - heights[0])
+        return math.inf if self.all_sharp else 2 * self.series.ceiling - (heights[1] - heights[0])
 
     def size(self, distance: float, clearance: float) -> float:
         """That of the sharp part. Beyond the cell's height, its images no longer cancel."""
         ceiling = self.series.ceiling
+        if self.all_sharp:
+            return 3 * (1 + 6 / ceiling) * ceiling / distance**2
         images = 30 * (1 + 6 / ceiling) * distance**2 / math.hypot(distance, ceiling) ** 3
         return OneWall().size(distance, clearance) + images
 
     # Arrays can be neither hashed nor compared, and these numbers decide them.
     def __hash__(self) -> int:
-        return hash(self.series[:2])
+        return hash((self.series[:2], self.all_sharp))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, TwoWalls) and self.series[:2] == other.series[:2]
+        return isinstance(other, TwoWalls) and (self.series[:2], self[1]) == (
+            other.series[:2],
+            other[1],
+        )
 
     def __ne__(self, other: object) -> bool:
         return not self == other

@@ -162,10 +162,10 @@ class FarField:
                 return StoredSum(kernel, sites, images, self._block_dtype(images))
             return DirectSum(kernel, sites, images)
         on_mesh = self._images(kernel, images.box, mesh.heights[1])
-        table = self._tables.get(kernel, mesh, on_mesh, len(sites.positions))
+        table = self._tables.get(mesh, on_mesh, len(sites.positions))
         if plan.core_rows is None:
-            return GridSum(kernel, sites, plan.core, mesh, table)
-        grid = GridSum(kernel, sites.take(plan.core_rows), plan.core, mesh, table)
+            return GridSum(sites, plan.core, mesh, table)
+        grid = GridSum(sites.take(plan.core_rows), plan.core, mesh, table)
         return WithOutliers(kernel, sites, plan.core_rows, grid, images)
 
     def _block_dtype(self, images: Images) -> Precision:
@@ -196,8 +196,9 @@ class FarField:
         return best
 
     def _mesh_for(self, plan: Plan, layout: Layout, accuracy: float) -> tuple[float, Mesh | None]:
-        kernel, box = plan.cell.kernel, plan.images.box
-        return best_mesh(kernel, layout, box, self._shells, accuracy, self.dtype)
+        wishes = layout, plan.images.box, self._shells, accuracy, self.dtype
+        meshes = (best_mesh(kernel, *wishes) for kernel in plan.cell.kernel.splits)
+        return min(meshes, key=lambda found: found[0])
 
 
 def _upright(sites: Sites, domain: Domain) -> tuple[Sites, bool]:

@@ -19,7 +19,7 @@ from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, six_from, store_
 from ..._numerics.lanes.tiles import add_to_sources, add_to_targets, load_sources, load_targets
 from ..._numerics.threads.sharing import share
 from ..._numerics.threads.threaded import threaded
-from ..kernels.form import Formula, Kernel, Six, add_velocity, exchanged, formula, scalars
+from ..kernels.form import Kernel, Six, add_velocity, exchanged, formula, scalars
 from .images import Images, Thinning, stride
 from .sites import Sites
 from .softening import Softening, softened_scalars
@@ -221,7 +221,7 @@ def _sum_all(
 def _sum_near(
     chunk: int,
     chunks: int,
-    kernel: Formula,
+    kernel: Kernel,
     rows: Ints,
     places: Floats,
     radii: Floats | None,
@@ -233,7 +233,7 @@ def _sum_near(
     box: Periods,
     softening: Softening,
 ) -> None:
-    velocities = copies[chunk]
+    velocities, room = copies[chunk], room_like(loads)
     clear(velocities, 0, velocities.size)
     for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], _targets(loads)):
         i, offset = slot // CLUSTER, slot % CLUSTER
@@ -243,8 +243,9 @@ def _sum_near(
             dx, dy, z, h = _geometry(places, i * _PLACE + offset, j * _PLACE, box, loads)
             a, b = _radii(radii, slot, j * CLUSTER, loads)
             d2 = dx * dx + dy * dy
-            whole = scalars(kernel, d2, z, h, a, b, True)
-            m = add_multiple(whole, -1, softened_scalars(kernel, d2, z, h, a, b, softening))
+            pair = formula(kernel, room, d2, z, h, a, b)
+            whole = scalars(pair, d2, z, h, a, b, True)
+            m = add_multiple(whole, -1, softened_scalars(pair, d2, z, h, a, b, softening))
             forward = add_velocity(forward, m, dx, dy, _source_loads(loads, j * _LOAD, torques))
             if j != i:
                 backward = add_velocity(zero_velocity(loads), exchanged(m), -dx, -dy, own)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._numerics.arrays import Precision
 from ..._numerics.clusters import CLUSTER
+from ..kernels.form import Kernel
 from .grid.layout import Layout
 from .grid.mesh import Mesh
 
@@ -35,11 +36,16 @@ def stored_seconds(particles: int, images: float) -> float:
     return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries
 
 
-def near_seconds(layout: Layout, cutoff: float, dtype: Precision) -> float:
+def near_seconds(kernel: Kernel, layout: Layout, cutoff: float, dtype: Precision) -> float:
     clusters = layout.particles / CLUSTER
-    reach = cutoff + 1.7 / math.sqrt(layout.density)  # clusters have a width
-    partners = min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
+
+    def within(distance: float) -> float:
+        reach = distance + 1.7 / math.sqrt(layout.density)  # clusters have a width
+        return min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
+
+    partners = within(cutoff)
     tile = _NEAR_TILE * (1 if layout.equal else _UNEQUAL) * (1 if layout.torques else _FORCES)
+    tile *= kernel.tile_cost(lambda distance: within(distance) / partners)
     return np.dtype(dtype).itemsize / 4 * tile * clusters * partners
 
 
@@ -48,7 +54,7 @@ def grid_seconds(layout: Layout, mesh: Mesh) -> float:
     transforms = _GRID_VALUE * math.prod(mesh.shape) * mesh.channels
     return (
         5 * _CALL
-        + near_seconds(layout, mesh.softening.cutoff, mesh.dtype)
+        + near_seconds(mesh.kernel, layout, mesh.softening.cutoff, mesh.dtype)
         + np.dtype(mesh.dtype).itemsize / 4 * (stencils + transforms)
         + _TABLE_BYTE * mesh.table_bytes
     )

@@ -6,12 +6,14 @@ import numpy as np
 
 from ...._numerics.arrays import Floats, Precision
 from ...._numerics.lanes.arithmetic import lanes_of
+from ...kernels.form import Kernel
 from ..softening import Softening
 
 
 class Mesh(NamedTuple):
     """A periodic grid. On an open axis it is more than twice as long as the particles spread."""
 
+    kernel: Kernel  # with the sharp part that is softened
     shape: tuple[int, int]
     spacing: tuple[float, float]
     order: int  # of the B-splines; even

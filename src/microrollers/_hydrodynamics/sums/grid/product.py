@@ -5,7 +5,6 @@ import numpy as np
 from ...._numerics.arrays import Floats
 from ...._numerics.clusters import Clusters
 from ...._numerics.threads.sharing import chunks_for
-from ...kernels.form import Kernel
 from ..sites import Sites
 from ..tiles import Tiles, drop_far_tiles
 from .convolution import Convolution
@@ -14,13 +13,11 @@ from .mesh import Mesh
 
 
 class GridSum:
-    def __init__(
-        self, kernel: Kernel, sites: Sites, clusters: Clusters, mesh: Mesh, table: Floats
-    ) -> None:
+    def __init__(self, sites: Sites, clusters: Clusters, mesh: Mesh, table: Floats) -> None:
         """The sites are in the order of their `clusters`."""
         cutoff = mesh.softening.cutoff
         chunks = chunks_for(len(clusters.positions))
-        self._tiles = Tiles(kernel, sites, mesh.dtype, chunks)
+        self._tiles = Tiles(mesh.kernel, sites, mesh.dtype, chunks)
         start, partner = clusters.partners(np.full(len(sites.positions), cutoff))
         drop_far_tiles(self._tiles.places, start, partner, clusters.box, cutoff)
         rows = np.searchsorted(start, np.arange(chunks + 1) * start[-1] // chunks)

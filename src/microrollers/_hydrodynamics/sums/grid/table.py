@@ -16,7 +16,6 @@ from ...._numerics.arrays import Floats
 from ...._numerics.box import Periods
 from ...._numerics.lanes.memory import aligned_zeros
 from ...._numerics.threads.sharing import chunks_for
-from ...kernels.form import Kernel
 from ..blocks import blank_geometry, pair_blocks
 from ..images import Images
 from .mesh import Mesh
@@ -32,21 +31,21 @@ class Tables:
     """The tables used last, as a run wavers between a few meshes."""
 
     def __init__(self) -> None:
-        self._tables: OrderedDict[tuple[Kernel, Mesh, Periods, bytes], Floats] = OrderedDict()
+        self._tables: OrderedDict[tuple[Mesh, Periods, bytes], Floats] = OrderedDict()
 
-    def get(self, kernel: Kernel, mesh: Mesh, images: Images, particles: int) -> Floats:
-        key, kept = (kernel, mesh, images.box, images.shifts.tobytes()), self._tables
+    def get(self, mesh: Mesh, images: Images, particles: int) -> Floats:
+        key, kept = (mesh, images.box, images.shifts.tobytes()), self._tables
         if key not in kept:
             room = _CACHE_BYTES + _CACHE_BYTES_PER_PARTICLE * particles - mesh.table_bytes
             # The last one stays, as solves use a fine and a rough mesh in turn.
             while len(kept) > 1 and sum(table.nbytes for table in kept.values()) > room:
                 kept.popitem(last=False)
-            kept[key] = _build_table(kernel, mesh, images)
+            kept[key] = _build_table(mesh, images)
         kept.move_to_end(key)
         return kept[key]
 
 
-def _build_table(kernel: Kernel, mesh: Mesh, images: Images) -> Floats:
+def _build_table(mesh: Mesh, images: Images) -> Floats:
     """Indexed by |ky|, |kx|, source channel and (padded) target channel."""
     quadrant = tuple(length // 2 + 1 for length in mesh.shape)
     geometry = blank_geometry(count := math.prod(quadrant), np.float64)
@@ -59,7 +58,7 @@ def _build_table(kernel: Kernel, mesh: Mesh, images: Images) -> Floats:
     for target, z in enumerate(mesh.nodes):
         for source, h in enumerate(mesh.nodes[: target + 1]):
             geometry[2], geometry[3] = z, h
-            samples = _samples(kernel, geometry, images, mesh)[..., :count]
+            samples = _samples(geometry, images, mesh)[..., :count]
             spectrum = _transform(samples.reshape(size, size, *quadrant), mesh.carried)
             spectrum *= scale
             block = spectrum.transpose(3, 2, 0, 1).astype(mesh.dtype, order="C")
@@ -69,12 +68,12 @@ def _build_table(kernel: Kernel, mesh: Mesh, images: Images) -> Floats:
     return table
 
 
-def _samples(kernel: Kernel, geometry: Floats, images: Images, mesh: Mesh) -> Floats:
+def _samples(geometry: Floats, images: Images, mesh: Mesh) -> Floats:
     """The kernel is linear in the square of each radius, so two sizes give it for all."""
 
     def blocks(a: float, b: float) -> Floats:
         radii = None if mesh.equal and a == 1 else np.outer([a, b], np.ones(geometry.shape[1]))
-        return pair_blocks(kernel, geometry, radii, images, mesh.softening)
+        return pair_blocks(mesh.kernel, geometry, radii, images, mesh.softening)
 
     whole = blocks(mesh.radius, mesh.radius)
     if mesh.equal:

@@ -63,17 +63,17 @@ def best_mesh(
     """A product's seconds and its mesh; inf and None if no mesh is accurate and small enough."""
     if accuracy < _FINEST_ACCURACY:
         return math.inf, None
-    shortest = _SHORTEST_CUTOFF * layout.radius
+    shortest = max(_SHORTEST_CUTOFF * layout.radius, kernel.limits.shortest_cutoff)
     longest = min(min(box) / 2, max(*layout.widths, layout.heights[1]) + shortest)
-    # A kernel that changes its formula far away cannot be softened there.
-    power, length = kernel.falloff(layout.heights[1])
-    longest = min(longest, length) if power == 2 else longest
+    longest = min(longest, kernel.limits.longest_cutoff)
     smooth = kernel.smoothness(layout.heights) / _DEPTH
+    # Where the kernel itself sets the spacing, there is no coarser mesh to fall back on.
+    room = _BYTES_PER_PARTICLE * layout.particles * (1 if math.isinf(smooth) else 6)
     rungs = math.floor(math.log(longest / shortest, _CUTOFF_RATIO))
     cutoffs = [shortest * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
     best: tuple[float, Mesh | None] = math.inf, None
     for cutoff in cutoffs:
-        if near_seconds(layout, cutoff, dtype) > best[0]:
+        if near_seconds(kernel, layout, cutoff, dtype) > best[0]:
             break
         levels = _levels(kernel, layout, min(cutoff, smooth), _HEIGHT_SHARE * accuracy)
         if levels > _MOST_LEVELS:
@@ -86,11 +86,13 @@ def best_mesh(
             )
             softening = Softening(cutoff, spline.depth, spline.power)
             grid = (nx, ny), (dx, dy), spline.order, layout.heights, levels
-            mesh = Mesh(*grid, softening, dtype, layout.radius, layout.equal, layout.torques)
+            mesh = Mesh(
+                kernel, *grid, softening, dtype, layout.radius, layout.equal, layout.torques
+            )
             seconds = grid_seconds(layout, mesh)
             if (
                 seconds < best[0]
-                and mesh.table_bytes < _BYTES_TO_SPARE + _BYTES_PER_PARTICLE * layout.particles
+                and mesh.table_bytes < _BYTES_TO_SPARE + room
                 and _shell_error(kernel, layout, box, shells, mesh) <= _SEAM_SHARE * accuracy
             ):
                 best = seconds, mesh
@@ -124,7 +126,7 @@ def _levels(kernel: Kernel, layout: Layout, cutoff: float, error: float) -> int:
     size = 1.3 * layout.radius / math.sqrt(cutoff * min(layout.clearance, cutoff))
     size = max(size, 0.35 * _size(kernel, layout, 0.27 * cutoff))  # larger only in a thin cell
     crowd = math.sqrt(0.25 + _neighbours(layout, cutoff))
-    return max(math.ceil(math.log(size * crowd / error) / rate), 1)
+    return max(math.ceil(math.log(size * crowd / error) / rate), kernel.limits.fewest_levels)
 
 
 def _axis(

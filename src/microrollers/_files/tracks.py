@@ -1,6 +1,9 @@
 """Measured tracks: a table with the columns frame, particle, x and y, as trackpy writes it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,12 +31,22 @@ class Tracks:
     tracks: Ints
     positions: Floats
     interval: float
+    notes: tuple[str, ...] = ()
+
+
+def is_tracks(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".csv", ".tsv", ".txt") and not Path(path).is_dir()
 
 
 def read_tracks(
-    path: PathLike, frame_rate: float | None, pixel_size: float | None, heights: bool = False
+    source: Any,
+    frame_rate: float | None,
+    pixel_size: float | None,
+    heights: bool = False,
+    columns: Mapping[str, str | int] | None = None,
 ) -> Tracks:
     """Without a `frame_rate` the table needs a column of times. A row with no x or y is a gap."""
+    path = source
     wanted = ["frame", "x", "y"]
     optional = [name for name, used in [("z", heights), ("time", frame_rate is None)] if used]
     units = (*(MICROMETRES if pixel_size in (None, 1) else ()), *(_PIXELS if pixel_size else ()))

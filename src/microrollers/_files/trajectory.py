@@ -37,6 +37,8 @@ class Trajectory:
     def __init__(self, reader: GsdReader | ConfigReader, header: Header, times: Floats) -> None:
         self._reader = reader
         self.times = times
+        self.notes: tuple[str, ...] = ()
+        self.has_heights = True
         self.radius = header.radius
         self.radii = header.radii
         self.box = header.box

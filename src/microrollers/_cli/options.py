@@ -1,7 +1,9 @@
 """Options that several commands share."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
+
+from .._render.figures import FORMATS, checked_dpi
 
 
 def add_set_option(parser: ArgumentParser) -> None:
@@ -30,3 +32,21 @@ def add_restart_options(parser: ArgumentParser) -> None:
         "--resume", action="store_true", help="go on from the checkpoint, or start if there is none"
     )
     choice.add_argument("--overwrite", action="store_true", help="replace earlier output")
+
+
+def add_figure_options(parser: ArgumentParser) -> None:
+    """For a command that names its figures itself."""
+    meaning = "of the figures (default: png)"
+    parser.add_argument("--format", choices=FORMATS, default="png", help=meaning)
+    add_dpi_option(parser)
+
+
+def add_dpi_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--dpi", type=_dpi, metavar="N", help="dots per inch, as in 300 for print")
+
+
+def _dpi(word: str) -> float | None:
+    try:
+        return checked_dpi(float(word))
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None

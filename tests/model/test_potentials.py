@@ -365,3 +365,17 @@ def test_the_advice_keeps_a_raised_wall_contact():
         f"wall_strength = {simulation.settings.contact.wall_strength:.4g}"
         in simulation.warnings()[0]
     )
+
+
+def test_a_well_that_repels_at_contact_is_spared_by_a_raised_contact_too():
+    heavy = {"radius": 3.0, "count": 2, "weight": 1.0}
+    system = system_of(particles=heavy, forces=[mr.Morse(strength="6 kT", range="5 nm")])
+    (approach,) = system.roster.landscape.approaches
+    assert approach.well(system.repulsion.terms.pairs) > 5 * KT
+
+
+def test_a_few_charged_spheres_in_a_neutral_crowd_are_not_squeezed():
+    species = [{"name": "charged", "count": 2}, {"name": "small", "count": 300, "radius": 0.3}]
+    forces = [mr.Yukawa(strength="300 kT", range=0.1, species="charged")]
+    cell = {"ceiling": {"height": 3}, "box": {"area_fraction": 0.9}}
+    assert system_of(species=species, forces=forces, **cell).settings.contact.wall_strength is None

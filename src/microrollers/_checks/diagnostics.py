@@ -34,7 +34,6 @@ def warnings_for(system: System) -> list[str]:
         *_idle_seal(system),
         *_traps_above(system),
         *_start(system),
-        *dict.fromkeys(eaten_wells(system.roster)),
         *body_warnings(system),
         *_earlier_run(system),
         *stepping_warnings(system),
@@ -46,7 +45,12 @@ def warnings_for(system: System) -> list[str]:
 
 def stepping_warnings(system: System) -> list[str]:
     """Those on the contact strength and the time step, which steering can cause."""
-    return [*_contact(system), *_time_step(system), *_carried(system)]
+    return [
+        *_contact(system),
+        *dict.fromkeys(eaten_wells(system.roster)),
+        *_time_step(system),
+        *_carried(system),
+    ]
 
 
 def lacking_python(settings: Settings, custom_forces: Sized) -> Iterator[str]:

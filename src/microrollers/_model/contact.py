@@ -1,11 +1,10 @@
 """The strength of the firm repulsion that withstands what presses surfaces together."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._forces.potentials.approach import Approach
 from .._forces.repulsion import (
     USUAL_DELTA,
     Contact,
@@ -17,22 +16,25 @@ from .._forces.repulsion import (
 from .._notices import note
 from .._settings.root import Settings
 from .._starts.roster import Roster
-from .loads import Load, outer_load, pressing_loads
+from .loads import Load, pressing_loads
 
 _CONTACT_IN_KT = 4
-_SHARE_OF_A_WELL = 0.1  # the longest range of the firm repulsion, over a well's depth per force
-_LEAST_LEFT = 0.7  # of a well's depth
+_WANTED, _LEAST_LEFT = 0.85, 0.7  # shares of a well's depth
+_LEAST_DELTA = 1e-5
 
 
 def default_contact(roster: Roster) -> Contact:
     """The roster's table, with the paper's 4 kT where that is enough, and more where it is not."""
-    loads = pressing_loads(roster)
-    if roster.settings.contact.strength is None and roster.settings.contact.delta == USUAL_DELTA:
-        roster = replace(
-            roster, settings=roster.settings._with("contact", delta=_delta(roster, loads))
-        )
-    settings = roster.settings
-    widest = widest_contact(roster)
+    loads, contact = pressing_loads(roster), roster.settings.contact
+    if contact.strength is not None or contact.delta != USUAL_DELTA:
+        return _strong_enough(roster, loads, contact.delta)
+    return _sparing_wells(roster, contact.delta, lambda delta: _strong_enough(roster, loads, delta))
+
+
+def _strong_enough(roster: Roster, loads: list[Load], delta: float) -> Contact:
+    if delta != roster.settings.contact.delta:
+        roster = replace(roster, settings=roster.settings._with("contact", delta=delta))
+    settings, widest = roster.settings, widest_contact(roster)
     in_pairs = [load for load in loads if load.on_pairs or not settings.kT]
     strength, at_wall = _withstanding(roster, in_pairs, widest), settings.contact.wall_strength
     # A needless strength would lift particles off the wall, and so change their friction.
@@ -43,41 +45,43 @@ def default_contact(roster: Roster) -> Contact:
     return with_strength(settings, strength, at_wall).contact
 
 
-def _delta(roster: Roster, loads: list[Load]) -> float:
-    """A firm repulsion that reached as far as an attraction would cancel it."""
-    delta = min([USUAL_DELTA, *map(_delta_for, _sticky(roster, loads))])
-    return max(float(f"{delta:.2g}"), 1e-6)
+def _sparing_wells(
+    roster: Roster, delta: float, contact_with: Callable[[float], Contact]
+) -> Contact:
+    """Lower `delta`, as a firm repulsion that reaches as far as an attraction cancels it."""
+    contact = contact_with(delta)
+    while delta > _LEAST_DELTA and any(left < _WANTED for _, left in _wells(roster, contact)):
+        contact = contact_with(delta := float(f"{0.7 * delta:.2g}"))
+    return contact
 
 
-def _sticky(roster: Roster, loads: list[Load]) -> Iterator[Approach]:
+def _wells(roster: Roster, contact: Contact) -> Iterator[tuple[str, float]]:
+    """The share of each well's depth that the contact leaves. That of blobs cannot be narrowed."""
+    firm, shapes = repulsions(contact, ()), roster.bodies.shapes
     for approach in roster.landscape.approaches:
-        if approach.attraction(outer_load(loads)) and approach.well() > roster.settings.kT:
-            yield approach
-
-
-def _delta_for(approach: Approach) -> float:
-    width = approach.well() / -approach.forces[:, 0].sum()
-    radius = (approach.a + (approach.b or approach.a)) / 2
-    return USUAL_DELTA * _SHARE_OF_A_WELL * width / contact_range(Contact(), radius)
+        species = approach.between if approach.b else approach.between[:1]
+        depth = approach.well()
+        if depth > roster.settings.kT and not any(shapes[kind].blobs for kind in species):
+            yield approach.name, approach.well(firm.pairs if approach.b else firm.wall) / depth
 
 
 def eaten_wells(roster: Roster) -> Iterator[str]:
     """Warnings of attractions that the firm repulsion takes much away from."""
-    firm = repulsions(roster.settings.contact, ())
-    for approach in _sticky(roster, pressing_loads(roster)):
-        depth, left = approach.well(), approach.well(firm.pairs if approach.b else firm.wall)
-        if left < _LEAST_LEFT * depth:
+    contact = roster.settings.contact
+    for name, left in _wells(roster, contact):
+        if left < _LEAST_LEFT:
+            better = _sparing_wells(
+                roster, contact.delta, lambda d: contact.model_copy(update={"delta": d})
+            )
             yield (
-                f"The firm contact reaches so far that it leaves {max(left, 0) / depth:.0%} of the "
-                f"well of {approach.name}. Lower contact.delta to {_delta_for(approach):.1g}."
+                f"The firm contact reaches so far that it leaves {max(left, 0):.0%} of the well of "
+                f"{name}. Lower contact.delta to {better.delta:g}."
             )
 
 
 def announce_default(roster: Roster) -> None:
     """Say so if the roster's default strength is not the paper's, as that changes the model."""
     settings = roster.settings
-    if roster.landscape.approaches and (delta := settings.contact.delta) < USUAL_DELTA:
-        note(f"contact.delta is {delta:g}, so that the contact fills no well.")
     strength, papers = max(contact_strengths(settings.contact)), _CONTACT_IN_KT * settings.kT
     if 0 < papers < strength:
         cause = max(pressing_loads(roster), key=lambda load: load.margin * load.force).cause

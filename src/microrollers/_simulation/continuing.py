@@ -17,7 +17,7 @@ from .._files.text import PathLike
 from .._forces.field import MagneticField
 from .._model.contact import announce_default, default_contact
 from .._model.system import System, build_system
-from .._notices import log
+from .._notices import log, note
 from .._numerics.arrays import Floats
 from .._output.folder import FolderBusy, check_unlocked
 from .._schema.schedule import integral_to
@@ -45,6 +45,8 @@ def new_system(
     )
     if settings.contact.strength is not None:
         return system
+    if (delta := system.settings.contact.delta) != settings.contact.delta:
+        note(f"contact.delta is lowered to {delta:g}, so that the contact fills no well.")
     announce_default(system.roster)
     return replace(system, default_contact=settings.contact.wall_strength is None)
 

@@ -129,8 +129,12 @@ class Roster:
                     interactions.append(
                         Interaction(table, self.suspension, settings.particles.radius)
                     )
+        covered = math.pi * np.bincount(self.species, self.covers**2)
+        area = math.prod(settings.box.size or [math.inf])
+        if settings.box.area_fraction:
+            area = covered.sum() / settings.box.area_fraction
         return Landscape(
-            interactions, soft_repulsions(settings.forces), self.suspension, self.area_fraction
+            interactions, soft_repulsions(settings.forces), self.suspension, covered / area
         )
 
     def drives(self) -> Driven:

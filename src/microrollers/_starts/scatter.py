@@ -186,7 +186,11 @@ class Scatter:
         off_walls = np.minimum(
             max(heights.landscape.clearance(False), spare), np.ptp(rises, axis=1) / 2
         )
-        for diameter, gaps in (self.clearance, off_walls), (_TOUCHING * self.radius, 0 * radii):
+        for share in (1, 0.5, 0.25, 0) if heights.landscape.interactions else (1, 0):
+            diameter, gaps = (
+                max(2 * self.radius + share * spare, _TOUCHING * self.radius),
+                share * off_walls,
+            )
             margin, limits = [0, 0, 0, diameter / 2 - self.radius], rises + np.outer(gaps, [1, -1])
             spheres, order = np.outer(radii, [0, 0, 0, 1]) + margin, np.arange(count)
             crowd = Crowd(self._near() + margin, spheres, order, np.zeros(count), limits)

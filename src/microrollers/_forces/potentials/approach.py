@@ -111,7 +111,7 @@ class Landscape:
     interactions: list[Interaction]
     soft: Terms
     suspension: Suspension
-    area_fraction: float
+    area_fractions: Floats  # by species; zero where particles can spread out
 
     @cached_property
     def approaches(self) -> list[Approach]:
@@ -125,8 +125,9 @@ class Landscape:
         for s, t in combinations_with_replacement(kinds, 2):
             acting = [each for each in self.interactions if each.joins(s, t)]
             if acting and free[s] + free[t] and (s != t or counts[s] > 1):
+                crowd = np.any([each.first | each.second for each in acting], axis=0)
                 for a, b in {(pick(radii[s]), pick(radii[t])) for pick in (np.min, np.max)}:
-                    room = self._spacing(a + b) - a - b
+                    room = self._spacing(a + b, self.area_fractions[crowd].sum()) - a - b
                     found.append(
                         Approach(acting, self.soft.pairs, a, b, suspension.kT, room, (s, t))
                     )
@@ -148,10 +149,10 @@ class Landscape:
     def _ceiling(self) -> float:
         return Domain(walls=self.suspension.walls).ceiling
 
-    def _spacing(self, diameter: float) -> float:
+    def _spacing(self, diameter: float, area_fraction: float) -> float:
         """That of hexagonal layers, as many as the cell has room for."""
-        layers = np.floor(self._ceiling / diameter)
-        return diameter * math.sqrt(_HEXAGONAL * max(layers, 1) / (self.area_fraction or 1e-30))
+        layers = self._ceiling / diameter - 0.1  # buckling makes room for part of a layer
+        return diameter * math.sqrt(_HEXAGONAL * max(layers, 1) / (area_fraction or 1e-30))
 
     def _to_walls(self, species: int, radius: float) -> Iterator[Approach]:
         common = self.soft.wall, radius, 0.0, self.suspension.kT, self._ceiling / 2 - radius

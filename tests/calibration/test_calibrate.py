@@ -8,10 +8,12 @@ import pytest
 from synthetic import command_json, refusal
 
 import microrollers as mr
+from microrollers._calibration.calibrate import calibrate
 from microrollers._calibration.fit import fit_repulsion
 from microrollers._calibration.roller import isolated_roller
 from microrollers._cli.main import main
 from microrollers._examples import PAPER_RUN
+from microrollers._render.figures import new_figure
 from microrollers._settings.run_file import read_settings, settings_from
 
 
@@ -99,7 +101,28 @@ def test_the_fit_finds_a_known_repulsion(known_range):
         (["--set", "particles.weight=-0.03"], "weight is negative"),
         (["--set", "contact.strength=0", "--set", "forces.0.strength=0"], "sinks"),
         (["--species", "ghost"], "no species"),
+        (["--slip-frequency", "9 um"], "--slip-frequency: "),
+        (["--diffusion", 0.1, "--rolling-slope", 0.2, "-o", "a.doc"], ".pdf"),
     ],
 )
 def test_bad_input_is_named(capsys, options, message):
     assert message in refusal(capsys, "calibrate", PAPER_RUN, *options)
+
+
+def test_the_function_takes_settings_and_units_and_plots_the_heights():
+    found = calibrate(read_settings(PAPER_RUN), slip_frequency="9.8 Hz", field="40 G")
+    assert found.magnetic_moment == pytest.approx(5.0e-16, rel=0.01, abs=0)  # the paper's
+    assert found.fit is None and "error" not in found.summary() and len(repr(found)) < 100
+    _, (axes,) = new_figure()
+    assert found.plot(axes) is axes
+    heights, density = axes.lines[0].get_data()
+    assert np.trapezoid(density, heights) == pytest.approx(1, abs=2e-3)
+    with pytest.raises(mr.InputError, match="`field` and `slip_frequency`"):
+        calibrate(PAPER_RUN, field=4)
+
+
+@pytest.mark.parametrize("overrides", [{"particles.weight": 0.01}, "particles.weight=0.01"])
+def test_overrides_apply_to_a_file_without_a_run_table(tmp_path, overrides):
+    path = tmp_path / "a.toml"
+    path.write_text("[fluid]\nviscosity = 1\nkT = 1\n[particles]\nradius = 1\n")
+    assert calibrate(path, overrides=overrides).mean_height == pytest.approx(101, rel=2e-3)

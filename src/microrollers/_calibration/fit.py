@@ -110,7 +110,7 @@ def _least(function: Callable[[float], float], grid: Floats) -> float:
     return math.exp(found.x)
 
 
-def plot_error_map(axes: Axes, fit: Fit) -> None:
+def plot_error_map(axes: Axes, fit: Fit, own_units: bool = False) -> None:
     from matplotlib.colors import PowerNorm
 
     kT, percent = fit.roller.kT, 100 * fit.errors
@@ -142,5 +142,6 @@ def plot_error_map(axes: Axes, fit: Fit) -> None:
         axes.plot(
             own.fixed_range, own.strength / kT, "o", color=FAST, markeredgecolor=INK, label=label
         )
-    axes.set(xscale="log", yscale="log", xlabel="range (µm)", ylabel="strength (kT)")
+    xlabel = "range" if own_units else "range (µm)"
+    axes.set(xscale="log", yscale="log", xlabel=xlabel, ylabel="strength (kT)")
     axes.legend(fontsize="small", loc="upper right", framealpha=1)

@@ -63,15 +63,19 @@ class Roller:
     soft: Sequence[Exponential]
     walls: Walls
 
-    def averages(self, soft: Sequence[Exponential] | None = None) -> Averages:
-        """With the run's own soft repulsion, or with another in its place."""
+    def density(self, soft: Sequence[Exponential] | None = None) -> Floats:
+        """P(h) at the `heights`, with the run's own soft repulsion or another in its place."""
         terms = self.soft if soft is None else soft
         energies = self.energies + _repulsion(terms, self.walls, self.heights, self.radius)
         density = np.exp((energies.min() - energies) / self.kT)
         if density[[0, -1][: len(self.walls)]].max() > 1e-6:
             raise InputError("The roller sinks through the wall. Raise contact.strength.")
-        weights = density * np.gradient(self.heights)
-        means = self.observables @ weights / weights.sum()
+        return density / (density @ np.gradient(self.heights))
+
+    def averages(self, soft: Sequence[Exponential] | None = None) -> Averages:
+        """Over the `density`."""
+        weights = self.density(soft) * np.gradient(self.heights)
+        means = self.observables @ weights
         # Midway between two walls a sphere does not roll, whatever rounding says.
         return Averages(
             *np.where(abs(means) > 1e-12 * abs(self.observables).max(axis=1), means, 0).tolist()

@@ -1,8 +1,12 @@
 """Options that several commands share."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from .._errors import InputError
 from .._render.figures import FORMATS, checked_dpi
 
 
@@ -43,6 +47,16 @@ def add_figure_options(parser: ArgumentParser) -> None:
 
 def add_dpi_option(parser: ArgumentParser) -> None:
     parser.add_argument("--dpi", type=_dpi, metavar="N", help="dots per inch, as in 300 for print")
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Where a refusal names a keyword in backquotes, name the flag."""
+    try:
+        yield
+    except InputError as error:
+        flagged = re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), str(error))
+        raise InputError(flagged) from None
 
 
 def _dpi(word: str) -> float | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,8 @@ from .._files.frames import Frame
 from .._files.trajectory import Trajectory
 from .._numerics.arrays import Floats
 from .figures import BLUE, FAST, MEASURED, SLOW
+from .look import Look
+from .subject import Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,23 +24,21 @@ _SPECIES_COLOURS = (FAST, BLUE, SLOW, MEASURED, "#999999", "#56b4e9", "#d55e00",
 class ByValue:
     """Colours from a number for each particle."""
 
-    def __init__(self, label: str, values: Callable[[int, Frame], Floats], seen: Floats) -> None:
+    def __init__(
+        self, label: str, values: Callable[[int, Frame], Floats], limits: Sequence[float]
+    ) -> None:
         from matplotlib import cm, colormaps, colors
 
         self._label, self._values = label, values
-        low, high = np.quantile(seen, [0.01, 0.99])
-        # Differences of rounding's size should not fill the scale.
-        least = max(0.02 * abs(high) or 1.0, high - low)
-        limits = colors.Normalize((low + high - least) / 2, (low + high + least) / 2)
         # Without plasma's darkest part, which would hide the shading.
         palette = colors.ListedColormap(colormaps["plasma"](np.linspace(0.15, 0.97, 256)))
-        self._scale = cm.ScalarMappable(limits, palette)
+        self._scale = cm.ScalarMappable(colors.Normalize(limits[0], limits[1]), palette)
 
     def __call__(self, index: int, frame: Frame) -> Floats:
         return self._scale.to_rgba(self._values(index, frame))[:, :3]
 
-    def draw_key(self, axes: Axes) -> None:
-        axes.figure.colorbar(self._scale, cax=axes, label=self._label)
+    def draw_key(self, panel: Axes, place: Axes | None) -> None:
+        panel.figure.colorbar(self._scale, place, panel, label=self._label)
 
 
 class BySpecies:
@@ -52,32 +52,57 @@ class BySpecies:
     def __call__(self, index: int, frame: Frame) -> Floats:
         return self._colours
 
-    def draw_key(self, axes: Axes) -> None:
-        for name, colour in zip(self._names, self._palette, strict=True):
-            axes.plot([], [], "o", color=colour, markersize=9, label=name.replace("$", r"\$"))
-        axes.legend(loc="center left", frameon=False, borderaxespad=0, borderpad=0, handletextpad=0)
-        axes.set_axis_off()
+    def draw_key(self, panel: Axes, place: Axes | None) -> None:
+        from matplotlib.lines import Line2D
+
+        dots = [Line2D([], [], marker="o", ls="", color=c, markersize=9) for c in self._palette]
+        legend = (place or panel).legend(
+            dots,
+            [""] * len(dots),
+            loc="center left",
+            bbox_to_anchor=(0 if place else 1.02, 0.5),
+            frameon=False,
+            borderaxespad=0,
+            borderpad=0,
+            handletextpad=0,
+        )
+        # As they are: a label would lose a name that starts with _, and read $ as mathematics.
+        for text, name in zip(legend.get_texts(), self._names, strict=True):
+            text.set(text=name, parse_math=False)
+        if place:
+            place.set_axis_off()
 
 
 def colouring(
-    kind: str, run: Trajectory, samples: Sequence[int], lag: float
+    run: Trajectory, samples: Mapping[int, Frame], look: Look, subject: Subject
 ) -> ByValue | BySpecies:
-    """By "height", "velocity", "radius" or "type". The frames `samples` set the scale."""
-    if kind == "type":
+    """The frames `samples` set the scale, unless the look has limits."""
+    values: Callable[[int, Frame], Floats]
+    if look.colour == "type":
         return BySpecies(run)
-    if kind == "radius":
-        return ByValue("radius (µm)", lambda *_: run.radii, run.radii)
-    label, values = (
-        ("height of the centre (µm)", _heights) if kind == "height" else _speeds(run, lag)
-    )
-    return ByValue(label, values, np.concatenate([values(k, run.frame(k)) for k in samples]))
+    if look.colour == "radius":
+        label, values = subject.label("radius", "µm"), lambda *_: run.radii
+    elif look.colour == "height":
+        label, values = subject.label("height of the centre", "µm"), _heights
+    else:
+        lag, values = _speeds(run, look.lag)
+        label = subject.label(f"speed over {subject.amount(float(f'{lag:.3g}'), 's')}", "µm/s")
+    if look.colour_limits is not None:
+        return ByValue(label, values, look.colour_limits)
+    seen = np.array([values(index, frame) for index, frame in samples.items()])
+    # One roller among a thousand passive spheres is no outlier.
+    ends = [np.quantile(seen[:, group], [0.01, 0.99]) for group in (subject.free, subject.followed)]
+    low, high = np.min(ends), np.max(ends)
+    # Differences of rounding's size should not fill the scale.
+    least = max(0.02 * abs(high) or 1.0, high - low)
+    return ByValue(label, values, ((low + high - least) / 2, (low + high + least) / 2))
 
 
 def _heights(index: int, frame: Frame) -> Floats:
     return frame.positions[:, 2]
 
 
-def _speeds(run: Trajectory, lag: float) -> tuple[str, Callable[[int, Frame], Floats]]:
+def _speeds(run: Trajectory, lag: float) -> tuple[float, Callable[[int, Frame], Floats]]:
     if len(run) < 2:
         raise InputError("There is one frame, and velocities need two. Colour by height.")
     span = int(np.clip(round(lag / np.median(np.diff(run.times))), 1, len(run) - 1))
@@ -88,4 +113,4 @@ def _speeds(run: Trajectory, lag: float) -> tuple[str, Callable[[int, Frame], Fl
         moved = after.positions[:, :2] - before.positions[:, :2]
         return np.linalg.norm(moved, axis=1) / (after.time - before.time)
 
-    return f"speed over {run.times[span] - run.times[0]:.3g} s (µm/s)", speeds
+    return run.times[span] - run.times[0], speeds

@@ -3,60 +3,78 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._numerics.arrays import Floats
-from .views import View
+from .figures import blank_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # In inches.
-_WIDTH = 9.0
-_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.85, 1.25, 0.35, 0.55, 0.6
-_TALLEST, _NARROWEST, _KEY_HEIGHT = 8.0, 4.0, 2.2
+USUAL_WIDTH, LEAST_WIDTH = 9.0, 3.0
+_KEYS_WIDTH, _KEY_HEIGHT = 1.25, 2.2
+_TALLEST, _NARROWEST = 8.0, 4.0
 
-_BACKGROUND = (0.965, 0.968, 0.975)
+
+class Margins(NamedTuple):
+    """In inches, without the keys. The `gap` is between two panels."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+    gap: float
+
+
+LABELLED = Margins(0.85, 0.25, 0.35, 0.55, 0.6)
+TITLED = LABELLED._replace(gap=0.8)
+BARE = Margins(0.04, 0.04, 0.04, 0.04, 0.12)
 
 
 def lay_out(
-    views: Sequence[View], window: Floats, pixels: int, key_count: int
+    shapes: Sequence[Floats],
+    margins: Margins,
+    key_count: int,
+    pixels: int | None,
+    dpi: float | None,
+    managed: bool,
 ) -> tuple[Figure, list[Axes], list[Axes]]:
-    """Panels one below the other, all to one scale, and the colour keys beside them."""
-    from matplotlib.figure import Figure
+    """Panels of these widths and heights, one below the other and to one scale, and the keys.
 
-    sizes = np.array([view.size(window) for view in views])
-    sizes *= min((_WIDTH - _LEFT - _RIGHT) / sizes[:, 0].max(), _TALLEST / sizes[:, 1].sum())
-    stack = sizes[:, 1].sum() + _GAP * (len(views) - 1)
+    With both `pixels` and `dpi`, they fix the figure's width.
+    """
+    fixed = pixels / dpi if pixels and dpi else None
+    left, right = margins.left, _KEYS_WIDTH if key_count else margins.right
+    sizes, room = np.array(shapes), (fixed or USUAL_WIDTH) - left - right
+    sizes *= min(room / sizes[:, 0].max(), _TALLEST / sizes[:, 1].sum())
+    stack = sizes[:, 1].sum() + margins.gap * (len(sizes) - 1)
     inner = max(stack, _KEY_HEIGHT * key_count)
     # Narrow panels stand in the middle of a wider figure, or it would be very many pixels tall.
-    across = max(sizes[:, 0].max(), _NARROWEST)
-    width, height = _LEFT + across + _RIGHT, _BOTTOM + inner + _TOP
-    left = _LEFT + (across - sizes[:, 0].max()) / 2
-    dpi = pixels / width
+    across = room if fixed else max(sizes[:, 0].max(), _NARROWEST)
+    width, height = left + across + right, margins.bottom + inner + margins.top
+    left += (across - sizes[:, 0].max()) / 2
+    dpi = dpi or (pixels or 1200) / width
     # The hundredth keeps the width from being rounded down.
-    figure = Figure(figsize=((pixels + 0.01) / dpi, height), dpi=dpi)
+    figure = blank_figure(managed, figsize=(width + 0.01 / dpi, height), dpi=dpi, layout="none")
 
     def add_axes(*inches: float) -> Axes:
         return figure.add_axes(tuple(np.divide(inches, [width, height] * 2)))
 
-    panels, top = [], _BOTTOM + (inner + stack) / 2
-    for view, size in zip(views, sizes, strict=True):
-        axes = add_axes(left, top - size[1], *size)
-        x, y = (f"${'xyz'[axis]}$ (µm)" for axis in view.axes)
-        axes.set(xlabel=x, ylabel=y, autoscale_on=False, facecolor=_BACKGROUND)
+    panels, top = [], margins.bottom + (inner + stack) / 2
+    for size in sizes:
+        panels.append(add_axes(left, top - size[1], *size))
         if size[0] < 0.6:
-            axes.locator_params(axis="x", nbins=1, min_n_ticks=1)
-        panels.append(axes)
-        top -= size[1] + _GAP
-    share = inner / key_count
+            panels[-1].locator_params(axis="x", nbins=1, min_n_ticks=1)
+        top -= size[1] + margins.gap
+    share = inner / max(key_count, 1)
     length = min(0.88 * share, 4.0)
-    middles = _BOTTOM + inner - share * (np.arange(key_count) + 0.5)
+    middles = margins.bottom + inner - share * (np.arange(key_count) + 0.5)
     return (
         figure,
         panels,
-        [add_axes(width - _RIGHT + 0.2, m - length / 2, 0.16, length) for m in middles],
+        [add_axes(width - right + 0.2, m - length / 2, 0.16, length) for m in middles],
     )

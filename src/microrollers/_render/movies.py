@@ -2,23 +2,72 @@
 
 from __future__ import annotations
 
+import base64
 import itertools
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import InputError
+from .._files.atomic import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from PIL.Image import Image
 
+MOVIES = ("gif", "mp4")
+_MOST_INLINE = 30e6  # bytes
 
-def write_gif(figures: Iterable[Figure], path: Path, fps: float) -> None:
+
+@dataclass(frozen=True, repr=False)
+class Movie:
+    """A movie that `render` has written. As the value of a notebook's cell, it plays there.
+
+    Attributes:
+        path: The file.
+        frames: How many frames of the run it shows.
+        fps: Frames a second.
+    """
+
+    path: Path
+    frames: int
+    fps: float
+
+    def __repr__(self) -> str:
+        return f"<Movie {self.path}: {self.frames} frames at {self.fps:g} a second>"
+
+    def _repr_html_(self) -> str | None:
+        """With the movie inside it, so that the notebook can be passed on alone."""
+        if not self.path.is_file() or self.path.stat().st_size > _MOST_INLINE:
+            return None
+        data = base64.b64encode(self.path.read_bytes()).decode()
+        if self.path.suffix.lower() == ".gif":
+            return f'<img alt="A movie of the run" src="data:image/gif;base64,{data}">'
+        source = f"data:video/mp4;base64,{data}"
+        return f'<video controls loop style="max-width: 100%" src="{source}"></video>'
+
+
+def write_movie(
+    show: Callable[[int], Figure], indices: Sequence[int], path: Path, fps: float, progress: bool
+) -> Movie:
+    from rich.console import Console
+    from rich.progress import track
+
+    shown: Iterable[int] = indices
+    if progress:
+        shown = track(indices, "Rendering", console=Console(stderr=True), transient=True)
+    write = _write_gif if path.suffix.lower() == ".gif" else _write_mp4
+    with replacing(path) as draft:
+        write(map(show, shown), draft, fps)
+    return Movie(path, len(indices), fps)
+
+
+def _write_gif(figures: Iterable[Figure], path: Path, fps: float) -> None:
     from PIL.Image import Dither, Quantize
 
     # A palette for each frame, because a run's first frame may lack the colours of its last.
@@ -28,7 +77,7 @@ def write_gif(figures: Iterable[Figure], path: Path, fps: float) -> None:
     next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=1000 / fps, loop=0)
 
 
-def write_mp4(figures: Iterable[Figure], path: Path, fps: float) -> None:
+def _write_mp4(figures: Iterable[Figure], path: Path, fps: float) -> None:
     program = _encoder()
     images = _images(figures)
     first = next(images)

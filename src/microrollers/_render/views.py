@@ -36,6 +36,14 @@ class View:
         """The width and height of a window's picture, as lengths."""
         return np.ptp(window[list(self.axes)], axis=1) * [1, self.foreshortening]
 
+    def projected(self, points: Floats, floor: float) -> Floats:
+        """(n, 3) the places on the picture's axes, and the nearness to the viewer.
+
+        In a tilted view, those axes measure along the plane at the height `floor`.
+        """
+        origin = [0, 0, floor * (self.axes[1] != 2)]
+        return (points - origin) @ self.camera.T / [1, self.foreshortening, 1]
+
 
 def _from_above(elevation: float) -> View:
     sin, cos = math.sin(elevation), math.cos(elevation)

@@ -3,17 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._errors import InputError
-from .._files.atomic import check_destination
 from .._files.export import export
-from .._files.frames import frame_index
 from .console import say
 from .trajectories import add_foreign_options, open_trajectory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("trajectory", type=Path, help="an output folder, a .gsd or a .config file")
+    add("trajectory", type=Path, help="an output folder, a .gsd, .xyz, .config or dump file")
     add(
         "-o",
         "--output",
@@ -30,12 +27,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
-    source, output = arguments.trajectory, arguments.output
-    trajectory = open_trajectory(arguments)
-    first = frame_index(source, arguments.first, len(trajectory))
-    last = frame_index(source, arguments.last, len(trajectory))
-    if arguments.every < 1 or last < first:
-        raise InputError("No frames chosen. --every must be positive, and --first before --last.")
-    check_destination(output, source, arguments.overwrite)
-    export(trajectory, output, range(first, last + 1, arguments.every))
-    say(f"Wrote {output}.")
+    options = {name: getattr(arguments, name) for name in ("first", "last", "every", "overwrite")}
+    say(f"Wrote {export(open_trajectory(arguments), arguments.output, **options)}.")

@@ -7,21 +7,19 @@ from .console import warn
 
 
 def add_foreign_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("what a .config file does not say").add_argument
+    add = parser.add_argument_group("what another program's file does not say").add_argument
     add("--frame-interval", type=float, metavar="SECONDS", help="the time between frames")
     add("--radius", type=float, help="the radius of every particle")
     add("--box", type=float, nargs=2, metavar=("LX", "LY"), help="periods; inf for open")
+    add("--wall", type=float, metavar="Z", help="the z of the wall's surface")
 
 
 def open_trajectory(arguments: Namespace) -> Trajectory:
     """Load `arguments.trajectory`, and say what had to be assumed about another program's file."""
-    path, interval, radius = arguments.trajectory, arguments.frame_interval, arguments.radius
-    run = load(path, frame_interval=interval, radius=radius, box=arguments.box)
-    if run.settings is None and interval is None and len(run) > 1:
-        warn(f"Frames are taken to be {run.times[1]:g} s apart. If not, give --frame-interval.")
-    if path.suffix.lower() in (".config", ".clones"):
-        if radius is None:
-            warn(f"The radius is taken to be {run.radius:g} µm. If not, give --radius.")
-        if arguments.box is None:
-            warn("The domain is taken to be open. If it is periodic, give --box.")
+    options = {
+        name: getattr(arguments, name) for name in ("frame_interval", "radius", "box", "wall")
+    }
+    run = load(arguments.trajectory, **options)
+    for note in run.notes:
+        warn(note)
     return run

@@ -10,7 +10,8 @@ from typing import TextIO
 import numpy as np
 
 from .._errors import InputError
-from .frames import Frame
+from .._numerics.box import OPEN
+from .frames import DEFAULT_SPECIES, Frame, Header, Stamp
 from .rows import Line, Rows, content_lines, delimiter_of, split, to_number
 from .text import open_text, read_text, visible
 
@@ -50,6 +51,8 @@ def _rows(path: Path, lines: list[Line]) -> Rows:
 class ConfigReader:
     """The whole blocks of a .config file, found in one pass and parsed on demand."""
 
+    sized = False
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.particles = 0
@@ -59,6 +62,13 @@ class ConfigReader:
         self.count = len(self._blocks)
         if not self.count:
             raise InputError(f"{path} holds no complete frame. Check the file and its first count.")
+
+    def header(self) -> Header:
+        species = np.zeros(self.particles, np.int64)
+        return Header(1.0, np.ones(self.particles), OPEN, species, (DEFAULT_SPECIES,))
+
+    def stamps(self) -> list[Stamp]:
+        return [Stamp(None, None, None, unwrapped=True)] * self.count
 
     def rows(self, index: int) -> Rows:
         offset, number = self._blocks[index]

@@ -1,6 +1,7 @@
 """Write a trajectory in the text format that a file's suffix names."""
 
 from collections.abc import Iterable
+from numbers import Integral
 from pathlib import Path
 from typing import TextIO
 
@@ -8,18 +9,51 @@ import numpy as np
 
 from .._errors import InputError
 from .._notices import log
-from .atomic import replacing
+from .atomic import check_destination, replacing
 from .clones import write_config
-from .frames import Frame
+from .frames import Frame, frame_index
 from .labels import as_cell
-from .trajectory import Trajectory
-from .xyz import write_xyz
+from .text import PathLike
+from .trajectory import Trajectory, load
+from .xyz import XYZ_SUFFIXES
+from .xyz_writer import write_xyz
 
 
-def export(trajectory: Trajectory, path: Path, indices: range) -> None:
+def export(
+    run: Trajectory | PathLike,
+    output: PathLike,
+    *,
+    first: int = 0,
+    last: int = -1,
+    every: int = 1,
+    overwrite: bool = False,
+) -> Path:
+    """Write frames of a run in another program's format, and return the file's path.
+
+    Args:
+        run: What `load` returns, or a path that it opens.
+        output: A .config, .xyz or .csv (tracks) file, or .clones for the last frame alone.
+        first: The first frame. Negative ones count from the end.
+        last: The last frame, which is included.
+        every: The spacing of the frames that are written.
+        overwrite: Whether to replace a file that exists.
+    """
+    path = Path(output)
     suffix = path.suffix.lower()
-    if suffix not in (".config", ".clones", ".xyz", ".extxyz", ".csv"):
+    if suffix not in (".config", ".clones", *XYZ_SUFFIXES, ".csv"):
         raise InputError(f"{path} names no format. End it in .config, .clones, .xyz or .csv.")
+    trajectory = run if isinstance(run, Trajectory) else load(run)
+    if trajectory is not run:
+        for note in trajectory.notes:
+            log.warning(note)
+    source = trajectory._reader.path
+    if not all(isinstance(value, Integral) for value in (first, last, every)):
+        raise InputError("first, last and every count frames. Give whole numbers.")
+    first, last = (frame_index(source, index, len(trajectory)) for index in (first, last))
+    if every < 1 or last < first:
+        raise InputError("No frames chosen. --every must be positive, and --first before --last.")
+    check_destination(path, source, overwrite)
+    indices = range(first, last + 1, every)
     if suffix == ".clones":
         indices = indices[-1:]
     if suffix in (".config", ".clones") and np.ptp(trajectory.radii):
@@ -32,6 +66,7 @@ def export(trajectory: Trajectory, path: Path, indices: range) -> None:
             write_config(file, frames)
         else:
             write_xyz(file, trajectory, frames)
+    return path
 
 
 def _write_tracks(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame]) -> None:

@@ -1,19 +1,22 @@
 """What the readers of trajectories return, whatever the format."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._brief import Brief
 from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
+from .cell import Cell
 from .text import PathLike
 
 DEFAULT_SPECIES = "particles"
+SAVED_START = "saved-start"  # how the copies in an output folder are named
 
 
-@dataclass(frozen=True, eq=False)
-class Frame:
+@dataclass(frozen=True, eq=False, repr=False)
+class Frame(Brief):
     """The particles at one saved time.
 
     Attributes:
@@ -45,6 +48,15 @@ class Header:
     species_names: tuple[str, ...]
     settings: dict[str, Any] | None = None
     shapes: tuple[Body, ...] | None = None  # of each species, unless all are spheres
+
+
+class Stamp(NamedTuple):
+    """What a frame of another program states. `unwrapped` says that its positions surely are."""
+
+    cell: Cell | None
+    step: float | None
+    time: float | None
+    unwrapped: bool
 
 
 def frame_index(path: PathLike, frame: int, count: int) -> int:

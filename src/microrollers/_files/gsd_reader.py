@@ -15,7 +15,9 @@ import numpy as np
 from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats
-from .frames import Frame, Header
+from .._numerics.box import OPEN
+from .cell import Cell
+from .frames import Frame, Header, Stamp
 from .gsd_writer import FORMAT_VERSION
 from .text import first_bytes
 
@@ -40,6 +42,7 @@ class GsdReader:
             self.is_ours = version > 0
             torn = self.is_ours and not file.chunk_exists(file.nframes - 1, "log/time")
             self.count: int = file.nframes - torn
+            self.sized = _schema_radii(file, 0) is not None
 
     def header(self) -> Header:
         with _opened(self.path) as file:
@@ -50,8 +53,7 @@ class GsdReader:
             if not self.is_ours:
                 radii = _schema_radii(file, 0)
                 radii = np.full(count, 0.5) if radii is None else radii
-                x, y, *_ = map(float, _chunk(file, 0, "configuration/box", [1.0, 1.0]))
-                return Header(float(radii[0]) if count else 0.5, radii, (x, y), species, names)
+                return Header(float(radii[0]) if count else 0.5, radii, OPEN, species, names)
             settings = json.loads(file.read_chunk(0, "microrollers/settings").tobytes())
             if settings and "run" in settings:
                 last = file.read_chunk(self.count - 1, "configuration/step")
@@ -71,6 +73,19 @@ class GsdReader:
         """Half the diameters in a frame, if the file has any."""
         with _opened(self.path) as file:
             return _schema_radii(file, index)
+
+    def stamps(self, indices: Iterable[int] | None = None) -> list[Stamp]:
+        """Those of another program's frames, by default of all."""
+        with _opened(self.path) as file:
+            return [
+                Stamp(
+                    _schema_cell(file, index),
+                    float(_chunk(file, index, "configuration/step", [0])[0]),
+                    None,
+                    file.chunk_exists(index, "particles/image"),
+                )
+                for index in indices or range(self.count)
+            ]
 
     def times(self) -> Floats:
         with _opened(self.path) as file:
@@ -135,6 +150,14 @@ def _schema_radii(file: gsd.fl.GSDFile, index: int) -> Floats | None:
     return np.asarray(diameters, np.float64) / 2 if fitting else None
 
 
+def _schema_cell(file: gsd.fl.GSDFile, index: int) -> Cell | None:
+    if (box := _chunk(file, index, "configuration/box", None)) is None:
+        return None
+    lx, ly, lz, xy, xz, yz = box
+    edges = np.array([[lx, 0, 0], [xy * ly, ly, 0], [xz * lz, yz * lz, lz]], np.float64)
+    return Cell(edges, (True, True), float(-lz / 2))
+
+
 def _schema_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
     count = int(_chunk(file, index, "particles/N", [0])[0])
 
@@ -144,7 +167,6 @@ def _schema_frame(file: gsd.fl.GSDFile, index: int) -> Frame:
             values = np.tile(default, (count, 1))
         return np.asarray(values, np.float64)
 
-    lx, ly, lz, xy, xz, yz = _chunk(file, index, "configuration/box", [1, 1, 1, 0, 0, 0])
-    edges = np.array([[lx, 0, 0], [xy * ly, ly, 0], [xz * lz, yz * lz, lz]], np.float64)
+    edges = cell.edges if (cell := _schema_cell(file, index)) else np.eye(3)
     positions = read("position", [0, 0, 0]) + read("image", [0, 0, 0]) @ edges
     return Frame(math.nan, positions, read("orientation", [1, 0, 0, 0]))

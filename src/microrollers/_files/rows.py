@@ -5,14 +5,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._numerics.arrays import Floats
+from .._numerics.arrays import Floats, Ints
 from .text import PathLike
 
 Line = tuple[int, str]  # its number in the file, from 1, and its text
@@ -86,8 +86,17 @@ class Rows:
             return [self._cells(line)[index] for line in self.lines]
         return [word.strip() for word in plain[:, 0]]
 
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"line {self.lines[row][0]}"
+
     def where(self, row: int) -> str:
-        return f"{self.path}, line {self.lines[row][0]}"
+        return f"{self.path}, {self.place(row)}"
+
+    def only(self, rows: Ints) -> "Rows":
+        return replace(self, lines=[self.lines[row] for row in rows.tolist()])
 
     def _plain(self, columns: Sequence[int], kind: str) -> NDArray[Any] | None:
         """The columns by NumPy's parser, which is ten times faster, if the rows are regular."""

@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +10,22 @@ import numpy as np
 from .._core.bodies import Body
 from .._errors import InputError
 from .._numerics.arrays import Floats, Mask
+from .._numerics.box import OPEN, Periods
 from .atomic import replacing
 from .clones import POSITION, QUATERNION, ConfigReader, clones_rows
-from .frames import Frame, Header, frame_index
+from .frames import Frame, Header, Stamp, frame_index
 from .gsd_reader import GsdReader
-from .labels import as_cell, from_cell
+from .labels import as_cell
+from .particle_columns import SPECIES_COLUMNS, quaternions_in, radii_in, size_column, species_in
 from .rows import Rows
 from .run_end import read_run_end
+from .snapshots import one_snapshot
 from .tables import table_rows
-from .text import PathLike, first_bytes
+from .text import PathLike, first_bytes, format_suffix
+from .text_reader import text_blocks
 from .trajectory import TRAJECTORY_NAME, Trajectory
-from .xyz import xyz_rows
 
-SAVED_START = "saved-start"  # how the copies in an output folder are named
 _TABLES = (".csv", ".tsv", ".txt")
-_SPECIES_COLUMNS = ("species", "type")
-_SIZE_COLUMNS = {"radius": 1.0, "diameter": 0.5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,7 @@ class Start:
         sized: Whether those are clearly meant, and not a viewer's or another program's default.
         size_fault: Why the file's sizes cannot be read. That matters only if they are wanted.
         unscaled: (n,) in our own runs, each body's radius at its nominal size; 0 for a sphere.
+        box: The periods that the file states.
     """
 
     positions: Floats
@@ -47,10 +47,11 @@ class Start:
     sized: bool = False
     size_fault: str | None = None
     unscaled: Floats | None = None
+    box: Periods = OPEN
 
 
 def read_start(path: PathLike, frame: int = -1) -> Start:
-    """Read and check one frame of a .clones, .config, .csv, .gsd, .npy or .xyz file.
+    """Read and check one frame of a .clones, .config, .csv, .gsd, .npy, .xyz or dump file.
 
     An output folder gives the state in which its run ended.
     """
@@ -58,18 +59,19 @@ def read_start(path: PathLike, frame: int = -1) -> Start:
     if (path / TRAJECTORY_NAME).exists():
         return _from_run(path) if frame == -1 else _from_gsd(path / TRAJECTORY_NAME, frame)
     first_bytes(path)
-    suffix = path.suffix.lower()
+    suffix = format_suffix(path)
     if suffix == ".gsd":
         return _from_gsd(path, frame)
-    if suffix in (".xyz", ".extxyz"):
-        return _from_rows(xyz_rows(path, frame))
+    if blocks := text_blocks(path):
+        snapshot = one_snapshot(path, blocks, frame)
+        return _boxed(_from_rows(snapshot.rows, snapshot.positions), snapshot.stamp)
     if suffix == ".config":
         reader = ConfigReader(path)
         return _from_rows(reader.rows(frame_index(path, frame, reader.count)))
     if suffix not in (".npy", ".clones", *_TABLES):
         raise InputError(
             f"{path} is of no known kind. A start is a .clones, .config, .csv, .gsd, .npy or "
-            ".xyz file; rename or convert it."
+            ".xyz file, or a LAMMPS dump; rename or convert it."
         )
     frame_index(path, frame, 1)
     if suffix == ".npy":
@@ -78,57 +80,31 @@ def read_start(path: PathLike, frame: int = -1) -> Start:
 
 
 def _csv_rows(path: Path) -> Rows:
-    optional = (*QUATERNION, *_SPECIES_COLUMNS, "frame")
+    optional = (*QUATERNION, *SPECIES_COLUMNS, "frame")
     rows = table_rows(path, POSITION, optional, bare_layouts=(POSITION, POSITION + QUATERNION))
     if "frame" in rows.names and len(set(rows.words("frame"))) > 1:
         raise InputError(f"{path} holds tracks over several frames. Keep the rows of one frame.")
     return rows
 
 
-def _from_rows(rows: Rows) -> Start:
-    missing = [name for name in QUATERNION if name not in rows.names]
-    if 0 < len(missing) < len(QUATERNION):
-        raise InputError(
-            f"{rows.path} lacks the column {missing[0]}. Give all of qw, qx, qy, qz, or none."
-        )
-    table = rows.numbers(POSITION if missing else POSITION + QUATERNION)
-    start = _checked(table, _species(rows), rows.where)
-    column = next((name for name in _SIZE_COLUMNS if name in rows.names), None)
-    if column is None or not any(rows.words(column)):
+def _from_rows(rows: Rows, positions: Floats | None = None) -> Start:
+    table = rows.numbers(POSITION) if positions is None else positions
+    if (quaternions := quaternions_in(rows)) is not None:
+        table = np.hstack([table, quaternions])
+    start = _checked(table, species_in(rows), rows.where)
+    if (column := size_column(rows)) is None:
         return start
     try:
-        radii = _radii(rows, column)
+        if positions is None and format_suffix(rows.path) in _TABLES:
+            table_rows(rows.path, POSITION, [column])  # which checks the heading's unit
+        radii = radii_in(rows, column)
     except InputError as fault:
         return replace(start, size_fault=str(fault))
     return replace(start, radii=radii, sized=bool(np.ptp(radii)))
 
 
-def _radii(rows: Rows, column: str) -> Floats:
-    if Path(rows.path).suffix.lower() in _TABLES:
-        table_rows(rows.path, POSITION, [column])  # which checks the heading's unit
-    sizes = rows.numbers([column])[:, 0]
-    if sizes[row := int(sizes.argmin())] <= 0:
-        raise InputError(f"{rows.where(row)}: the {column} is {sizes[row]:g}. Make it positive.")
-    return _SIZE_COLUMNS[column] * sizes
-
-
-def _species(rows: Rows) -> list[str] | None:
-    names = next((rows.words(column) for column in _SPECIES_COLUMNS if column in rows.names), [])
-    if not any(names):
-        return None
-    names = list(map(cache(from_cell), names))
-    # A run file may have names that differ only in case, and then its saved start has too.
-    ours = Path(rows.path).name.startswith(SAVED_START)
-    spellings: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        if not name:
-            raise InputError(f"{rows.where(names.index(name))}: the species is empty. Name it.")
-        if (first := spellings.setdefault(name.casefold(), name)) != name and not ours:
-            raise InputError(
-                f"{rows.where(names.index(name))}: the species {name!r} differs from {first!r} "
-                "only in case. Spell them alike, or give them different names."
-            )
-    return names
+def _boxed(start: Start, stamp: Stamp) -> Start:
+    return replace(start, box=stamp.cell.periods) if stamp.cell else start
 
 
 def _from_gsd(path: Path, frame: int) -> Start:
@@ -139,6 +115,7 @@ def _from_gsd(path: Path, frame: int) -> Start:
     start = _from_frame(found, header, header.shapes, f"{path}, frame {index}")
     if reader.is_ours:
         return start
+    start = _boxed(start, reader.stamps([index])[0])
     return replace(start, radii=reader.schema_radii(index), sized=False, unscaled=None)
 
 
@@ -158,7 +135,7 @@ def _from_frame(
     if shapes:
         unscaled = np.array([0 if s.is_sphere else s.radius for s in shapes], float)[run.species]
     sized = (run.radii != np.where(unscaled, unscaled, run.radius)).any()
-    return replace(start, radii=run.radii, sized=bool(sized), unscaled=unscaled)
+    return replace(start, radii=run.radii, sized=bool(sized), unscaled=unscaled, box=run.box)
 
 
 def _from_npy(path: Path) -> Start:

@@ -9,8 +9,8 @@ from .text import PathLike, read_text
 
 MICROMETRES = ("um", "µm", "μm", "micron", "microns")
 
-_DELIMITERS = ("\t", ";", ",", "|", None)
-_LONGEST_PREAMBLE = 200
+DELIMITERS = ("\t", ";", ",", "|", None)
+LONGEST_PREAMBLE = 200
 _NAME_AND_UNIT = re.compile(r"(\w+) ?(?:\((.*)\)|\[(.*)\]|/(.*))")
 
 
@@ -42,18 +42,18 @@ def headed_rows(
 ) -> tuple[Rows, dict[str, str]] | None:
     """The same and each column's unit, if there is such a line. None allows any `units`."""
     lines = read_text(path).split("\n")
-    for number, line in enumerate(lines[:_LONGEST_PREAMBLE], 1):
-        for delimiter in _DELIMITERS:
+    for number, line in enumerate(lines[:LONGEST_PREAMBLE], 1):
+        for delimiter in DELIMITERS:
             headings = [_name_and_unit(heading) for heading in split(line.lstrip("# "), delimiter)]
             names = [name for name, _ in headings]
             if set(required) <= set(names):
-                rows = Rows(path, _body(lines, number), delimiter, names)
+                rows = Rows(path, body_lines(lines, number), delimiter, names)
                 _check_columns(rows, number, headings, {*required, *optional}, units)
                 return rows, dict(headings)
     return None
 
 
-def _body(lines: Sequence[str], header: int) -> list[Line]:
+def body_lines(lines: Sequence[str], header: int) -> list[Line]:
     """Unlike `content_lines`, this keeps a # inside a row: it may be a label, or "#N/A"."""
     return [
         (number, line)

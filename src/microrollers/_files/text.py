@@ -1,9 +1,14 @@
-"""Text files as editors and spreadsheets save them: any usual encoding and line ending."""
+"""Text files as editors and spreadsheets save them: any usual encoding and line ending, or gzip."""
 
 import codecs
+import gzip
+import io
 import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from .._errors import InputError
 
@@ -11,6 +16,9 @@ PathLike = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 2**31
 
+_GZIP = b"\x1f\x8b"
+_HEAD_BYTES = 4096
+_PIECE = 2**20
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,7 +29,7 @@ _MARKS = {
 _CONTAINERS = {
     b"PK\x03\x04": "a spreadsheet or zip archive. Save it as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Office document. Save it as CSV or plain text",
-    b"\x1f\x8b": "compressed. Unpack it with gunzip",
+    _GZIP: "compressed. Unpack it with gunzip",
     b"{\\rtf": "rich text. Save it as plain text",
 }
 # For bytes that are not UTF-8. Code pages agree on digits and keys, and Western ones on µ and °.
@@ -31,24 +39,47 @@ _INVISIBLE = {"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " "
 
 def read_text(path: PathLike, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The whole file, with "\\n" ending its lines and without invisible characters."""
-    encoding = _encoding(path)
-    size = os.path.getsize(path)
+    data = bytearray()
+    with _unpacked(path) as file:
+        size = os.path.getsize(path)
+        while size <= max_bytes and (piece := file.read(_PIECE)):
+            data += piece
+            size = max(size, len(data))
     if size > max_bytes:
         raise InputError(
-            f"{path} has {size:,} bytes, and the limit for such a file is {max_bytes:,}. "
+            f"{path} has more than {max_bytes:,} bytes, which is the limit for such a file. "
             "Check that it is the right file, or split it."
         )
+    encoding = _encoding(path, bytes(data[:_HEAD_BYTES]))
     try:
-        return visible(Path(path).read_text(encoding))
+        text = data.decode(encoding)
     except UnicodeError:
         if encoding != "utf-8-sig":
             raise InputError(f"{path} is damaged {encoding} text. Save it as UTF-8.") from None
-        return visible(Path(path).read_text(encoding, "surrogateescape").translate(_CODE_PAGE))
+        text = data.decode(encoding, "surrogateescape").translate(_CODE_PAGE)
+    return visible(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def stream_lines(path: PathLike) -> Iterator[str]:
+    """The same text, of any length, a line at a time with its ending."""
+    with _unpacked(path) as file:
+        encoding = _encoding(path, file.read(_HEAD_BYTES))
+        file.seek(0)
+        errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+        with io.TextIOWrapper(file, encoding, errors) as text:
+            while line := text.readline(_PIECE):
+                plain = line.isascii() and "\x1a" not in line
+                yield line if plain else visible(line.translate(_CODE_PAGE))
 
 
 def open_text(path: PathLike) -> TextIO:
-    """A stream, for files of numbers that are too long to hold in memory."""
-    return open(path, encoding=_encoding(path), errors="replace")
+    """A stream in which one can seek, for files of numbers that are too long to hold in memory."""
+    return open(path, encoding=_encoding(path, first_bytes(path)), errors="replace")
+
+
+def format_suffix(path: PathLike) -> str:
+    """The suffix in lower case, or the one before it if that is .gz."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
 def visible(text: str) -> str:
@@ -63,13 +94,24 @@ def first_bytes(path: PathLike) -> bytes:
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path} is not a file. Give the path of the file itself.")
         with open(path, "rb") as file:
-            return file.read(4096)
+            return file.read(_HEAD_BYTES)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
-def _encoding(path: PathLike) -> str:
-    head = first_bytes(path)
+@contextmanager
+def _unpacked(path: PathLike) -> Iterator[Any]:
+    """A stream of the file's bytes, or of those that gzip has packed in it."""
+    try:
+        with (gzip.open if first_bytes(path).startswith(_GZIP) else open)(path, "rb") as file:
+            yield file
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(
+            f"Cannot unpack {path} ({error}). If it is a copy, check that the copy is complete."
+        ) from None
+
+
+def _encoding(path: PathLike, head: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding

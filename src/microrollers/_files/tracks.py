@@ -1,6 +1,6 @@
-"""Measured tracks: a table with the columns frame, particle, x and y, as trackpy writes it."""
+"""Measured tracks, from the table that a tracking program has saved."""
 
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._numerics.arrays import Floats, Ints
-from .rows import Rows
-from .tables import MICROMETRES, table_rows
-from .text import PathLike
+from .._numerics.arrays import Floats, Ints, Mask, checked_positive
+from .extras import require
+from .lammps import is_dump
+from .text import PathLike, format_suffix
+from .tracking.headings import Choices, checked_choices
+from .tracking.sources import SUFFIXES, open_table
+from .tracking.table import Table
+from .tracking.timing import timing_of
+from .tracking.units import micrometres_in
 
-_PIXELS = ("px", "pixel", "pixels")
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "#nv", "null", "none")
+_MISSING = ("", "nan", "na", "n/a", "<na>", "#n/a", "#nv", "null", "none")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tracks:
     """Sightings of particles, sorted by track and then by frame.
 
@@ -25,6 +29,7 @@ class Tracks:
         frames: (m,) counted from 0, `interval` apart in time.
         tracks: (m,) numbered from 0.
         positions: (m, 2), or (m, 3) if heights were read, in µm.
+        notes: All that was assumed or skipped in reading them.
     """
 
     frames: Ints
@@ -33,91 +38,135 @@ class Tracks:
     interval: float
     notes: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        return f"<Tracks: {self.tracks.max() + 1} in {self.frames.max() + 1} frames>"
+
+    def to_dataframe(self) -> Any:
+        """A pandas table with trackpy's columns frame, particle, x, y and perhaps z, and time."""
+        axes = dict(zip("xyz", self.positions.T, strict=False))
+        columns = {"frame": self.frames, "particle": self.tracks, **axes}
+        pandas = require("pandas", "files", "A DataFrame")
+        return pandas.DataFrame(columns | {"time": self.frames * self.interval})
+
 
 def is_tracks(path: PathLike) -> bool:
-    return Path(path).suffix.lower() in (".csv", ".tsv", ".txt") and not Path(path).is_dir()
+    """Whether a file is for `read_tracks`, and not for `load`."""
+    named = format_suffix(path) or Path(path).suffix.lower()
+    return named in (*SUFFIXES, ".gz") and not Path(path).is_dir() and not is_dump(path)
 
 
 def read_tracks(
     source: Any,
-    frame_rate: float | None,
-    pixel_size: float | None,
+    frame_rate: float | None = None,
+    pixel_size: float | None = None,
     heights: bool = False,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Choices | None = None,
 ) -> Tracks:
-    """Without a `frame_rate` the table needs a column of times. A row with no x or y is a gap."""
-    path = source
-    wanted = ["frame", "x", "y"]
-    optional = [name for name, used in [("z", heights), ("time", frame_rate is None)] if used]
-    units = (*(MICROMETRES if pixel_size in (None, 1) else ()), *(_PIXELS if pixel_size else ()))
-    rows = table_rows(path, ["frame", "particle", "x", "y"], optional, (*units, "s"))
-    if frame_rate is None and "time" not in rows.names:
-        raise InputError(f"{path} does not say how fast it was filmed. Give --frame-rate.")
-    wanted += [name for name in optional if name in rows.names]
-    try:
-        table = rows.numbers(wanted)
-    except InputError:
-        rows = _without_gaps(rows)
-        table = rows.numbers(wanted)
-    frames, tracks = _frame_numbers(rows, table[:, 0]), _track_numbers(rows)
+    """Read the tracks in a file or a pandas DataFrame. A row with no x or y is a gap.
+
+    Args:
+        source: A table of trackpy, TrackMate, MOSAIC, Imaris, Manual Tracking or Crocker and
+            Grier's code, or any other with `columns`.
+        frame_rate: Frames a second. Without it, the table needs a column of times.
+        pixel_size: µm a pixel. Without it, positions are in the unit that they state, or in µm.
+        heights: Whether a column z counts as the height above the wall.
+        columns: For any of frame, particle, x, y, z and time, its heading or its number from 0.
+    """
+    for name, value in {"frame_rate": frame_rate, "pixel_size": pixel_size}.items():
+        if value is not None:
+            checked_positive(value, name)
+    choices = checked_choices(columns)
+    table = _without_gaps(open_table(source, choices))
+    table, tracks = _linked(table)
+    frames, seconds, timing_notes = timing_of(table, frame_rate, "time" in choices)
     order = np.lexsort((frames, tracks))
-    step = _frame_step(rows, order, frames, tracks)
-    seconds = 1 / frame_rate if frame_rate else _frame_duration(rows, frames, table[:, -1])
-    positions = table[order, 1 : 3 + ("z" in wanted)] * (pixel_size or 1.0)
-    return Tracks(frames[order] // step, tracks[order], positions, step * seconds)
+    step = _frame_step(table, order, frames, tracks)
+    positions, notes = _positions(table, pixel_size, heights)
+    notes = (*table.notes, *timing_notes, *notes)
+    return Tracks(frames[order] // step, tracks[order], positions[order], step * seconds, notes)
 
 
-def _without_gaps(rows: Rows) -> Rows:
-    cells = zip(rows.lines, rows.words("x"), rows.words("y"), strict=True)
-    lines = [
-        line for line, x, y in cells if x.lower() not in _MISSING and y.lower() not in _MISSING
-    ]
-    if not lines:
+def _blank(words: list[str]) -> Mask:
+    return np.array([word.lower() in _MISSING for word in words])
+
+
+def _without(table: Table, skipped: Mask, which: str) -> Table:
+    if not skipped.any():
+        return table
+    rows = table.rows
+    note = f"Rows {which} are skipped: {skipped.sum():,} of the {len(rows):,} in {rows.path}."
+    return replace(table, rows=rows.only(np.flatnonzero(~skipped))).noting(note)
+
+
+def _without_gaps(table: Table) -> Table:
+    rows = table.rows
+    with suppress(InputError):
+        rows.numbers(["x", "y"])
+        return table
+    gaps = _blank(rows.words("x")) | _blank(rows.words("y"))
+    if gaps.all():
         raise InputError(f"{rows.path} holds no positions. Check its columns x and y.")
-    return replace(rows, lines=lines)
+    return _without(table, gaps, "with no position")
 
 
-def _frame_numbers(rows: Rows, values: Floats) -> Ints:
-    unfit = (values != np.rint(values)) | (np.abs(values) > 2**53)
-    if unfit.any():
-        row = int(np.argmax(unfit))
-        raise InputError(
-            f"{rows.where(row)}: frame is {values[row]:g}. Number the frames with whole numbers."
-        )
-    return (values - values.min()).astype(np.int64)
-
-
-def _track_numbers(rows: Rows) -> Ints:
+def _linked(table: Table) -> tuple[Table, Ints]:
+    """The rows that belong to a track, and its number for each."""
+    rows = table.rows
     try:
-        return np.unique(rows.numbers(["particle"])[:, 0], return_inverse=True)[1]
+        labels = rows.numbers(["particle"])[:, 0]
+        loose = (labels == -1) & (labels.min() == -1)
     except InputError:
-        names = rows.words("particle")
-    for row, name in enumerate(names):
-        if name.lower() in _MISSING:
-            raise InputError(f"{rows.where(row)}: no particle is named. Link or remove the row.")
-    return np.unique(names, return_inverse=True)[1]
+        words = rows.words("particle")
+        labels, loose = np.array(words), _blank(words)
+        # trackpy numbers every row, so a blank among its numbers is damage.
+        if loose.any() and table.headings["particle"].key == "particle":
+            where = rows.where(int(loose.argmax()))
+            raise InputError(f"{where}: no particle is named. Link or remove the row.") from None
+    if loose.all():
+        raise InputError(f"{rows.path}: no spot belongs to a track. Link the tracks first.")
+    labels = labels[~loose]
+    with suppress(ValueError):
+        labels = labels.astype(np.float64)
+    return _without(table, loose, "in no track"), np.unique(labels, return_inverse=True)[1]
 
 
-def _frame_step(rows: Rows, order: Ints, frames: Ints, tracks: Ints) -> int:
+def _frame_step(table: Table, order: Ints, frames: Ints, tracks: Ints) -> int:
     """The spacing of the frame numbers, which is above 1 if only some frames were tracked."""
-    linked = np.diff(tracks[order]) == 0
+    rows, linked = table.rows, np.diff(tracks[order]) == 0
     repeated = np.flatnonzero(linked & (np.diff(frames[order]) == 0))
     if len(repeated):
         first, second = order[repeated[0] : repeated[0] + 2]
         raise InputError(
-            f"{rows.where(second)}: this particle is in this frame already, on line "
-            f"{rows.lines[first][0]}. If the table joins movies, number their particles apart."
+            f"{rows.where(second)}: this particle is in this frame already, on "
+            f"{rows.place(first)}. If the table joins movies, number their particles apart. "
+            "If tracks split or merge, link them again without that."
         )
     if not linked.any():
         raise InputError(f"{rows.path}: no particle is in two frames. Link the tracks first.")
     return int(np.gcd.reduce(frames))
 
 
-def _frame_duration(rows: Rows, frames: Ints, times: Floats) -> float:
-    # The median, because a run's last frame may come early.
-    numbers, first = np.unique(frames, return_index=True)
-    durations = np.diff(times[first]) / np.diff(numbers)
-    duration = float(np.median(durations))
-    if duration <= 0 or np.abs(durations[:-1] / duration - 1).max(initial=0) > 0.2:
-        raise InputError(f"{rows.path}: its times do not rise evenly. Give --frame-rate.")
-    return duration
+def _positions(
+    table: Table, pixel_size: float | None, heights: bool
+) -> tuple[Floats, tuple[str, ...]]:
+    source, headings, notes = table.rows.path, table.headings, []
+    axes = ["x", "y", "z"] if heights and "z" in headings else ["x", "y"]
+    positions = table.rows.numbers(axes)
+    if "z" in axes:
+        z = positions[:, 2]
+        # A flat z is a 2D movie's filler, but a simulated particle may keep its height.
+        if not np.ptp(z) and not table.exported:
+            notes.append(f"z is {z[0]:g} all through {source}, so it is ignored: no heights.")
+        elif np.quantile(z, 0.01) <= 0:
+            notes.append(
+                f"z goes down to {z.min():g} in {source}, so it is ignored: no heights. To have "
+                "them, measure z from the wall."
+            )
+        axes = axes[: 3 - len(notes)]
+    shared = headings["x"].unit or headings["y"].unit
+    if not (shared or pixel_size):
+        notes.append(
+            f"The positions in {source} are taken as µm. If they are pixels, give --pixel-size."
+        )
+    factors = [micrometres_in(headings[a].unit or shared, pixel_size, source, a) for a in axes]
+    return positions[:, : len(axes)] * factors, tuple(notes)

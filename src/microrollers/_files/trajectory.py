@@ -4,18 +4,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._core.bodies import SPHERE, Bodies
 from .._core.state import State
 from .._errors import InputError
-from .._numerics.arrays import Floats, checked_positive
-from .._numerics.box import OPEN, checked_box
+from .._numerics.arrays import Floats, checked_array, checked_positive
+from .._numerics.box import checked_box
 from .clones import ConfigReader
-from .frames import DEFAULT_SPECIES, Frame, Header, frame_index
+from .extras import require
+from .foreign import ForeignReader
+from .frames import Frame, Header, frame_index
 from .gsd_reader import GsdReader
-from .text import PathLike, first_bytes
+from .text import PathLike, first_bytes, format_suffix
+from .text_reader import TextReader, text_blocks
 
 TRAJECTORY_NAME = "trajectory.gsd"
 
@@ -32,13 +36,16 @@ class Trajectory:
         species: (n,) indices into `species_names`.
         species_names: The names of the species.
         settings: The resolved run file as a dictionary, or None for another program's file.
+        notes: All that was assumed or skipped in reading another program's file.
+        has_heights: Whether z is the height above the wall. If not, it is the file's own z.
     """
 
-    def __init__(self, reader: GsdReader | ConfigReader, header: Header, times: Floats) -> None:
+    def __init__(self, reader: GsdReader | ForeignReader, header: Header, times: Floats) -> None:
         self._reader = reader
         self.times = times
-        self.notes: tuple[str, ...] = ()
-        self.has_heights = True
+        foreign = reader if isinstance(reader, ForeignReader) else None
+        self.notes = tuple(foreign.notes if foreign else ())
+        self.has_heights = foreign.has_heights if foreign else True
         self.radius = header.radius
         self.radii = header.radii
         self.box = header.box
@@ -73,6 +80,25 @@ class Trajectory:
                 )
             yield replace(frame, time=float(self.times[index]))
 
+    def to_dataframe(self) -> Any:
+        """A pandas table with a row for each particle in each frame.
+
+        It has trackpy's columns frame, particle, x and y, and also z, time, species and, if the
+        sizes differ, radius.
+        """
+        pandas = require("pandas", "files", "A DataFrame")
+        frames, particles = np.indices((len(self), len(self.species))).reshape(2, -1)
+        columns = {
+            "frame": frames,
+            "particle": particles,
+            **dict(zip("xyz", self.positions.reshape(-1, 3).T, strict=True)),
+            "time": self.times[frames],
+            "species": pandas.Categorical(self.species_names)[self.species[particles]],
+        }
+        if np.ptp(self.radii):
+            columns["radius"] = self.radii[particles]
+        return pandas.DataFrame(columns)
+
     def _state(self, positions: Floats, orientations: Floats, time: float) -> State:
         """The run's particles in this configuration."""
         kept = self.radius, self.box, self.species, self.species_names
@@ -101,41 +127,41 @@ def load(
     frame_interval: float | None = None,
     radius: float | None = None,
     box: Sequence[float | None] | None = None,
+    wall: float | None = None,
 ) -> Trajectory:
-    """Open an output folder, a .gsd file or a RigidMultiblobsWall .config file.
+    """Open an output folder, a .gsd, .xyz or RigidMultiblobsWall .config file, or a LAMMPS dump.
 
     A run that is still going can be opened too; the result holds the frames written so far.
     The keywords say what another program's file does not. They are refused for our own files.
 
     Args:
         path: The folder or file.
-        frame_interval: The time between frames. Without it, times count frames.
-        radius: That of every particle. Without it, that of a .config file is 1.
-        box: The periods along x and y, None or inf for an open axis. Without it, a .config file
-            is open along both.
+        frame_interval: The time between frames; if their steps are uneven, between those at the
+            commonest spacing. Without it, times are the file's, or else count frames.
+        radius: That of every particle. Without it, the file's radii hold, or else 1.
+        box: The periods along x and y, None or inf for an open axis. Without it, the file's box
+            holds, or else both are open.
+        wall: The z of the wall, which is taken off all positions. Without it, see `has_heights`.
     """
     reader = _reader(Path(path))
-    if isinstance(reader, ConfigReader):
-        species = np.zeros(reader.particles, np.int64)
-        header = Header(1.0, np.ones(len(species)), OPEN, species, (DEFAULT_SPECIES,))
-    else:
-        header = reader.header()
-        if reader.is_ours:
-            if any(value is not None for value in (frame_interval, radius, box)):
-                raise InputError(
-                    f"{reader.path} records its own frame interval, radius and box. Leave them out."
-                )
-            return Trajectory(reader, header, reader.times())
-    if radius is not None:
-        radius = checked_positive(radius, "radius")
-        header = replace(header, radius=radius, radii=np.full_like(header.radii, radius))
-    if box is not None:
-        header = replace(header, box=checked_box(box))
-    interval = 1.0 if frame_interval is None else checked_positive(frame_interval, "frame_interval")
-    return Trajectory(reader, header, interval * np.arange(reader.count))
+    if isinstance(reader, GsdReader) and reader.is_ours:
+        if any(value is not None for value in (frame_interval, radius, box, wall)):
+            raise InputError(
+                f"{reader.path} records its own frame interval, radius, box and wall. "
+                "Leave them out."
+            )
+        return Trajectory(reader, reader.header(), reader.times())
+    foreign = ForeignReader(
+        reader,
+        None if frame_interval is None else checked_positive(frame_interval, "frame_interval"),
+        None if radius is None else checked_positive(radius, "radius"),
+        None if box is None else checked_box(box),
+        None if wall is None else float(checked_array(wall, "wall", ())),
+    )
+    return Trajectory(foreign, foreign.header, foreign.times)
 
 
-def _reader(path: Path) -> GsdReader | ConfigReader:
+def _reader(path: Path) -> GsdReader | ConfigReader | TextReader:
     if path.is_dir():
         if not (path / TRAJECTORY_NAME).exists():
             raise InputError(f"{path} holds no {TRAJECTORY_NAME}. Give the output folder of a run.")
@@ -143,8 +169,11 @@ def _reader(path: Path) -> GsdReader | ConfigReader:
     first_bytes(path)
     if path.suffix.lower() == ".gsd":
         return GsdReader(path.absolute())
-    if path.suffix.lower() in (".config", ".clones"):
+    if format_suffix(path) in (".config", ".clones"):
         return ConfigReader(path.absolute())
+    if blocks := text_blocks(path):
+        return TextReader(path.absolute(), blocks)
     raise InputError(
-        f"{path} is not a trajectory. Give an output folder, a .gsd or a .config file."
+        f"{path} is not a trajectory. Give an output folder, a .gsd, .xyz or .config file, or a "
+        "LAMMPS dump."
     )

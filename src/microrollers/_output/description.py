@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._files.frames import Header
+from .._files.frames import SAVED_START, Header
 from .._files.labels import as_file_name
-from .._files.starts import SAVED_START, Start, start_suffix
+from .._files.starts import Start, start_suffix
 from .._model.system import System
 from .._numerics.threads.sharing import thread_limit
 from .._schema.table import plain

@@ -8,8 +8,8 @@ import filelock
 
 from .._errors import InputError
 from .._files.checkpoint import CHECKPOINT_NAME
+from .._files.frames import SAVED_START
 from .._files.gsd_reader import GsdReader
-from .._files.starts import SAVED_START
 from .._files.text import PathLike, read_text
 from .._files.trajectory import TRAJECTORY_NAME
 from .._settings.run_file import RUN_FILE_HEADING

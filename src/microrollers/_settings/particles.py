@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, StrictBool, model_validator
 
+from .._files.starts import Start, read_start
 from .._forces.drives import Drive
 from .._schema import units
 from .._schema.relative import Relative, resolved
@@ -112,6 +113,11 @@ class Group(Table):
     def places_particles(self) -> bool:
         """Whether this table brings particles of its own."""
         return not (self.count is None and self.file is None and self.positions is None)
+
+    def _start(self) -> Start:
+        """The chosen frame of `file`."""
+        assert self.file is not None
+        return read_start(self.file, -1 if self.frame is None else self.frame)
 
     @model_validator(mode="after")
     def _check_group(self) -> Self:

@@ -21,7 +21,7 @@ from .._hydrodynamics.hydrodynamics import (
     Summation,
 )
 from .._hydrodynamics.kernels.profile import Profile
-from .._numerics.box import OPEN
+from .._numerics.box import OPEN, Periods
 from .._schema import units
 from .._schema.relative import SCALES, Scales
 from .._schema.table import Table, plain, refusal
@@ -42,6 +42,10 @@ FORMAT_VERSION = 1
 
 def _period(value: Any) -> float:
     return math.inf if value is None else number(units.LENGTH, "positive", infinite=True)(value)
+
+
+def _box_size(value: Any) -> tuple[float, ...] | str:
+    return value if isinstance(value, str) and value == "file" else sequence(_period, 2)(value)
 
 
 def _python_part(value: Any) -> str:
@@ -72,11 +76,19 @@ class Fluid(Table):
 
 
 class Box(Table):
-    """Periods `size` = (Lx, Ly), where inf leaves an axis open, or a square's `area_fraction`."""
+    """Periods `size` = (Lx, Ly), where inf leaves an axis open, or a square's `area_fraction`.
+
+    `size` = "file" takes the periods of the start file.
+    """
 
     rivals = (("size", "area_fraction"),)
-    size: Annotated[tuple[float, float], PlainValidator(sequence(_period, 2))] | None = None
+    size: Annotated[tuple[float, float] | Literal["file"], PlainValidator(_box_size)] | None = None
     area_fraction: Fraction | None = None
+
+    @property
+    def _periods(self) -> Periods:
+        """Those that `size` states. In `Settings`, the file's have taken the place of "file"."""
+        return self.size if isinstance(self.size, tuple) else OPEN
 
 
 class Ceiling(Table):
@@ -175,12 +187,21 @@ class Settings(Table):
         dipoles = [k for k, force in enumerate(self.forces) if isinstance(force, Dipoles)]
         if len(dipoles) > 1:
             raise refusal(("forces", dipoles[1]), "the dipoles are listed twice. Remove one.")
+        if self.box.size == "file":
+            self._settle(box=Box(size=self._box_of_start()))
         self._check_cell()
         return self
 
+    def _box_of_start(self) -> Periods:
+        for group in (self.particles, *self.species):
+            if group.file is not None and (box := group._start().box) != OPEN:
+                return box
+        cause = "no start file states a periodic box with right angles"
+        raise refusal(("box", "size"), f"{cause}. Give the periods, as in [20, 20].")
+
     def _check_cell(self) -> None:
         ceiling, flow = self.ceiling, self.flow
-        periodic = self.box.area_fraction or min(self.box.size or OPEN) < math.inf
+        periodic = self.box.area_fraction or min(self.box._periods) < math.inf
         if ceiling and periodic and self.hydrodynamics.images is not None:
             raise refusal(("hydrodynamics", "images"), f"it cannot be set {WHY_ALL_IMAGES}")
         if flow and not ceiling and flow.centre_speed is not None:

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._forces.repulsion import repulsions
 from .._hydrodynamics.lubrication.graph import PAIR_CUTOFF
 from .._numerics.arrays import Floats, Ints, Mask
-from .._numerics.box import OPEN, Periods, nearest_image
+from .._numerics.box import Periods, nearest_image
 from .._numerics.neighbours import neighbour_pairs
 from .._numerics.quaternions import rotate
 from .._schema.table import refusal
@@ -95,7 +95,7 @@ def box_of(settings: Settings, roster: Roster) -> Periods:
     if settings.hydrodynamics.lubrication == "full" and 2 * PAIR_CUTOFF * bead > least * radius:
         least, radius, cause = 2 * PAIR_CUTOFF, bead, "the lubrication cut-off"
     radii = roster.radii
-    box, remedy = table.size or OPEN, "Make it larger"
+    box, remedy = table._periods, "Make it larger"
     if table.area_fraction is not None:
         side = widest * math.sqrt(count * math.pi / table.area_fraction)
         box = (side, side)

@@ -1,7 +1,7 @@
 """Who takes part in a run: how many particles, of which species, with which properties."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -22,6 +22,7 @@ from .._forces.repulsion import soft_repulsions
 from .._forces.selection import Resting, checked_indices
 from .._forces.suspension import Suspension
 from .._numerics.arrays import Floats, Ints
+from .._numerics.box import OPEN
 from .._schema.table import Key, refusal, under
 from .._schema.values import Rows
 from .._settings.limits import check_count
@@ -55,7 +56,7 @@ class Roster:
     Attributes:
         rests: The `rest` of each entry of the forces that has one, by the entry's number: (n, 3),
             or (n, 7) if the force holds orientations.
-        warnings: About species that the start file holds too, and radii that are not used.
+        warnings: About species that the start file holds too, and radii or a box not used.
     """
 
     settings: Settings
@@ -118,7 +119,7 @@ class Roster:
         settings = self.settings
         starts = (group.start for group in (settings.particles, *settings.species))
         stated = [getattr(table, "area_fraction", None) or 0.0 for table in (settings.box, *starts)]
-        return max(*stated, covered_area(self.covers) / math.prod(settings.box.size or [math.inf]))
+        return max(*stated, covered_area(self.covers) / math.prod(settings.box._periods))
 
     @cached_property
     def landscape(self) -> Landscape:
@@ -130,7 +131,7 @@ class Roster:
                         Interaction(table, self.suspension, settings.particles.radius)
                     )
         covered = math.pi * np.bincount(self.species, self.covers**2)
-        area = math.prod(settings.box.size or [math.inf])
+        area = math.prod(settings.box._periods)
         if settings.box.area_fraction:
             area = covered.sum() / settings.box.area_fraction
         return Landscape(
@@ -187,6 +188,7 @@ def call_roster(settings: Settings, adding: Collection[str] = ()) -> Roster:
     present, species = np.unique(species, return_inverse=True)
     known = list(names)
     rests = read_rests(settings, len(species))
+    warnings += tuple(_unused_boxes(settings, batches))
     unsized = np.empty(0)
     return _sized(
         Roster(
@@ -314,9 +316,21 @@ def _doubles(batches: list[Batch], adding: Collection[str]) -> tuple[set[str], t
     return doubles, tuple(warnings)
 
 
+def _unused_boxes(settings: Settings, batches: list[Batch]) -> Iterator[str]:
+    if settings.box.size is None and settings.box.area_fraction is None:
+        for batch in batches:
+            if batch.given is not None and batch.given.box != OPEN:
+                x, y = batch.given.box
+                yield (
+                    f"{batch.table.file} has a periodic box of {x:g} by {y:g}, but this run is "
+                    'open. To take that box, set box.size = "file". To end this warning, set '
+                    "box.size = [inf, inf]."
+                )
+
+
 def _given_start(table: Group, key: Key) -> Start | None:
     if table.file is not None:
-        given = read_start(table.file, -1 if table.frame is None else table.frame)
+        given = table._start()
     elif table.positions is not None:
         given = Start(np.array(table.positions), None, None)
     else:

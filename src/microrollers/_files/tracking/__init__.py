@@ -1,0 +1,1 @@
+"""Tables of tracks, as tracking programs save them."""

@@ -1,0 +1,46 @@
+"""The units that tables of tracks state."""
+
+import math
+
+from ..._errors import InputError
+from ..tables import MICROMETRES
+from ..text import PathLike
+
+PIXELS = ("px", "pix", "pixel", "pixels")
+FRAMES = ("frame", "frames")
+# In µm and in s.
+LENGTHS = {
+    **dict.fromkeys((*MICROMETRES, "micrometer", "micrometre", "micrometers", "micrometres"), 1.0),
+    "nm": 1e-3,
+    "mm": 1e3,
+    "cm": 1e4,
+    "m": 1e6,
+}
+DURATIONS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("us", "µs", "μs"), 1e-6),
+    **dict.fromkeys(("ms", "msec"), 1e-3),
+    **dict.fromkeys(("min", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
+}
+KNOWN = {*PIXELS, *FRAMES, *LENGTHS, *DURATIONS}
+
+
+def micrometres_in(unit: str, pixel_size: float | None, source: PathLike, name: str) -> float:
+    """The factor for a column of positions. Its `unit` is empty if the table states none."""
+    stated = f"{source}: column {name} is in {unit!r}"
+    if unit in PIXELS and pixel_size is None:
+        raise InputError(f"{stated}. Give --pixel-size, in µm.")
+    if not unit or unit in PIXELS:
+        return pixel_size or 1.0
+    if unit not in LENGTHS:
+        raise InputError(
+            f"{stated}, and not in pixels, nm, µm, mm, cm or m. Correct the image's calibration "
+            "and export the tracks again, or take the unit out of the table and give --pixel-size."
+        )
+    if pixel_size and not math.isclose(pixel_size, LENGTHS[unit]):
+        raise InputError(
+            f"{stated}, not in pixels. Leave out --pixel-size or, if the unit is wrong, take it "
+            "out of the table."
+        )
+    return LENGTHS[unit]

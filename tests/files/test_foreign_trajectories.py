@@ -69,13 +69,25 @@ def test_a_wall_at_the_floor_of_the_box(tmp_path, capsys):
         mr.load(path, wall=0)
 
 
-def test_frames_too_far_apart_to_unwrap(tmp_path):
-    with gsd.hoomd.open(tmp_path / "a.gsd", "w") as file:
-        for x in -9, 0, 9, -2:
+def write_gsd(path, positions, images=None):
+    with gsd.hoomd.open(path, "w") as file:
+        for rows in positions:
             frame = gsd.hoomd.Frame()
             frame.configuration.box = [20, 20, 20, 0, 0, 0]
-            frame.particles.N, frame.particles.position = 1, [[x, 0, 1]]
+            frame.particles.N, frame.particles.position = len(rows), rows
+            frame.particles.image = images
             file.append(frame)
+    return path
+
+
+def test_images_in_the_first_frame_alone(tmp_path):
+    images = np.array([[3, 0, 0], [-2, 1, 0]])
+    run = mr.load(write_gsd(tmp_path / "a.gsd", WRAPPED - [5, 5, 0], images))
+    np.testing.assert_allclose(run.positions, TRUE - [5, 5, 0] + 20 * images)
+
+
+def test_frames_too_far_apart_to_unwrap(tmp_path):
+    write_gsd(tmp_path / "a.gsd", [[[x, 0, 1]] for x in (-9, 0, 9, -2)])
     with pytest.raises(mr.InputError, match="too far apart.*--box inf inf"):
         mr.load(tmp_path / "a.gsd")
     assert mr.load(tmp_path / "a.gsd", box=(None, None)).positions[-1, 0, 0] == -2

@@ -61,6 +61,7 @@ def test_two_sizes():
         ("# id, x, y, z", "7 10 20 1.6", None),
         ("", "7 10 20 1.6", ["7"]),
         ("Properties=Z:I:1:pos:R:3", "14 10 20 1.6", None),
+        ("Properties=z:R:1:x:R:1:y:R:1", "1.6 10 20", None),
     ],
 )
 def test_xyz_rows_need_no_name(tmp_path, comment, row, species):

@@ -84,6 +84,10 @@ def test_manual_tracking_saves_text_as_xls(saved):
         check(saved(header, row, name="Results.xls", encoding=encoding), pixel_size=0.1)
 
 
+def test_crocker_and_griers_columns_below_a_title(saved):
+    assert "Crocker" in check(saved("Sample 3\n\n", lambda p, f, x, y: f"{x} {y} 9 2 0.1 {f} {p}"))
+
+
 def test_mosaics_full_report(saved):
     def row(p, f, x, y):
         return f"\n%% Trajectory {p + 1}\n" * (f == 0) + f"{f} {x} {y} 0.0 2 3 4 5 6 0.1"

@@ -102,10 +102,12 @@ class ForeignReader:
 
     def _count_images(self) -> list[Ints] | None:
         cells: list[Cell] = [cell for cell in self._cells if cell]
-        if len(cells) < len(self._cells) or any(stamp.unwrapped for stamp in self._stamps):
+        # Unless told otherwise, HOOMD saves the images in the first frame alone.
+        shifted, *later = (stamp.unwrapped for stamp in self._stamps)
+        if len(cells) < len(self._cells) or any(later):
             return None
         positions = (frame.positions for frame in self._source.frames(range(len(cells))))
-        images = count_images(self.path, zip(positions, cells, strict=True))
+        images = count_images(self.path, zip(positions, cells, strict=True), shifted)
         if images:
             self.notes.append(
                 f"{self.path} holds wrapped positions without images. They are unwrapped by the "

@@ -18,15 +18,14 @@ def table_rows(
     path: PathLike,
     required: Sequence[str],
     optional: Sequence[str] = (),
-    units: Collection[str] = MICROMETRES,
     bare_layouts: Sequence[Sequence[str]] = (),
 ) -> Rows:
     """The rows below the first line that names every required column.
 
-    Names are in lower case. A heading may add one of `units`, as in "X (µm)". A file of nothing
+    Names are in lower case. A heading may add µm, as in "X (µm)". A file of nothing
     but numbers takes its names from the one of `bare_layouts` that has as many.
     """
-    found = headed_rows(path, required, optional, units)
+    found = headed_rows(path, required, optional, MICROMETRES)
     if found is not None:
         return found[0]
     return _bare_rows(
@@ -40,7 +39,7 @@ def headed_rows(
     optional: Sequence[str] = (),
     units: Collection[str] | None = None,
 ) -> tuple[Rows, dict[str, str]] | None:
-    """The same and each column's unit, if there is such a line. None allows any `units`."""
+    """The same and each column's unit, if there is such a line. Without `units`, any will do."""
     lines = read_text(path).split("\n")
     for number, line in enumerate(lines[:LONGEST_PREAMBLE], 1):
         for delimiter in DELIMITERS:

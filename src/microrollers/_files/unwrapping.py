@@ -17,8 +17,13 @@ def periodic_edges(cell: Cell) -> Floats:
     return cell.edges[:2][list(cell.periodic)]
 
 
-def count_images(path: Path, frames: Iterable[tuple[Floats, Cell]]) -> list[Ints] | None:
-    """For each frame, how many `periodic_edges` to add to each position. None if never any."""
+def count_images(
+    path: Path, frames: Iterable[tuple[Floats, Cell]], shifted: bool
+) -> list[Ints] | None:
+    """For each frame, how many `periodic_edges` to add to each position. None if never any.
+
+    Positions that span more than the box need none, unless each is `shifted` by a fixed image.
+    """
     images: list[Ints] = []
     low, high, longest, before = np.inf, -np.inf, (0.0, 0), None
     for index, (positions, cell) in enumerate(frames):
@@ -26,7 +31,7 @@ def count_images(path: Path, frames: Iterable[tuple[Floats, Cell]]) -> list[Ints
         if not now.size or (before is not None and before.shape != now.shape):
             return None
         low, high = np.minimum(low, now.min(axis=0)), np.maximum(high, now.max(axis=0))
-        if np.max(high - low) > _WIDEST_WRAPPED:
+        if np.max(high - low) > _WIDEST_WRAPPED and not shifted:
             return None
         if before is None:
             images.append(np.zeros(now.shape, np.int32))

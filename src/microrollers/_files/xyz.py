@@ -59,10 +59,10 @@ def _snapshot(path: Path, comment: str, lines: list[Line]) -> Snapshot:
 
 def _declared_names(path: Path, properties: str) -> list[str]:
     names: list[str] = []
-    for name, width in re.findall(r"([^:]+):[a-z]:([0-9]{1,3})", properties):
+    declared = properties.replace("z:i:", "Z:i:")  # ASE's atomic number is no coordinate
+    for name, width in re.findall(r"([^:]+):[a-z]:([0-9]{1,3})", declared):
         known = _COLUMNS.get(name, ())
-        # ASE's Z, the atomic number, is no coordinate.
-        names += known if len(known) == int(width) else [name.replace("z", "Z")] * int(width)
+        names += known if len(known) == int(width) else [name] * int(width)
     if not set(POSITION) <= set(names):
         raise InputError(f"{path}: Properties={properties} has no positions. Add pos:R:3.")
     return names

@@ -29,7 +29,13 @@ def store_sheets(path: Path) -> list[Arrays]:
             parts[re.sub(r"Frame_-?\d+$", "Frame_*", key)].append(columns)
 
     with h5py.File(path) as file:
-        file.visititems(collect)
+        try:
+            file.visititems(collect)
+        except OSError:
+            raise InputError(
+                f"{path} is damaged, or compressed with something other than zlib. Open it with "
+                "pandas or trackpy, and give the DataFrame or save it as CSV."
+            ) from None
     if not parts:
         raise InputError(
             f"{path} holds no table of pandas or trackpy. Read the tracks with the program that "

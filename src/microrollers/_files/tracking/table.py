@@ -46,8 +46,8 @@ def headed_table(rows: Rows | Columns, headings: Sequence[Heading], choices: Cho
                 "with --columns."
             )
     if {"unit", "collection"} <= set(keys):  # Imaris
-        stated = set(rows.column(keys.index("unit")))
-        units |= dict.fromkeys("xyz", " or ".join(sorted(stated)).lower())
+        stated = {word.lower() for word in rows.column(keys.index("unit"))}
+        units |= dict.fromkeys("xyz", " or ".join(sorted(stated)))
     return Table(
         rows,
         {

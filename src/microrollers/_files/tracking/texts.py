@@ -40,8 +40,10 @@ def text_table(source: PathLike, lines: Sequence[str], choices: Choices) -> Tabl
                 rows = Rows(source, body_lines(lines, number), delimiter, ())
                 return headed_table(rows, headings, choices)
     first = next((line for line in top if _is_data(_cells(line))), None)
-    numbered = choices and not any(isinstance(column, str) for column in choices.values())
-    if first and (first == top[0] or numbered):
+    named = any(matches > len(choices) for matches, _, _ in faults)
+    # Above it may be titles, but no header that we failed to understand.
+    above = [len(_cells(line)) for line in top if first and line < first]
+    if first and len(_cells(first)) not in above and not named:
         rows = Rows(source, body_lines(lines, first[0] - 1), _delimiter(first), ())
         return bare_table(rows, len(_cells(first)), choices)
     if not faults:

@@ -41,7 +41,9 @@ def timing_of(table: Table, frame_rate: float | None, timed: bool) -> Timing:
     if frame_rate:
         return Timing(frames, 1 / frame_rate, _overruled(table, frames, frame_rate))
     assumed = f"The times in {rows.path} are taken as seconds. If not, give --frame-rate."
-    return Timing(frames, _frame_duration(table, frames), () if clock.unit else (assumed,))
+    return Timing(
+        frames, _frame_duration(table, frames), () if clock.unit or table.exported else (assumed,)
+    )
 
 
 def _frame_numbers(table: Table, name: str) -> Ints:

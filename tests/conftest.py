@@ -14,4 +14,4 @@ def either_solver(request, monkeypatch):
 @pytest.fixture
 def blank_figures(monkeypatch):
     """Plot a report's figures, but save empty files: laying them out takes seconds."""
-    monkeypatch.setattr(_output, "save_figure", lambda _, path: path.touch())
+    monkeypatch.setattr(_output, "save_figure", lambda _, path, dpi: path.touch())

@@ -7,6 +7,7 @@ import numpy as np
 from microrollers._cli.main import main
 from microrollers._files.frames import Frame, Header
 from microrollers._files.gsd_writer import GsdWriter, create_gsd
+from microrollers._render.figures import new_figure
 
 
 def markov_lanes(rng, frames, particles, interval, up_rate, down_rate):
@@ -85,3 +86,17 @@ def refusal(capsys, *words):
     """The message with which a command refuses its input."""
     assert main(list(map(str, words))) == 2
     return capsys.readouterr().err
+
+
+def check_plots(report):
+    """Each shows its data on labelled axes, and has every line in its legend."""
+    for name in report.plots:
+        axes = new_figure()[1][0]
+        assert report.plot(name, axes) is axes
+        assert axes.get_xlabel().endswith(")") and axes.get_ylabel(), name
+        assert axes.viewLim.overlaps(axes.dataLim), name
+        named = axes.get_legend_handles_labels()[0]
+        named += [part for handle in named if isinstance(handle, tuple) for part in handle]
+        looks = {(str(x.get_color()), x.get_linestyle()) for x in named if x in axes.lines}
+        for line in axes.lines:
+            assert (str(line.get_color()), line.get_linestyle()) in looks, name

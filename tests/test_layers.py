@@ -11,7 +11,7 @@ PACKAGE = Path(microrollers.__file__).parent
 LAYERS = [
     ("__init__", "__main__"),
     ("_cli",),
-    ("_reproduce", "_sweep", "_rmw"),
+    ("_reproduce", "_sweep", "_rmw", "_view"),
     ("analysis", "_calibration"),
     ("_render", "_simulation"),
     ("_output",),
@@ -25,7 +25,7 @@ LAYERS = [
     ("_core",),
     ("_numerics",),
     ("_machine",),
-    ("_errors", "_examples", "_notices", "_version"),
+    ("_brief", "_errors", "_examples", "_notices", "_progress", "_version"),
 ]
 DEPTHS = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 

@@ -1,9 +1,12 @@
 # The public names. `__init__.py` imports each from here when it is first used.
 
 from . import analysis
+from ._calibration.calibrate import calibrate
 from ._core.state import State
 from ._errors import InputError, SimulationError
+from ._files.export import export
 from ._files.frames import Frame
+from ._files.tracks import read_tracks
 from ._files.trajectory import Trajectory, load
 from ._forces.bonds import Bonds
 from ._forces.confinement import Confinement
@@ -24,12 +27,14 @@ from ._forces.traps import HeightTrap, Trap
 from ._hydrodynamics.hydrodynamics import Hydrodynamics
 from ._hydrodynamics.lubrication.resistance import pair_resistance, wall_resistance
 from ._hydrodynamics.mobility import Mobility
+from ._render.render import render
 from ._schema.schedule import Schedule
 from ._settings.arrangements import Chain, Disc, Lattice, Strip, Uniform
 from ._settings.particles import Particles, Species
 from ._settings.root import Box, Ceiling, Fluid, HydrodynamicsOptions, Run, Settings
 from ._shapes.tables import Shape, Squirmer
 from ._simulation.simulation import Simulation
+from ._sweep.sweep import sweep
 from ._version import __version__
 
 __all__ = [
@@ -78,7 +83,12 @@ __all__ = [
     "Uniform",
     "__version__",
     "analysis",
+    "calibrate",
+    "export",
     "load",
     "pair_resistance",
+    "read_tracks",
+    "render",
+    "sweep",
     "wall_resistance",
 ]

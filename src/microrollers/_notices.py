@@ -13,3 +13,8 @@ def note(message: str) -> None:
 
 
 note_once = cache(note)  # in a process
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    """As in "1 frame" and "2,501 frames"."""
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"

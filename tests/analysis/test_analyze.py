@@ -5,13 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic import command_json, refusal, steady_motion, two_lanes, write_run
+from synthetic import check_plots, command_json, refusal, steady_motion, two_lanes, write_run
 
 from microrollers import analysis
 from microrollers._cli.main import main
-from microrollers._render.figures import new_figure
-from microrollers.analysis import _survey
-from microrollers.analysis._output import RESULTS
+from microrollers.analysis import _layer, _scattering, _survey
 
 SPIN = {"kind": "spin", "frequency": 9.0}
 
@@ -39,7 +37,8 @@ def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
         assert abs(numbers[name] - exact) < 3 * numbers[f"{name}_error"] < 0.4 * exact
     assert found["cap_fraction"] == 0.25
     written = {path.name for path in (lanes_run / "analysis").iterdir()}
-    assert len(written) == 17 and {"summary.txt", "torque.png", "switching.csv"} < written
+    assert {"summary.txt", "torque.png", "switching.csv", "structure_factor.png"} < written
+    assert not {"front.png", "tilt.png", "hydrodynamic_function.png"} & written
     table = np.genfromtxt(lanes_run / "analysis" / "velocity.csv", delimiter=",", names=True)
     peaks = [table["velocity"][np.argmax(table[f"density_{part}"])] for part in ("low", "high")]
     assert peaks == pytest.approx([10, 40], abs=0.8)
@@ -48,11 +47,8 @@ def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
 def test_every_plot_shows_its_data_on_labelled_axes(lanes_run):
     report = analysis.analyze(lanes_run, lag=0.1)
     report = replace(report, tilt=report.height)  # which only bodies have
-    for name, (_, plot, _) in RESULTS.items():
-        axes = new_figure()[1][0]
-        plot(axes, report)
-        assert axes.get_xlabel().endswith(")") and axes.get_ylabel(), name
-        assert axes.viewLim.overlaps(axes.dataLim), name
+    assert len(report.plots) == 17
+    check_plots(report)
 
 
 def test_given_lanes_replace_the_fit(lanes_run):
@@ -66,6 +62,8 @@ def test_memory_is_bounded_and_means_stay_exact(tmp_path, monkeypatch):
     positions[..., :2] += 9 * positions[0, :, :2]  # spread out: few pairs to count
     run = write_run(tmp_path, positions, drive=SPIN)
     monkeypatch.setattr(_survey, "MOST_SAMPLES", 10_000)
+    monkeypatch.setattr(_scattering, "_MOST_PHASES", 1e7)
+    monkeypatch.setattr(_layer, "_MOST_ORDERS", 10_000)
     analysis.analyze(run, until=0.3)  # loads the libraries
     tracemalloc.start()
     report = analysis.analyze(run)
@@ -106,7 +104,7 @@ def test_reversals_do_not_cancel(tmp_path):
 
 
 def test_one_particle_in_a_run_shorter_than_the_lag(tmp_path, capsys):
-    run = write_run(tmp_path, steady_motion(2, [[3.0, 0.0]]))
+    run = write_run(tmp_path, steady_motion(2, [[3.0, 0.0]]), drive=SPIN)
     (run / "analysis").mkdir()
     (run / "analysis" / "switching.png").touch()
     found = command_json(capsys, "analyze", run)

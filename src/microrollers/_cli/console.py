@@ -6,13 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rich.console import Console
 from rich.text import Text
 
 from .._notices import log
+from .._progress import console
 
-# No markup: messages quote run-file tables such as [box]. No wrapping: they quote commands.
-console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 _warned: set[str] = set()
 
 
@@ -29,11 +27,6 @@ def warn(message: str) -> None:
 
 def report_error(message: str) -> None:
     console.print(Text.assemble(("Error: ", "bold red"), message))
-
-
-def counted(number: int, singular: str, plural: str = "") -> str:
-    """As in "1 frame" and "2,501 frames"."""
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
 def print_json(result: dict[str, Any]) -> None:

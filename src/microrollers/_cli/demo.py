@@ -8,10 +8,8 @@ from .._errors import Interrupted
 from .._examples import PAPER_RUN
 from .._simulation.simulation import Simulation
 from ..analysis import analyze
-from ..analysis._output import describe, write_report
 from .console import say
-from .options import add_set_option
-from .progress import run_with_progress
+from .options import add_figure_options, add_set_option
 
 _STEPS = 600
 # The particles start at the heights of a layer at rest, and need this share to find their lanes.
@@ -22,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, default=Path("demo"), metavar="FOLDER", help="default: demo")
     add_set_option(parser)
+    add_figure_options(parser)
     add("--overwrite", action="store_true", help="start afresh, not from an earlier demo's end")
 
 
@@ -36,9 +35,11 @@ def execute(arguments: Namespace) -> None:
     )
     _simulate(simulation, folder)
     report = analyze(folder, skip=_START_UP * simulation.time)
-    write_report(report, folder / "analysis")
-    print(describe(report))
-    say(f"\nThe distribution of velocities is in {folder / 'analysis' / 'velocity.png'}.")
+    report.save(folder / "analysis", format=arguments.format, dpi=arguments.dpi)
+    print(report)
+    say(
+        f"\nThe distribution of velocities is in {folder / 'analysis/velocity'}.{arguments.format}."
+    )
     say(f"To start a run of your own, copy {folder / 'run.toml'}. For a movie of this one:")
     say("  " + shlex.join(["microrollers", "render", str(folder), "-o", "rollers.gif"]))
 
@@ -52,7 +53,7 @@ def _simulate(simulation: Simulation, folder: Path) -> None:
     count = len(simulation.state.positions)
     say(f"Simulating {count:,} rollers for {run.steps * run.dt:g} s{resuming}.")
     try:
-        run_with_progress(simulation)
+        simulation.run(progress=True)
     except Interrupted as stop:
         advice = "Repeat the command, without --overwrite, to go on."
         raise Interrupted(f"{stop} {advice}", stop.signal) from None

@@ -14,7 +14,7 @@ from .._reproduce.study import Result, Study
 from .._schema.table import suggestion
 from ..analysis import Estimate
 from .console import print_json, say
-from .progress import run_with_progress
+from .options import add_figure_options
 
 _ALL = "all"
 
@@ -32,6 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FOLDER",
         help="for figures, tables and the work to go on from (default: reproduction)",
     )
+    add_figure_options(parser)
     add("--json", action="store_true", help="print the tables as one JSON object")
 
 
@@ -41,7 +42,11 @@ def execute(arguments: Namespace) -> None:
         return
     names, folder = _checked_names(arguments.names), arguments.output.expanduser()
     study = Study(
-        folder / "quick" if arguments.quick else folder, arguments.quick, run_with_progress
+        folder / "quick" if arguments.quick else folder,
+        arguments.quick,
+        True,
+        arguments.format,
+        arguments.dpi,
     )
     found = {}
     with locked(study.folder):

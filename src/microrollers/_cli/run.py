@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .._errors import Interrupted
+from .._notices import counted
 from .._simulation.simulation import Simulation
-from .console import counted, say, warn
+from .console import say, warn
 from .options import add_continue_option, add_restart_options, add_set_option
-from .progress import run_with_progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def execute(arguments: Namespace) -> None:
     beginning = f"resuming at step {first_step:,}" if first_step else beginning
     say(f"{counted(len(simulation.state.positions), 'particle')}, seed {run.seed}, {beginning}.")
     try:
-        run_with_progress(simulation)
+        simulation.run(progress=True)
     except Interrupted as stop:
         command = ["microrollers", "run", str(output / "run.toml"), "-o", str(output), "--resume"]
         raise Interrupted(f"{stop} To go on:\n  {shlex.join(command)}", stop.signal) from None

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods, nearest_image
@@ -16,8 +17,8 @@ from .bodies import Bodies
 MAX_IMAGE_SHELLS = 50
 
 
-@dataclass(frozen=True, eq=False)
-class State:
+@dataclass(frozen=True, eq=False, repr=False)
+class State(Brief):
     """The particles at one instant. Do not write to its arrays.
 
     Attributes:

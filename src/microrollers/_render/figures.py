@@ -118,3 +118,10 @@ def plot_band(
     if np.isfinite(error).any():
         axes.containers[:] = [each for each in axes.containers if each.get_label() != _BANDS]
         axes.add_container(Container([Patch(color=INK, alpha=0.2, linewidth=0)], label=_BANDS))
+
+
+def check_figure_options(kind: str, dpi: float | None) -> None:
+    """For a function that names its figures itself."""
+    checked_dpi(dpi)
+    if kind not in FORMATS:
+        raise InputError(f"The format {kind!r} is not known. Choose from: {', '.join(FORMATS)}.")

@@ -45,7 +45,7 @@ def accuracy(study: Study) -> Result:
         strong.loglog(_ROLLING_TIME / _STEP_COUNTS, misses, "o-", ms=4, color=colour, label=label)
         slope = -np.polyfit(np.log(_STEP_COUNTS), np.log(misses), 1)[0]
         rows.append(Row(f"Order at kT = 0, {label}", order, float(slope)))
-    weak.axhline(0, color="grey", linewidth=0.8)
+    weak.axhline(0, color="grey", linewidth=0.8, label="no bias")
     weak.set(xlabel="time step (s)", ylabel="error of the mean gap (%)", xlim=(0, None))
     weak.legend(frameon=False, fontsize="small", loc="upper left")
     weak.set_title("Isolated Brownian spheres")

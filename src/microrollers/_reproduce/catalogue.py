@@ -10,6 +10,7 @@ from .convergence import gmres
 from .lanes import lanes
 from .monolayer import monolayer
 from .multiblobs import multiblob
+from .passive import passive
 from .study import Result, Study
 from .velocities import polydispersity, velocities
 from .wall import wall
@@ -28,6 +29,7 @@ CATALOGUE = {
     "calibration": Entry(calibration, "the isolated roller, and the fit of its repulsion"),
     "frequency": Entry(frequency, "an isolated roller's velocity against the field's frequency"),
     "monolayer": Entry(monolayer, "a trapped monolayer's velocity against its area fraction"),
+    "passive": Entry(passive, "a passive monolayer's short-time diffusion, beside measurements"),
     "wall": Entry(wall, "the wall's resistance: exact, asymptotic and by multiblobs"),
     "multiblob": Entry(multiblob, "a tetrahedron and the suspension against rigid multiblobs"),
     "gmres": Entry(gmres, "the convergence of GMRES with each preconditioner"),

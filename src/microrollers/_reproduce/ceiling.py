@@ -3,13 +3,13 @@
 from .._render.figures import BLUE, FAST, INK, SLOW, new_figure
 from ..analysis import analyze
 from ..analysis._plots import label_velocity_axes, plot_distribution
-from .setups import TRANSIENT, dense_run, describe_dense
+from .setups import MEASURED_MEAN, TRANSIENT, dense_run, describe_dense
 from .study import Result, Row, Study
 
 # The label and colour of each, and the mean velocity and height that it is compared with.
 _CELLS = {
     "all_images": ("no ceiling", INK, "", ""),
-    "tall_sealed": ("150 µm, sealed", BLUE, "32.5 (measured)", ""),
+    "tall_sealed": ("150 µm, sealed", BLUE, f"{MEASURED_MEAN} (measured)", ""),
     "thin": ("6a, open ends", FAST, "10.9 (authors' code)", "2.24 (authors' code)"),
     "thin_sealed": ("6a, sealed", SLOW, "", ""),
 }

@@ -12,6 +12,7 @@ from .._settings.run_file import read_settings, read_tables, settings_from
 from .study import Study
 
 TRANSIENT = 5.0  # s, in which the dense suspension forms its lanes
+MEASURED_MEAN = 32.5  # µm/s, of its velocities in the paper's experiment
 _VARIANTS = {
     "capped_spin": [],
     "polydisperse": ["particles.polydispersity=0.04"],

@@ -48,12 +48,15 @@ class Result(NamedTuple):
 class Study:
     """Attributes:
     quick: Whether to use small sizes, which show that all works but prove little.
-    advance: Does the steps that are left of a simulation.
+    progress: Whether to show that of each simulation.
+    format, dpi: Those of the figures.
     """
 
     folder: Path
     quick: bool = False
-    advance: Callable[[Simulation], None] = Simulation.run
+    progress: bool = False
+    format: str = "png"
+    dpi: float | None = None
 
     def simulate(self, name: str, settings: Settings) -> Trajectory:
         """The run of this name, taken up wherever it was left."""
@@ -66,7 +69,7 @@ class Study:
             raise InputError(f"{error}\nTo make this run anew, delete {output}.") from None
         if simulation.step < settings.run.steps:
             log.info(f"Run {name}: from step {simulation.step:,} to {settings.run.steps:,}.")
-            self.advance(simulation)
+            simulation.run(progress=self.progress)
         return load(output)
 
     def remember(self, name: str, compute: Callable[..., ArrayLike], *arguments: object) -> Floats:
@@ -85,8 +88,8 @@ class Study:
 
     def save(self, name: str, result: Result) -> tuple[Path, Path]:
         """Write the figure and the table, and return where."""
-        picture, table = self.folder / f"{name}.png", self.folder / f"{name}.csv"
-        save_figure(result.figure, picture)
+        picture, table = self.folder / f"{name}.{self.format}", self.folder / f"{name}.csv"
+        save_figure(result.figure, picture, self.dpi)
         with writing(table), open(table, "w", newline="", encoding="utf-8-sig") as file:
             csv.writer(file).writerows([Row._fields, *result.rows])
         return picture, table

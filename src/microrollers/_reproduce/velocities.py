@@ -1,6 +1,9 @@
 """The dense suspension's velocities and torques, by drive and with a spread of sizes."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,16 +16,20 @@ from ..analysis import velocities as velocities_of
 from ..analysis._distributions import Distribution
 from ..analysis._plots import label_velocity_axes, plot_distribution, plot_torques, plot_velocities
 from ..analysis._survey import HIGH, survey_run
-from .setups import TRANSIENT, dense_run, describe_dense
+from .setups import MEASURED_MEAN, TRANSIENT, dense_run, describe_dense
 from .study import Result, Row, Study
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _DRIVES = {
-    "capped_spin": ("capped spin", INK, ""),
+    "capped_spin": ("capped spin", INK, f"{MEASURED_MEAN} (measured)"),
     "spin": ("spin", FAST, "close to capped spin"),
     "torque": ("constant torque", BLUE, "notably different"),
 }
 _SIZES = {"capped_spin": ("equal sizes", INK), "polydisperse": ("4% spread", FAST)}
 _MEASURED_PEAKS, _TAIL = (13.3, 42.0), 60  # µm/s
+_AS_MEASURED = [f"{peak:g} (measured)" for peak in _MEASURED_PEAKS]
 _BETWEEN_LANES = 18.65  # µm/s, midway between the paper's lanes
 
 
@@ -46,12 +53,13 @@ def velocities(study: Study) -> Result:
         plot_distribution(compared, reports[drive].velocity.whole, label, colour)
         rows.append(Row(f"Mean V, {label} (µm/s)", paper, *reports[drive].mean_velocity))
     label_velocity_axes(compared, capped.lag)
+    _mark_measured(compared)
     compared.set_title("The three drives")
 
     needed = reports["spin"].torque
     assert needed and capped.high_fraction and capped.cap_fraction
     rows += [
-        *_peaks(capped, "capped spin", "in 9.37 to 17.4", "in 19.9 to 62.6"),
+        *_peaks(capped, "capped spin", *_AS_MEASURED),
         *_peaks(reports["torque"], "constant torque", "", ""),
         Row("Share above 2a, capped spin", "", *capped.high_fraction),
         Row("Share at the cap, capped spin", "", *capped.cap_fraction),
@@ -82,14 +90,20 @@ def polydispersity(study: Study) -> Result:
             plot_distribution(axes, report.velocity.whole, label, colour)
             label_velocity_axes(axes, report.lag)
         rows += [
-            Row(f"Mean V, {label} (µm/s)", "32.5 (measured)", *report.mean_velocity),
-            *_peaks(report, label, *(f"{peak:g} (measured)" for peak in _MEASURED_PEAKS)),
+            Row(f"Mean V, {label} (µm/s)", f"{MEASURED_MEAN} (measured)", *report.mean_velocity),
+            *_peaks(report, label, *_AS_MEASURED),
             Row(f"Share above {_TAIL} µm/s, {label}", "0.059 (measured)", *average(speeds > _TAIL)),
         ]
-    whole.vlines(_MEASURED_PEAKS, *whole.get_ylim(), MEASURED, ":", label="measured peaks")
+    _mark_measured(whole)
     tail.set(xlim=(45, 85), yscale="log", ylim=(1e-5, 0.05), title="The fast tail")
     notes = [describe_dense(runs["4% spread"]), "Weight goes with volume; all have one torque cap."]
     return Result(figure, rows, notes)
+
+
+def _mark_measured(axes: Axes) -> None:
+    axes.set_ylim(heights := axes.get_ylim())
+    axes.vlines(_MEASURED_PEAKS, *heights, MEASURED, ":", label="measured peaks")
+    axes.vlines(MEASURED_MEAN, *heights, MEASURED, "--", linewidth=1, label="measured mean")
 
 
 def _peaks(report: Report, label: str, slow: str, fast: str) -> list[Row]:

@@ -1,19 +1,23 @@
 """Changes to a run file from the command line, such as "run.steps=100"."""
 
+import json
 import re
 import tomllib
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._errors import InputError
 from .._forces.flow import Flow
 from .._forces.potentials.depletion import Depletion
 from .._forces.potentials.tabulated import Tabulated
-from .._schema.table import Key
+from .._schema.table import Key, plain
 from .._shapes.tables import Shape
 from .arrangements import Disc
 from .limits import MAX_NESTING
 from .particles import Species
 from .root import Box, Fluid
+
+Overrides = Sequence[str] | Mapping[str, Any]
 
 # Setting one way of saying something replaces the file's other ways of saying it.
 _RIVALS = (
@@ -23,6 +27,34 @@ _RIVALS = (
     + Tabulated.rivals
 )
 _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
+
+
+def as_texts(overrides: Overrides) -> list[str]:
+    """In a dictionary, None removes a key, and a whole table's dictionary changes only its keys."""
+    if not isinstance(overrides, Mapping):
+        return [overrides] if isinstance(overrides, str) else list(overrides)
+    texts = []
+    for key, value in overrides.items():
+        if isinstance(value, Mapping) and "." not in key:
+            texts += as_texts({f"{key}.{name}": entry for name, entry in value.items()})
+        else:
+            texts.append(f"{key}={'' if value is None else as_text(value)}")
+    return texts
+
+
+def as_text(value: Any) -> str:
+    """As one would type it after --set key=."""
+    bare = isinstance(value, str) and value and value == value.strip() and _value(value) == value
+    return value if bare else _inline(value)
+
+
+def _inline(value: Any) -> str:
+    value = plain(value.tolist() if hasattr(value, "tolist") else value)
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{json.dumps(k)}={_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple | range):
+        return f"[{','.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else repr(value)
 
 
 def apply_override(tables: dict[str, Any], override: str) -> Key:

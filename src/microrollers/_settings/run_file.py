@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from .._files.toml import toml_text
 from .._schema.table import Key, SettingsError, plain
 from .base_units import unit_slips
 from .limits import MAX_NESTING, MAX_RUN_FILE_BYTES
-from .overrides import apply_override
+from .overrides import Overrides, apply_override, as_texts
 from .root import Settings
 
 RUN_FILE_HEADING = "# The settings of the run in this folder, written by microrollers"
@@ -32,20 +32,20 @@ _SYNTAX_HINTS = (
 )
 
 
-def read_settings(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Settings:
+def read_settings(path: str | os.PathLike[str], overrides: Overrides = ()) -> Settings:
     """The settings of a run file, changed by overrides such as "run.steps=100"."""
     with opened_run_file(path, overrides) as settings:
         return settings
 
 
 @contextmanager
-def opened_run_file(path: str | os.PathLike[str], overrides: Sequence[str]) -> Iterator[Settings]:
+def opened_run_file(path: str | os.PathLike[str], overrides: Overrides) -> Iterator[Settings]:
     """The same, and a refusal inside the block is given its file, line and likely cause."""
     path = Path(path)
     text = _read(path)
     tables = _parse(text, path)
     _mark_what_it_lacks(tables, text, path)
-    overridden = {apply_override(tables, override): override for override in overrides}
+    overridden = {apply_override(tables, override): override for override in as_texts(overrides)}
     _check_nesting(tables, path)
     slips: list[str] = []
     try:

@@ -3,6 +3,7 @@
 import numbers
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +23,9 @@ from .._numerics.threads.sharing import single_threaded_blas
 from .._output.folder import Folder, check_unlocked
 from .._output.progress import beginning
 from .._output.recorder import Recorder
+from .._progress import showing_progress
 from .._schema.table import Table, plain
+from .._settings.overrides import Overrides
 from .._settings.root import Settings
 from .._settings.run_file import opened_run_file
 from .continuing import new_system
@@ -106,20 +109,27 @@ class Simulation:
         for warning in (*system.roster.warnings, *lacking_python(system.settings, custom)):
             log.warning(warning)
 
+    def __repr__(self) -> str:
+        count, steps = len(self.state.positions), self.settings.run.steps
+        now = f"step {self.step:,} of {steps:,}, time {self.time:g}"
+        return f"<Simulation of {count:,} particles at {now}>"
+
     @classmethod
     def from_file(
         cls,
         path: PathLike,
         output: PathLike | None = None,
         *,
-        overrides: Sequence[str] = (),
+        overrides: Overrides = (),
         forces: Sequence[TableLike | Force] = (),
         resume: bool = False,
         overwrite: bool = False,
         continue_from: PathLike | None = None,
     ) -> Self:
-        """The simulation of a run file, with `overrides` like "run.steps=100" and more `forces`."""
-        overrides = [overrides] if isinstance(overrides, str) else overrides
+        """The simulation of a run file, with more `forces`.
+
+        `overrides` are a dictionary like {"run.steps": 100}, or texts like "run.steps=100".
+        """
         with opened_run_file(path, overrides) as settings:
             return cls.from_settings(
                 settings,
@@ -246,12 +256,12 @@ class Simulation:
         """From a callback: make `run` return after this step."""
         self._stopping = True
 
-    def run(self, steps: int | None = None) -> None:
+    def run(self, steps: int | None = None, *, progress: bool = False) -> None:
         """Do `steps` more steps or, by default, those that are left of the settings' run.steps.
 
         After each step come the callbacks, then the frame if the step's number is a multiple of
         run.save_every, then the checkpoint if it is due. If any of these raises, the simulation
-        stays where it was before that step.
+        stays where it was before that step. `progress` shows a bar, in a terminal or a notebook.
         """
         last = self.settings.run.steps if steps is None else self.step + _whole(steps, "steps", 0)
         if last < self.step:
@@ -263,7 +273,10 @@ class Simulation:
         retries = self.retries
         self._running, self._stopping = True, False
         try:
-            with compilation_notice():
+            shown = (
+                showing_progress("steps", last, lambda: self.step) if progress else nullcontext()
+            )
+            with compilation_notice(), shown:
                 if self._recorder is None:
                     self._step_until(last, None, ())
                 else:

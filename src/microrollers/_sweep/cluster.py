@@ -15,7 +15,8 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
+from weakref import WeakSet
 
 from .._errors import InputError, SimulationError
 
@@ -27,6 +28,7 @@ _RETRIES = 2
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 15
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+_open_inputs: WeakSet[IO[bytes]] = WeakSet()  # of this process's runs, which stop when theirs close
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,18 @@ def share_cores(cores: int, runs: int, workers: int | None, threads: int | None)
 
 @contextmanager
 def local_client(workers: int) -> Iterator[Client]:
-    """A cluster on this machine that listens only on loopback."""
+    """A cluster that listens only on loopback.
+
+    Its workers are threads, as spawned ones would run a user's script again from its top.
+    """
     _require_dask()
     from distributed import Client, LocalCluster
 
     cluster = LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
-        processes=True,
+        processes=False,
+        protocol="tcp://",
         host=_LOOPBACK,
         dashboard_address=None,
         worker_dashboard_address=f"{_LOOPBACK}:0",  # or Dask 2024 serves it on every interface
@@ -60,8 +66,13 @@ def local_client(workers: int) -> Iterator[Client]:
         memory_limit=0,
         silence_logs=logging.CRITICAL,
     )
-    with cluster, Client(cluster) as client:
-        yield client
+    with cluster:
+        try:
+            with Client(cluster, set_as_default=False) as client:
+                yield client
+        finally:
+            for pipe in list(_open_inputs):
+                pipe.close()
 
 
 @contextmanager
@@ -70,7 +81,7 @@ def remote_client(address: str) -> Iterator[Client]:
     from distributed import Client
 
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address}: {error}. Check that it is running, and "
@@ -98,7 +109,7 @@ def outcomes(
         ): index
         for index, order in enumerate(orders)
     }
-    for future in as_completed(futures):
+    for future in as_completed(futures, loop=client.loop):
         try:
             outcome = future.result()
         except Exception as error:  # whatever happened to one run, the others count
@@ -122,6 +133,7 @@ def run_in_process(order: str, threads: int) -> dict[str, Any]:
         assert process.stdin and process.stdout
         process.stdin.write(order.encode() + b"\n")
         process.stdin.flush()
+        _open_inputs.add(process.stdin)
         output = process.stdout.read()
         if process.wait() != 0:
             messages.seek(0)

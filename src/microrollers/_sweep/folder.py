@@ -13,11 +13,13 @@ from .._files.gsd_reader import GsdReader
 from .._files.text import read_text
 from .._files.trajectory import TRAJECTORY_NAME
 from .._output.folder import Folder, check_unlocked
+from .._render.figures import FORMATS
 from .._version import __version__
 from .plan import Job
 
 FORMAT_VERSION = 1
 RECORD, TABLE, PLOT = "sweep.json", "sweep.csv", "sweep.png"
+_PLOTS = tuple(f"{Path(PLOT).stem}.{kind}" for kind in FORMATS)
 
 
 def sweep_seed(folder: Path, given: int | None, resume: bool, overwrite: bool) -> int:
@@ -50,7 +52,7 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
     record = {"format_version": FORMAT_VERSION, "microrollers": __version__, "seed": seed}
     with replacing(folder / RECORD) as draft:
         draft.write_text(json.dumps(record, indent=2) + "\n")
-    for name in (TABLE, PLOT):
+    for name in (TABLE, *_PLOTS):
         (folder / name).unlink(missing_ok=True)
 
 
@@ -75,7 +77,7 @@ def _check_starts_survive(jobs: Sequence[Job]) -> None:
 
 
 def _recorded_seed(folder: Path) -> int | None:
-    found = [name for name in (RECORD, TABLE, PLOT) if (folder / name).exists()]
+    found = [name for name in (RECORD, TABLE, *_PLOTS) if (folder / name).exists()]
     if not found:
         return None
     try:

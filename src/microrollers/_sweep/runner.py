@@ -14,8 +14,10 @@ from .._files.trajectory import load
 from .._output.folder import FolderBusy
 from .._settings.run_file import settings_from
 from .._simulation.simulation import Simulation
+from ..analysis import analyze
+from ..analysis._quantities import OF_LANES
 from ..analysis._survey import survey_run
-from .results import MEASURES
+from .results import USUAL
 
 
 def main() -> None:
@@ -41,11 +43,22 @@ def _carry_out(order: dict[str, Any]) -> dict[str, Any]:
             f"This worker cannot see {order['record']}. Put the output on a shared file system."
         )
     simulation = _finished(order, folder)
-    means = survey_run(load(folder), skip=order["skip"])
     return {
-        "measures": {name: getattr(means, name) for name in MEASURES},
+        "measures": _measured(order, folder),
         "warnings": simulation.warnings(),
         "retries": simulation.retries,
+    }
+
+
+def _measured(order: dict[str, Any], folder: Path) -> dict[str, Any]:
+    names = order["measures"]
+    if set(names) <= set(USUAL):  # which take a fraction of the time
+        means = survey_run(load(folder), skip=order["skip"])
+        return {name: getattr(means, name) for name in names}
+    report = analyze(folder, skip=order["skip"], lag=order["lag"], hydrodynamic=False)
+    return {
+        name: getattr(report.switching if name in OF_LANES else report, name, None)
+        for name in names
     }
 
 

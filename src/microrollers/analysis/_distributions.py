@@ -1,18 +1,20 @@
 """Probability densities of one and of two quantities."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats, Ints, checked_array
 from ._averages import block_length, scatter_error, time_average
 from ._samples import checked_like, checked_samples
 
 
-@dataclass(frozen=True)
-class Distribution:
+@dataclass(frozen=True, repr=False)
+class Distribution(Brief):
     """A probability density and its standard error, in the bins between `edges`."""
 
     edges: Floats
@@ -24,13 +26,21 @@ class Distribution:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
 
-@dataclass(frozen=True)
-class JointDistribution:
+@dataclass(frozen=True, repr=False)
+class JointDistribution(Brief):
     """A probability density with one row for each bin of the first quantity."""
 
     first_edges: Floats
     second_edges: Floats
     density: Floats
+
+
+class Split(NamedTuple):
+    """A distribution and, if heights are known, its parts below and above two radii."""
+
+    whole: Distribution
+    low: Distribution | None = None
+    high: Distribution | None = None
 
 
 def distribution(

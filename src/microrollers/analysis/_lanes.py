@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats, Mask
 from ._averages import Estimate, average_of_present
@@ -29,8 +30,8 @@ _FEWEST_FITTED = 50
 _SMALLEST_LANE = 0.02
 
 
-@dataclass(frozen=True)
-class Lanes:
+@dataclass(frozen=True, repr=False)
+class Lanes(Brief):
     """Two intervals of velocity. Fitted lanes also carry their Gaussians, slow one first."""
 
     slow: Interval
@@ -47,8 +48,8 @@ class Lanes:
             )
 
 
-@dataclass(frozen=True)
-class Switching:
+@dataclass(frozen=True, repr=False)
+class Switching(Brief):
     """The lanes' probabilities, the chance of being in the other lane after `times`, and the fit.
 
     The two-state model is P(slow → fast)/P(fast) = P(fast → slow)/P(slow) = 1 − exp(−t/τ).

@@ -2,19 +2,19 @@
 
 import heapq
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._files.tracks import Tracks
-from .._numerics.arrays import Floats, Ints
+from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import OPEN
 from ._averages import Estimate, average, scatter_error, time_average
-from ._motion import unit_direction
-from ._selection import drift_direction
-from ._structure import PairCorrelation, PairCounter
-from ._survey import HIGH, Survey, chosen_frames, pair_frames, sampled_columns, turned
+from ._layer import Layer, Snapshot, Structure
+from ._motion import drift_direction, turned
+from ._survey import HIGH, Survey, chosen_direction, chosen_frames, sampled_columns
 
 _MOST_FRAMES = 10_000_000
 
@@ -30,7 +30,8 @@ def survey_tracks(
     frames, tracks, positions = _between(measured, skip, until)
     linked = np.diff(tracks) == 0
     steps = np.diff(positions[:, :2], axis=0)[linked]
-    heading = drift_direction(steps) if direction is None else unit_direction(direction)
+    drift = drift_direction(steps)
+    heading = chosen_direction(direction, drift)
     advances, durations = steps @ heading, np.diff(frames)[linked] * measured.interval
     by_frame = [
         np.bincount(frames[:-1][linked], values).astype(float) for values in (advances, durations)
@@ -62,7 +63,9 @@ def survey_tracks(
         labels=labels,
         heights=heights,
         radius=radius,
-        pairs=_pairs(frames, positions, radius),
+        structure=_structure(frames, linked, positions, measured.interval, skip, radius),
+        drifts=drift is not None,
+        notes=measured.notes,
     )
 
 
@@ -103,9 +106,32 @@ def _packed(frames: Ints, tracks: Ints, positions: Floats) -> tuple[Floats, Ints
     return packed, labels
 
 
-def _pairs(frames: Ints, positions: Floats, radius: float | None) -> PairCorrelation | None:
-    counter = PairCounter(OPEN, radius and 10 * radius)
-    present = np.unique(frames)
-    for index in pair_frames(len(present), len(frames) // len(present)):
-        counter.add(positions[frames == present[index]])
-    return counter.result()
+def _structure(
+    frames: Ints,
+    linked: Mask,
+    positions: Floats,
+    interval: float,
+    start: float,
+    radius: float | None,
+) -> Structure:
+    """The arrays are sorted by track. `linked` says which rows the next one continues."""
+    steps = np.full((len(frames), 2), np.nan)
+    following = np.flatnonzero(linked & (np.diff(frames) == 1)) + 1
+    steps[following] = (positions[following] - positions[following - 1])[:, :2]
+    order = np.argsort(frames, kind="stable")
+    present, firsts = np.unique(frames[order], return_index=True)
+    groups = np.split(order, firsts[1:])
+    # A filter on the tracks' lengths thins out a movie's first and last frames.
+    first, last = (positions[groups[k]] for k in (len(groups) // 10, -1 - len(groups) // 10))
+    layer = Layer(OPEN, first, last, int(present[-1]) + 1, radius, radius and 10 * radius)
+    for frame, rows in zip(present.tolist(), groups, strict=True):
+        points = positions[rows]
+        spheres = partial(_spheres, points, radius) if radius else None
+        now = frame, start + frame * interval, points, steps[rows], interval
+        layer.add(Snapshot(*now, spheres))
+    drift = steps[following].mean(axis=0) / interval if len(following) else np.zeros(2)
+    return layer.result(interval, drift)
+
+
+def _spheres(points: Floats, radius: float) -> tuple[Floats, Floats, Ints]:
+    return points, np.full(len(points), radius), np.arange(len(points))

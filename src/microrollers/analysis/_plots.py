@@ -1,4 +1,4 @@
-"""One function for each plot of a report. Bands are two standard errors wide on either side."""
+"""The plots of how particles move. Bands are two standard errors wide on either side."""
 
 from __future__ import annotations
 
@@ -9,19 +9,24 @@ import numpy as np
 
 from .._numerics.arrays import Floats
 from .._render.figures import BLUE, FAST, INK, MEASURED, SLOW, plot_band
-from ._distributions import Distribution
+from ._distributions import Distribution, Split
 from ._lanes import ELLIPSE_REACH
-from ._report import Report, Split
 from ._survey import HIGH
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ._report import Report
+
 _MEASURED = "measured"
 
 
-def plot_velocities(axes: Axes, report: Report, measured: Report | None = None) -> None:
-    _plot_split(axes, report.velocity, "simulated" if measured else "all particles")
+def plot_velocities(axes: Axes, report: Report) -> None:
+    measured, split = (
+        report.measured,
+        report.velocity if report.rolling else Split(report.velocity.whole),
+    )
+    _plot_split(axes, split, "simulated" if measured else "all particles")
     if measured:
         plot_distribution(axes, measured.velocity.whole, _MEASURED, MEASURED)
     label_velocity_axes(axes, report.lag)
@@ -33,8 +38,15 @@ def label_velocity_axes(axes: Axes, lag: float) -> None:
 
 def plot_heights(axes: Axes, report: Report) -> None:
     assert report.height and report.radius
-    _plot_split(axes, report.height, "")
-    if report.height.whole.edges[0] < HIGH * report.radius < report.height.whole.edges[-1]:
+    _plot_split(axes, report.height, "all particles")
+    if report.boltzmann is not None:
+        label = "Boltzmann, for a lone sphere at rest"
+        axes.plot(report.height.whole.centres, report.boltzmann, "--", color=BLUE, label=label)
+        axes.set_ylim(0, min(axes.get_ylim()[1], 2.5 * report.height.whole.density.max()))
+    if (
+        report.rolling
+        and report.height.whole.edges[0] < HIGH * report.radius < report.height.whole.edges[-1]
+    ):
         axes.axvline(HIGH * report.radius, color=INK, linestyle=":", label="$h = 2a$")
     if report.ceiling and report.ceiling < 2 * report.height.whole.edges[-1] + report.radius:
         axes.axvline(report.ceiling, color=INK, linewidth=3, label="ceiling")
@@ -43,7 +55,7 @@ def plot_heights(axes: Axes, report: Report) -> None:
 
 def plot_tilts(axes: Axes, report: Report) -> None:
     assert report.tilt
-    _plot_split(axes, report.tilt, "")
+    _plot_split(axes, report.tilt, "all bodies")
     label = "tilt of the body's $x$ axis above the wall $θ$ (degrees)"
     axes.set(xlabel=label, ylabel="$P(θ)$ (1/degree)", ylim=(0, None))
 
@@ -76,11 +88,12 @@ def plot_joint(axes: Axes, report: Report) -> None:
         axes.axvline(start, color=colour, linestyle="--", linewidth=1, label=f"{name} lane")
         axes.axvline(end, color=colour, linestyle="--", linewidth=1)
         if lanes.means is not None and lanes.covariances is not None and lanes.means.shape[1] == 2:
-            axes.plot(*_ellipse(lanes.means[k], lanes.covariances[k]), color=colour)
+            outline = _ellipse(lanes.means[k], lanes.covariances[k])
+            axes.plot(*outline, color=colour, label=f"95% of the {name} Gaussian")
 
 
-def plot_switching(axes: Axes, report: Report, measured: Report | None = None) -> None:
-    found, seen = report.switching, measured and measured.switching
+def plot_switching(axes: Axes, report: Report) -> None:
+    found, seen = report.switching, report.measured and report.measured.switching
     assert found
     time = found.switching_time
     end = np.fmin(found.times[-1], 6 * time.value)
@@ -90,7 +103,8 @@ def plot_switching(axes: Axes, report: Report, measured: Report | None = None) -
     ]:
         label, error = name.replace("_to_", " → "), f"{name}_error"
         plot_band(axes, found.times, getattr(found, name), getattr(found, error), label, colour)
-        axes.axhline(goal.value, color=colour, linestyle=":", linewidth=1)
+        share = f"share in the {name[-4:]} lane"
+        axes.axhline(goal.value, color=colour, linestyle=":", linewidth=1, label=share)
         if seen:
             curve = seen.times, getattr(seen, name), getattr(seen, error)
             plot_band(axes, *curve, f"{label}, {_MEASURED}", colour, "o")
@@ -101,14 +115,14 @@ def plot_switching(axes: Axes, report: Report, measured: Report | None = None) -
         lines = axes.plot(times, model, "--", color=INK, linewidth=1)
         lines[0].set_label(f"two states, τ = {time} s")
     axes.set(xlabel="time $t$ (s)", ylabel="probability of being in the other lane")
-    axes.set(xlim=(0, end), ylim=(0, 1.25 * axes.get_ylim()[1]))
+    axes.set(xlim=(0, end), ylim=(0, 1.45 * axes.get_ylim()[1]))
     axes.legend(frameon=False, fontsize="small", loc="upper left", ncols=2)
 
 
-def plot_displacements(axes: Axes, report: Report, measured: Report | None = None) -> None:
+def plot_displacements(axes: Axes, report: Report) -> None:
     parts = [("total", "total", INK), ("along", "along, less the drift", SLOW)]
     for name, label, colour in [*parts, ("across", "across", BLUE)]:
-        for source, suffix, style in (report, "", ".-"), (measured, f", {_MEASURED}", "x"):
+        for source, suffix, style in (report, "", ".-"), (report.measured, f", {_MEASURED}", "x"):
             if source:
                 moved = source.displacements
                 values, errors = getattr(moved, name), getattr(moved, f"{name}_error")
@@ -121,23 +135,13 @@ def plot_displacements(axes: Axes, report: Report, measured: Report | None = Non
                     )
     if axes.lines:
         axes.set(xscale="log", yscale="log")
+        _slope_guides(axes, report)
     axes.set(xlabel="time $t$ (s)", ylabel="mean squared displacement (µm²)")
-
-
-def plot_pairs(axes: Axes, report: Report, measured: Report | None = None) -> None:
-    curves = [(report, "simulated" if measured else "", INK), (measured, _MEASURED, MEASURED)]
-    for source, label, colour in curves:
-        if source and (pairs := source.pairs):
-            plot_band(axes, pairs.distances, pairs.correlation, pairs.error, label, colour)
-    axes.axhline(1, color=INK, linestyle=":", linewidth=1)
-    axes.set(xlabel="in-plane distance $r$ (µm)", ylabel="pair correlation $g(r)$", ylim=(0, None))
-    if report.pairs:
-        axes.set_xlim(0, report.pairs.distances[-1])
 
 
 def plot_history(axes: Axes, report: Report) -> None:
     style = ".-" if len(report.history) < 30 else "-"
-    axes.plot(*report.history.T, style, color=INK, linewidth=1)
+    axes.plot(*report.history.T, style, color=INK, linewidth=1, label="from frame to frame")
     label = f"mean, {report.mean_velocity} µm/s"
     axes.axhline(report.mean_velocity.value, color=BLUE, linestyle="--", label=label)
     axes.set(xlabel="time $t$ (s)", ylabel="mean velocity of the particles (µm/s)")
@@ -157,6 +161,20 @@ def _plot_split(axes: Axes, split: Split, label: str) -> None:
                 part.centres, part.density, color=tint, alpha=0.55, linewidth=0, label=name
             )
     plot_distribution(axes, split.whole, label, INK)
+
+
+def _slope_guides(axes: Axes, report: Report) -> None:
+    """Diffusion under the curves and, where there is a drift, its square law above them."""
+    moved = report.displacements
+    times = moved.times[[0, -1]]
+    if (least := np.min(np.fmin(moved.across, moved.along) / moved.times)) > 1e-12 * moved.total[
+        0
+    ] / times[0]:
+        axes.plot(times, 0.6 * least * times, ":", color=INK, linewidth=1, label="slope 1")
+    if moved.total[-1] > 3 * (moved.along + moved.across)[-1] or least <= 0:
+        times = np.array([math.sqrt(times.prod()), times[1]])
+        guide = 2 * moved.total[-1] * (times / times[1]) ** 2
+        axes.plot(times, guide, "--", color=INK, linewidth=1, label="slope 2")
 
 
 def _velocity_label(lag: float) -> str:

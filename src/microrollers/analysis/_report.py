@@ -1,38 +1,39 @@
-"""Everything that `microrollers analyze` finds, for a run or for measured tracks."""
+"""Everything that an analysis has found, and the ways to look at it."""
 
-import math
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._files.tracks import read_tracks
-from .._files.trajectory import Trajectory, load
+from .._errors import InputError
+from .._files.extras import require
+from .._files.text import PathLike
 from .._numerics.arrays import Floats
+from .._render.figures import add_legend, axes_or_new
+from .._schema.table import suggestion
 from ._averages import Estimate, time_average
-from ._distributions import Distribution, JointDistribution, distribution, joint_distribution
-from ._lanes import Lanes, Switching, find_lanes, lane_switching
-from ._measured import survey_tracks
-from ._motion import Displacements, lag_in_frames, mean_squared_displacement, velocities
-from ._samples import require_positive
-from ._structure import PairCorrelation
-from ._survey import HIGH, Means, Survey, survey_run
+from ._distributions import JointDistribution, Split
+from ._hydrodynamic import HydrodynamicFunction
+from ._lanes import Lanes, Switching
+from ._layer import Structure
+from ._motion import Displacements
+from ._output import describe, write_all
+from ._quantities import OF_LANES, QUANTITIES
+from ._results import RESULTS, Columns
+from ._survey import Means
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class Split(NamedTuple):
-    """A distribution and, if heights are known, its parts below and above two radii."""
-
-    whole: Distribution
-    low: Distribution | None = None
-    high: Distribution | None = None
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Report(Means):
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Report(Means, Structure):
     """The statistics of a run or of tracks. What the data do not hold is None.
+
+    Each number of the `summary` is an attribute too, an `Estimate`. `print` shows them all.
 
     Attributes:
         lag: The time over which velocities were taken: a whole number of frames.
@@ -40,6 +41,11 @@ class Report(Means):
         history: Rows of time and mean velocity.
         caps: The torque caps of the drives.
         joint: The density of velocity and height.
+        boltzmann: The density of a lone sphere's height, in the bins of `height`.
+        free_diffusion: kT/(6πηa), with the `hydrodynamic` function.
+        rolling: Whether the particles are driven to roll, or seen to drift.
+        species: A report for each species, if they were asked for.
+        measured: That of the tracks to compare with.
         notes: What to know before trusting the numbers.
     """
 
@@ -55,8 +61,26 @@ class Report(Means):
     lanes: Lanes | None
     switching: Switching | None
     displacements: Displacements
-    pairs: PairCorrelation | None
     notes: tuple[str, ...]
+    short_time_diffusion: Estimate | None = None
+    long_time_diffusion: Estimate | None = None
+    boltzmann: Floats | None = None
+    hydrodynamic: HydrodynamicFunction | None = None
+    free_diffusion: float | None = None
+    rolling: bool = True
+    species: dict[str, Report] = field(default_factory=dict)
+    measured: Report | None = None
+    _sources: tuple[Path, ...] = ()  # the files that saving must spare
+
+    def __repr__(self) -> str:
+        return (
+            f"<Report of {self.particles:,} particles over {self.duration:.4g} s: "
+            f"mean velocity {self.mean_velocity} µm/s, {len(self.plots)} plots>"
+        )
+
+    def __str__(self) -> str:
+        others = self.species | ({"measured tracks": self.measured} if self.measured else {})
+        return "\n\n".join([describe(self), *(f"{k}:\n{describe(r)}" for k, r in others.items())])
 
     @property
     def diffusion(self) -> Estimate | None:
@@ -68,185 +92,77 @@ class Report(Means):
         twice = 2 * moved.times[k]
         return Estimate(float(moved.across[k] / twice), float(moved.across_error[k] / twice))
 
+    @property
+    def structure_peak(self) -> Estimate | None:
+        """The highest S(k)."""
+        if (found := self.scattering) is None:
+            return None
+        k = np.nanargmax(found.structure - 2 * np.nan_to_num(found.structure_error))
+        return Estimate(float(found.structure[k]), float(found.structure_error[k]))
+
+    @property
+    def front_velocity(self) -> Estimate | None:
+        """That of the front's position."""
+        if self.front is None or len(self.front.times) < 2:
+            return None
+        return time_average(np.diff(self.front.position), np.diff(self.front.times))
+
+    @property
+    def finger_wavelength(self) -> Estimate | None:
+        """The mean over the frames that show fingers."""
+        found = np.empty(0) if self.front is None else self.front.wavelength
+        found = found[~np.isnan(found)]
+        return time_average(found, np.ones(len(found))) if len(found) else None
+
+    @property
+    def plots(self) -> tuple[str, ...]:
+        """The names that `plot` and `table` take for this report."""
+        return tuple(name for name, result in RESULTS.items() if result.columns(self) is not None)
+
     def summary(self) -> dict[str, Any]:
         """The plain numbers. The error of each stands under its name with `_error` added."""
-        summary: dict[str, Any] = {
-            name: getattr(self, name) for name in ("particles", "frames", "duration", "lag")
-        }
-        summary["direction"] = self.direction.tolist()
-        summary |= _with_errors(self, "mean_velocity", "mean_height", "high_fraction")
-        summary |= _with_errors(self, "cap_fraction", "diffusion")
-        if self.ceiling:
-            summary |= {"ceiling": self.ceiling} | _with_errors(self, "upper_fraction")
-        if self.mean_tilt:
-            summary |= _with_errors(self, "rolling_rate", "yaw_rate", "mean_tilt")
+        names = "particles", "frames", "duration", "lag", "ceiling"
+        summary: dict[str, Any] = {name: getattr(self, name) for name in names}
+        summary |= {"direction": self.direction.tolist()} | _with_errors(self, *QUANTITIES)
         summary["lanes"] = self.lanes and {
             "slow": list(self.lanes.slow),
             "fast": list(self.lanes.fast),
-            **_with_errors(self.switching, "slow_probability", "fast_probability"),
-            **_with_errors(self.switching, "switching_time"),
-            **_with_errors(self.switching, "slow_to_fast_rate", "fast_to_slow_rate"),
+            **_with_errors(self.switching, *OF_LANES),
         }
-        return summary | {"notes": list(self.notes)}
+        summary["species"] = {name: part.summary() for name, part in self.species.items()} or None
+        return summary | {
+            "notes": list(self.notes),
+            "measured": self.measured and self.measured.summary(),
+        }
 
+    def plot(self, name: str, ax: Axes | None = None) -> Axes:
+        """Draw one of the `plots`, into `ax` or a new figure, with any measured tracks over it."""
+        self._columns(name)
+        RESULTS[name].plot(axes := axes_or_new(ax), self)
+        if axes.get_legend() is None:
+            add_legend(axes)
+        return axes
 
-def analyze(
-    run: Trajectory | str | os.PathLike[str],
-    *,
-    lag: float = 1.0,
-    skip: float = 0.0,
-    until: float = math.inf,
-    lanes: Lanes | None = None,
-    species: str | Sequence[str] | None = None,
-    direction: ArrayLike | None = None,
-) -> Report:
-    """The statistics of a run, whose frames are read one at a time.
+    def table(self, name: str) -> Any:
+        """The numbers of one of the `plots`, as a pandas DataFrame."""
+        return require("pandas", "files", "Making a DataFrame").DataFrame(self._columns(name))
 
-    Args:
-        run: What `microrollers.load` returns, or a path for it.
-        lag: The time over which velocities are taken.
-        skip: Leave out this much time at the start.
-        until: Leave out the frames later than this after the first.
-        lanes: Intervals of velocity to use in place of fitted ones.
-        species: Look at these species only.
-        direction: (x, y) along which to take velocities. The default is the way that the drive
-            rolls particles, or the mean drift if the file does not record its drive.
-    """
-    require_positive(lag=lag)
-    trajectory = run if isinstance(run, Trajectory) else load(run)
-    survey = survey_run(trajectory, skip=skip, until=until, species=species, direction=direction)
-    return _report(survey, lag, lanes)
+    def save(self, folder: PathLike, *, format: str = "png", dpi: float | None = None) -> None:
+        """Write the summary, and a figure and a table for each plot.
 
+        Args:
+            folder: It is made if need be. The results of an earlier analysis in it are replaced.
+            format: "png", "pdf" or "svg".
+            dpi: Dots per inch.
+        """
+        write_all(self, Path(folder), format, dpi)
 
-def analyze_tracks(
-    path: str | os.PathLike[str],
-    *,
-    frame_rate: float | None = None,
-    pixel_size: float | None = None,
-    radius: float | None = None,
-    lag: float = 1.0,
-    skip: float = 0.0,
-    until: float = math.inf,
-    lanes: Lanes | None = None,
-    direction: ArrayLike | None = None,
-) -> Report:
-    """The statistics of a table with the columns frame, particle, x and y. See `analyze`.
-
-    Args:
-        frame_rate: Frames a second. Without it, the table needs a column of times.
-        pixel_size: µm a pixel. Without it, positions are in µm.
-        radius: In µm. With it, a column z counts as the height above the wall.
-    """
-    require_positive(frame_rate=frame_rate, pixel_size=pixel_size, radius=radius, lag=lag)
-    tracks = read_tracks(path, frame_rate, pixel_size, heights=radius is not None)
-    survey = survey_tracks(tracks, skip=skip, until=until, direction=direction, radius=radius)
-    return _report(survey, lag, lanes)
-
-
-def _report(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
-    speeds = _velocities(survey, lag)
-    frames = len(survey.paths) - len(speeds)
-    heights = None if survey.heights is None else _running_mean(survey.heights, frames)
-    lanes = lanes or find_lanes(speeds, heights)
-    labels = None if survey.labels is None else survey.labels[: len(speeds)]
-    switching = lane_switching(speeds, survey.interval, lanes, labels=labels) if lanes else None
-    radius = survey.radius if survey.radii is None else survey.radii
-    return Report(
-        **{field.name: getattr(survey, field.name) for field in fields(Means)},
-        lag=frames * survey.interval,
-        radius=survey.radius,
-        caps=survey.caps,
-        history=survey.history,
-        velocity=_split(speeds, heights, radius),
-        height=None if survey.heights is None else Split(distribution(survey.heights)),
-        torque=None if survey.torques is None else _split(survey.torques, survey.heights, radius),
-        tilt=None if survey.tilts is None else Split(distribution(survey.tilts)),
-        joint=None if heights is None else joint_distribution(speeds, heights),
-        lanes=lanes,
-        switching=switching,
-        displacements=mean_squared_displacement(
-            survey.paths, survey.interval, labels=survey.labels
-        ),
-        pairs=survey.pairs,
-        notes=_notes(survey, lag, frames * survey.interval, switching),
-    )
-
-
-def _velocities(survey: Survey, lag: float) -> Floats:
-    """Over the lag, or else over the longest time for which some particle is followed."""
-    present = ~np.isnan(survey.paths[..., 0])
-    rows = np.nonzero(present)[0]
-    longest = len(present) - 1
-    if survey.labels is not None:
-        ends = np.zeros(survey.particles, dtype=np.int64)
-        np.maximum.at(ends, survey.labels[present], rows)
-        longest = int((ends[survey.labels[present]] - rows).max())
-    wanted = min(lag_in_frames(lag, survey.interval), longest)
-    # Gaps can leave no two sightings a given number of frames apart.
-    for frames in sorted(range(1, longest + 1), key=lambda frames: abs(frames - wanted)):
-        span = frames * survey.interval
-        speeds = velocities(survey.paths, survey.interval, lag=span, labels=survey.labels)
-        if not np.isnan(speeds).all():
-            break
-    return speeds
-
-
-def _running_mean(samples: Floats, frames: int) -> Floats:
-    """The mean of what is present from each frame to `frames` later."""
-
-    def window_sums(values: Floats) -> Floats:
-        running = np.cumsum(values, axis=0)
-        return running[frames:] - running[:-frames] + values[:-frames]
-
-    counts = window_sums((~np.isnan(samples)).astype(float))
-    return window_sums(np.nan_to_num(samples)) / np.where(counts > 0, counts, np.nan)
-
-
-def _split(samples: Floats, heights: Floats | None, radius: float | Floats | None) -> Split:
-    whole = distribution(samples)
-    if heights is None or radius is None:
-        return Split(whole)
-    high = heights > HIGH * radius
-    return Split(whole, *(distribution(samples, edges=whole.edges, where=w) for w in (~high, high)))
-
-
-def _notes(
-    survey: Survey, asked: float, lag: float, switching: Switching | None
-) -> tuple[str, ...]:
-    notes = []
-    if survey.own_units:
-        notes.append("The run is in units of its own. Read the labels µm, s and pN as those.")
-    if survey.blurred_turns:
-        notes.append(
-            "Bodies turn too far between frames for their rates to be told. Save more often."
-        )
-    if survey.radii is not None:
-        notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
-    if survey.torques is not None and survey.upper_fraction and survey.upper_fraction.value > 0.25:
-        notes.append("Many particles are by the ceiling, where a drive rolls them the other way.")
-    if abs(lag - asked) > 0.01 * asked:
-        notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
-    if math.isnan(survey.mean_velocity.error):
-        notes.append("There are too few frames for an error bar on the mean velocity.")
-    elif _has_trend(survey.history[:, 1]):
-        notes.append("The mean velocity is not steady. If that is a start-up transient, skip it.")
-    if switching is None:
-        notes.append("There are not two lanes: the velocities show no two distinct peaks.")
-    elif math.isnan(switching.switching_time.value):
-        notes.append("The record does not resolve the time of switching between the lanes.")
-    elif switching.switching_time.value > switching.times[-1]:
-        notes.append("The switching time is extrapolated: it exceeds the times that were measured.")
-    return tuple(notes)
-
-
-def _has_trend(speeds: Floats) -> bool:
-    """Whether the first quarter differs from the second half by more than chance, and by 2%."""
-    if len(speeds) < 16:
-        return False
-    late = speeds[len(speeds) // 2 :]
-    steady = time_average(late, np.ones(len(late)))
-    change = abs(speeds[: len(speeds) // 4].mean() - steady.value)
-    return bool(change > max(7 * steady.error, 0.02 * abs(steady.value)))
+    def _columns(self, name: str) -> Columns:
+        if name not in self.plots:
+            raise InputError(f"This report has no {name!r}. {suggestion(name, self.plots)}")
+        columns = RESULTS[name].columns(self)
+        assert columns is not None
+        return columns
 
 
 def _with_errors(holder: object, *names: str) -> dict[str, float | None]:

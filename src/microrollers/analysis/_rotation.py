@@ -1,4 +1,4 @@
-"""How bodies turn and tilt."""
+"""How particles turn, and how bodies tilt."""
 
 import math
 from typing import Any
@@ -14,20 +14,25 @@ from ._selection import Selection
 
 
 class Turning:
-    """The rotation and tilt of those chosen particles that are bodies, and can move."""
+    """The rotation and tilt of the chosen particles that can move. If some are bodies, of those."""
 
     def __init__(self, run: Trajectory, selection: Selection, times: Floats, columns: Ints) -> None:
         counted = ~(run._bodies.spheres[selection.members] | selection.fixed)
+        self._tilting = counted.any()
+        if not self._tilting and run.settings:  # other programs' spheres may have no orientation
+            counted[columns] = ~selection.fixed[columns]
         self._members, self._intervals = selection.members[counted], np.diff(times)
         self._sampled = np.isin(self._members, selection.members[columns])
-        self._fastest = selection.rotations[counted].max(initial=0)
+        # More than half a turn between two frames would look like less, or like one backwards.
+        fastest = selection.rotations[counted].max(initial=0)
+        self._too_fast = fastest * self._intervals.max() > 0.9 * math.pi
         self._last: Floats | None = None
         self._turns: list[Floats] = []  # means of the rolling, the yaw and the whole angle
         self._tilts: list[Floats] = []
         self._mean_tilts: list[float] = []
 
     def add(self, orientations: Floats, forwards: Floats) -> None:
-        if not len(self._members):
+        if not len(self._members) or self._too_fast and not self._tilting:
             return
         now = orientations[self._members]
         if self._last is not None:
@@ -38,21 +43,21 @@ class Turning:
                 np.linalg.norm(vectors, axis=1),
             )
             self._turns.append(np.mean(parts, axis=1))
-        self._last, angles = now, _tilts(now)
-        self._tilts.append(angles[self._sampled])
-        self._mean_tilts.append(np.abs(angles).mean())
+        self._last = now
+        if self._tilting:
+            self._tilts.append((angles := _tilts(now))[self._sampled])
+            self._mean_tilts.append(np.abs(angles).mean())
 
     def results(self) -> dict[str, Any]:
-        if not self._turns:
+        if not len(self._members):
             return {}
-        rolling, yaw, whole = np.transpose(self._turns) / (2 * math.pi)
-        found: dict[str, Any] = {
-            "mean_tilt": time_average(np.array(self._mean_tilts), np.ones(len(self._tilts))),
-            "tilts": np.array(self._tilts) if self._sampled.any() else None,
-        }
-        # More than half a turn between two frames would look like less, or like one backwards.
-        if whole.mean() > 0.3 or self._fastest * self._intervals.max() > 0.9 * math.pi:
-            return found | {"blurred_turns": True}
+        rolling, yaw, whole = np.reshape(self._turns, (-1, 3)).T / (2 * math.pi)
+        found: dict[str, Any] = {}
+        if self._tilting:
+            found["mean_tilt"] = time_average(np.array(self._mean_tilts), np.ones(len(self._tilts)))
+            found["tilts"] = np.array(self._tilts) if self._sampled.any() else None
+        if self._too_fast or whole.mean() > 0.3:
+            return found | {"blurred_turns": self._members}
         rates = (time_average(each, self._intervals) for each in (rolling, yaw))
         return found | dict(zip(("rolling_rate", "yaw_rate"), rates, strict=True))
 

@@ -16,9 +16,7 @@ from .._schema.schedule import value_at
 from .._schema.table import suggestion
 from .._settings.base_units import has_own_units
 from .._starts.roster import Roster, recorded_roster
-
-_ALONG_X = np.array([1.0, 0.0])
-_SNAP = math.cos(math.radians(5))
+from ._motion import ALONG_X
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class Selection:
         rotations: (m,) the fastest that each one's drive could turn it, in radians a second.
         heading: The in-plane unit vector along which they are driven at a time, or None if the file
             does not record its drive.
-        own_units: Whether the run's numbers are not in µm, s and pN.
+        roster: The run's own, if it has one.
     """
 
     members: Ints
@@ -40,10 +38,24 @@ class Selection:
     fixed: Mask
     rotations: Floats
     heading: Callable[[float], Floats] | None
-    own_units: bool
+    roster: Roster | None
+
+    @property
+    def own_units(self) -> bool:
+        """Whether the run's numbers are not in µm, s and pN."""
+        return self.roster is not None and has_own_units(self.roster.settings)
+
+    @property
+    def rolling(self) -> bool:
+        """Whether a drive or a turning field acts on any of the run's particles."""
+        if self.roster is None:
+            return False
+        field = self.roster.settings.field
+        return bool(self.roster.drives() or (field and field.frequency))
 
 
-def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
+def select(run: Trajectory, species: str | Sequence[str] | None, with_fixed: bool) -> Selection:
+    """Fixed particles count only if they are named, asked for, or all that there is."""
     names = [species] if isinstance(species, str) else species or run.species_names
     for name in names:
         if name not in run.species_names:
@@ -53,34 +65,22 @@ def select(run: Trajectory, species: str | Sequence[str] | None) -> Selection:
     if not chosen.any():
         raise InputError(f"The run has no particles of {', '.join(names)}. Choose another species.")
     caps = np.full(len(chosen), math.inf)
-    heading, own_units = None, False
+    heading, roster = None, None
     fixed: Mask = np.zeros(len(chosen), bool)
     rotations: Floats = np.zeros(len(chosen))
     if run.settings:
         roster = recorded_roster(run)
+        fixed = roster.suspension.fixed
+        if not (species or with_fixed or fixed.all()):
+            chosen &= ~fixed
         # The chosen particles' own drive comes first; passive ones follow that of the others.
         drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
         for members, drive in drives:
             caps[members] = drive.max_torque or math.inf
         heading = _heading(roster, [drive for _, drive in drives])
-        if not run._bodies.plain:
-            fixed = roster.suspension.fixed
-            rotations = Drives(drives, roster.suspension).free_rotations()
-        own_units = has_own_units(roster.settings)
+        rotations = Drives(drives, roster.suspension).free_rotations()
     arrays = caps[chosen], fixed[chosen], rotations[chosen]
-    return Selection(np.flatnonzero(chosen), *arrays, heading, own_units)
-
-
-def drift_direction(steps: Floats) -> Floats:
-    """The direction of the mean of displacements (m, 2), or x if they show no drift.
-
-    A drift within 5° of an axis counts as along it.
-    """
-    mean = steps.mean(axis=0)
-    if np.hypot(*mean) <= 4 * math.sqrt(steps.var(axis=0).mean() / len(steps)):
-        return _ALONG_X
-    direction = mean / np.hypot(*mean)
-    return np.rint(direction) + 0.0 if np.abs(direction).max() > _SNAP else direction
+    return Selection(np.flatnonzero(chosen), *arrays, heading, roster)
 
 
 def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Floats]:
@@ -90,7 +90,7 @@ def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Float
         *([field] if field and field.frequency else []),
     ]
     pulls = [f for f in roster.settings.forces if isinstance(f, Constant) and f.frame == "lab"]
-    fallback = _ALONG_X
+    fallback = ALONG_X
     if gravity.tilt_degrees:
         fallback = np.sign(gravity.tilt_degrees) * np.array(gravity.downhill)
 

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats
 from .._numerics.box import Periods, checked_box
 from ._averages import time_average
 from ._samples import checked_paths, require_positive
+from ._window import Window
 
 _BINS = 100
 _MOST_CENTRES = 10_000
 
 
-@dataclass(frozen=True)
-class PairCorrelation:
+@dataclass(frozen=True, repr=False)
+class PairCorrelation(Brief):
     """g(r) and its standard error at the in-plane `distances`."""
 
     distances: Floats
@@ -52,9 +54,7 @@ class PairCounter:
     """Counts pairs frame by frame, beside the number that an ideal gas would have."""
 
     def __init__(self, box: Periods, reach: float | None) -> None:
-        self._periodic = np.isfinite(box)
-        self._periods = np.where(self._periodic, box, 0.0)
-        self._reach = reach
+        self._box, self._reach = box, reach
         self._edges = np.empty(0)
         self._found: list[Floats] = []
         self._ideal: list[Floats] = []
@@ -62,8 +62,10 @@ class PairCounter:
     def add(self, positions: Floats) -> None:
         from scipy.spatial import cKDTree
 
-        points, sides = self._window(positions[~np.isnan(positions).any(axis=1), :2])
-        if len(points) < 2 or sides.min() <= 1e-6 * sides.max():
+        positions = positions[~np.isnan(positions).any(axis=1)]
+        window = Window.around(positions, self._box)
+        points, sides = window.inside(positions), window.sides
+        if len(points) < 2 or window.is_flat:
             return
         if not self._found:
             reach = self._reach or 5 * math.sqrt(sides.prod() / len(points))
@@ -72,7 +74,7 @@ class PairCounter:
             return
         centres = np.random.default_rng(len(self._found)).permutation(len(points))[:_MOST_CENTRES]
         around, everything = (
-            cKDTree(p, boxsize=self._periods, balanced_tree=False)
+            cKDTree(p, boxsize=window.periods, balanced_tree=False)
             for p in (points[centres], points)
         )
         # The first count is that at distance zero: each centre with itself.
@@ -86,22 +88,8 @@ class PairCounter:
         values, errors = np.transpose([time_average(found, ideal) for found, ideal in bins])
         return PairCorrelation((self._edges[1:] + self._edges[:-1]) / 2, values, errors)
 
-    def _window(self, points: Floats) -> tuple[Floats, Floats]:
-        """The points in the rectangle of observation, wrapped into it, and its sides."""
-        sides = self._periods.copy()
-        inside = np.ones(len(points), dtype=bool)
-        for axis, coordinates in enumerate(points.T):
-            if self._periodic[axis]:
-                coordinates %= sides[axis]
-                coordinates[coordinates >= sides[axis]] = 0.0  # a tiny negative rounds up to L
-            elif len(points):
-                low, high = np.quantile(coordinates, [0.02, 0.98])
-                inside &= (coordinates >= low) & (coordinates <= high)
-                sides[axis] = high - low
-        return points[inside], sides
-
     def _ring_shares(self, sides: Floats) -> Floats:
         """The chance that two uniform points of the rectangle are a bin's distance apart."""
-        x, y = np.where(self._periodic, 0.0, 1 / sides)
+        x, y = np.where(np.isfinite(self._box), 0.0, 1 / sides)
         r = self._edges
         return np.diff(math.pi * r**2 - 4 / 3 * (x + y) * r**3 + x * y * r**4 / 2) / sides.prod()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +13,10 @@ from .._files.frames import Frame
 from .._files.trajectory import Trajectory
 from .._numerics.arrays import Floats, Ints
 from ._averages import Estimate, time_average
-from ._motion import unit_direction
+from ._layer import Layer, Snapshot, Structure
+from ._motion import ALONG_X, drift_direction, turned, unit_direction
 from ._rotation import Turning
-from ._selection import Selection, drift_direction, select
-from ._structure import PairCorrelation, PairCounter
+from ._selection import Selection, select
 
 # The particles times frames that are held in memory.
 MOST_SAMPLES = 2_000_000
@@ -23,7 +24,7 @@ HIGH = 2.0  # radii
 _AT_CAP = 1 - 1e-5  # torques are stored in single precision
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Means:
     """Averages over all chosen particles. Those that the data do not hold are None.
 
@@ -34,9 +35,9 @@ class Means:
         ceiling: Its height.
         upper_fraction: The share of particles that are nearer to it than to the floor.
         cap_fraction: The share of particles with a torque cap that are at it.
-        rolling_rate: Of bodies: their turns a second about the axis that rolls them forwards.
-        yaw_rate: Their turns a second about z.
-        mean_tilt: The size of the angle in degrees between their x axes and the wall.
+        rolling_rate: Turns a second about the axis that rolls them forwards.
+        yaw_rate: Turns a second about z.
+        mean_tilt: The size of the angle in degrees between bodies' x axes and the wall.
     """
 
     particles: int
@@ -69,12 +70,15 @@ class Survey(Means):
     heights: Floats | None = None
     torques: Floats | None = None
     tilts: Floats | None = None
-    blurred_turns: bool = False
+    blurred_turns: Ints | None = None  # the particles whose turning the frames do not resolve
     radius: float | None = None
     radii: Floats | None = None
     caps: tuple[float, ...] = ()
-    pairs: PairCorrelation | None = None
-    own_units: bool = False
+    structure: Structure = Structure()
+    drifts: bool = False  # by more than chance
+    selection: Selection | None = None
+    span: range = range(0)  # of a run's frames
+    notes: tuple[str, ...] = ()
 
 
 def survey_run(
@@ -84,57 +88,69 @@ def survey_run(
     until: float = math.inf,
     species: str | Sequence[str] | None = None,
     direction: ArrayLike | None = None,
+    fixed: bool = False,
+    structure: bool = False,
 ) -> Survey:
-    """Stream the frames from `skip` to `until` after the first."""
+    """Stream the frames from `skip` to `until` after the first. The `structure` takes longer."""
     span = chosen_frames(run.times, skip, until)
     times = run.times[span.start : span.stop]
-    selection = select(run, species)
-    heading = _heading(run, span, selection, direction)
+    selection = select(run, species, fixed)
+    first, last = (run.frame(k).positions[selection.members] for k in (span[0], span[-1]))
+    drift = drift_direction((last - first)[:, :2])
+    heading = _heading(selection, direction, drift)
     count = len(selection.members)
     sample = _Sample(times, count)
     radii = run.radii[selection.members]
     radius = float(radii[0] + (radii - radii[0]).mean())  # exact for equal spheres
-    counter = PairCounter(run.box, max(10 * radius, 5 * float(radii.max())))
-    counted = pair_frames(len(times), count)
+    reach = max(10 * radius, 5 * float(radii.max()))
+    layer = Layer(run.box, first, last, len(sample.paths), radius, reach) if structure else None
     advances, levels = np.zeros(len(times)), np.empty((len(times), 4))
     previous, turning = None, Turning(run, selection, times, sample.columns)
     for k, frame in enumerate(run.frames(span.start, span.stop)):
         positions, torques = _chosen(frame, selection.members)
-        step: Floats = np.zeros((count, 2))
-        forwards = heading((times[max(k - 1, 0)] + times[k]) / 2)
-        if previous is not None:
-            step = turned(positions - previous, forwards)
+        before = times[max(k - 1, 0)]
+        forwards = heading((before + times[k]) / 2)
+        moves = np.full((count, 2), np.nan) if previous is None else (positions - previous)[:, :2]
+        step = np.zeros((count, 2)) if previous is None else turned(moves, forwards)
         turning.add(frame.orientations, forwards)
         advances[k] = step[:, 0].mean()
         levels[k] = _levels(
             positions[:, 2], torques, radii, selection.caps, run.ceiling or math.inf
         )
         sample.add(k, step, positions[:, 2], torques)
-        if k in counted:
-            counter.add(positions)
+        if layer:
+            spheres = partial(_spheres, run, frame, selection.members)
+            since = times[k] - run.times[0]
+            layer.add(
+                Snapshot(sample.row_of(k), since, positions, moves, times[k] - before, spheres)
+            )
         previous = positions
     height, high, upper, at_cap = (time_average(level, np.ones(len(times))) for level in levels.T)
+    velocity = (last - first)[:, :2].mean(axis=0) / (times[-1] - times[0])
     return Survey(
         particles=count,
         frames=len(times),
         duration=float(times[-1] - times[0]),
         direction=heading(float(times[:2].mean())),
         mean_velocity=time_average(advances[1:], np.diff(times)),
-        mean_height=height,
-        high_fraction=high,
+        mean_height=height if run.has_heights else None,
+        high_fraction=high if run.has_heights else None,
         ceiling=run.ceiling,
         upper_fraction=upper if run.ceiling else None,
         cap_fraction=None if math.isnan(at_cap.value) else at_cap,
         interval=sample.interval,
         history=np.column_stack([(times[1:] + times[:-1]) / 2, advances[1:] / np.diff(times)]),
         paths=sample.paths,
-        heights=sample.heights,
+        heights=sample.heights if run.has_heights else None,
         torques=None if np.isnan(sample.torques).all() else sample.torques,
         radius=radius,
         radii=radii[sample.columns] if np.ptp(radii) else None,
         caps=tuple(np.unique(selection.caps[np.isfinite(selection.caps)]).tolist()),
-        pairs=counter.result(),
-        own_units=selection.own_units,
+        structure=layer.result(sample.interval, velocity) if layer else Structure(),
+        drifts=drift is not None,
+        selection=selection,
+        span=span,
+        notes=run.notes,
         **turning.results(),
     )
 
@@ -152,18 +168,6 @@ def chosen_frames(times: Floats, skip: float, until: float) -> range:
             f"record of {elapsed[-1]:g} s. Skip less."
         )
     return range(first, stop)
-
-
-def pair_frames(frames: int, particles: int) -> range:
-    """The frames whose pairs are counted: about two hundred thousand particles' worth."""
-    wanted = int(np.clip(200_000 // particles, 4, 500))
-    return range(0, frames, -(-frames // wanted))
-
-
-def turned(vectors: Floats, direction: Floats) -> Floats:
-    """The components along and across an in-plane unit vector."""
-    x, y = direction
-    return vectors[..., :2] @ np.array([[x, -y], [y, x]])
 
 
 class _Sample:
@@ -184,9 +188,12 @@ class _Sample:
         self.heights = np.full((rows, len(self.columns)), np.nan)
         self.torques = np.full_like(self.heights, np.nan)
 
+    def row_of(self, frame: int) -> int:
+        return int(self._rows[frame])
+
     def add(self, frame: int, step: Floats, heights: Floats, torques: Floats) -> None:
         self._travelled += step[self.columns]
-        row = int(self._rows[frame])
+        row = self.row_of(frame)
         if row >= 0:
             self.paths[row] = self._travelled
             self.heights[row] = heights[self.columns]
@@ -218,14 +225,23 @@ def _levels(
     ]
 
 
+def _spheres(run: Trajectory, frame: Frame, members: Ints) -> tuple[Floats, Floats, Ints]:
+    bodies = run._bodies
+    own = np.isin(bodies.owners, members)
+    centres = bodies.centres(frame.positions, frame.orientations)[own]
+    return centres, bodies.radii[own], np.searchsorted(members, bodies.owners[own])
+
+
 def _heading(
-    run: Trajectory, span: range, selection: Selection, direction: ArrayLike | None
+    selection: Selection, direction: ArrayLike | None, drift: Floats | None
 ) -> Callable[[float], Floats]:
-    if direction is not None:
-        steady = unit_direction(direction)
-    elif selection.heading is not None:
+    if direction is None and selection.heading is not None:
         return selection.heading
-    else:
-        moved = run.frame(span[-1]).positions - run.frame(span[0]).positions
-        steady = drift_direction(moved[selection.members, :2])
+    steady = chosen_direction(direction, drift)
     return lambda time: steady
+
+
+def chosen_direction(direction: ArrayLike | None, drift: Floats | None) -> Floats:
+    if direction is not None:
+        return unit_direction(direction)
+    return ALONG_X if drift is None else drift

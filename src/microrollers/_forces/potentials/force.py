@@ -62,7 +62,7 @@ class Potentials(BuiltIn):
             if (blobs & (each.first | each.second)).any():
                 yield (
                     f"The {each.name} acts on every blob as on a sphere of the blob's radius, so "
-                    "it changes with their number. Check that its strength is meant for one blob. The "
+                    "it changes with their number. Give the strength of one blob. The "
                     "contact of blobs is soft, and fills any narrow well."
                 )
 

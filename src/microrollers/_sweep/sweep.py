@@ -1,0 +1,176 @@
+"""A grid of runs, from its settings to its table."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._files.text import PathLike
+from .._forces.repulsion import USUAL_DELTA
+from .._notices import counted, log
+from .._numerics.threads.sharing import thread_limit
+from .._output.folder import check_unlocked, locked
+from .._progress import showing_progress
+from .._render.figures import check_figure_options
+from .._schema.table import plain, suggestion
+from .._schema.values import whole
+from .._settings.overrides import Overrides, as_text, as_texts
+from ..analysis._samples import require_positive
+from . import cluster
+from .folder import PLOT, RECORD, TABLE, begun_contact, prepare, sweep_seed
+from .plan import Job, Point, grid_of, jobs_of, points_of
+from .results import MEASURES, USUAL, Sweep, summarise
+
+Outcomes = dict[Job, dict[str, Any]]
+
+
+def sweep(
+    run_file: PathLike,
+    output: PathLike = "out",
+    *,
+    vary: Mapping[str, Sequence[Any]] | Sequence[str] = (),
+    replicas: int = 1,
+    measures: str | Sequence[str] = USUAL,
+    skip: float = 0.0,
+    lag: float = 1.0,
+    overrides: Overrides = (),
+    resume: bool = False,
+    overwrite: bool = False,
+    continue_from: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    threads: int | None = None,
+    format: str = "png",
+    dpi: float | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """Run a grid of settings side by side, and write the table and the plot of their means.
+
+    A run that fails is warned of, and counted in the result's `failed`.
+
+    Args:
+        run_file: The settings that all runs share.
+        output: The folder for the runs, the table and the plot.
+        vary: The values of each key, as in {"box.area_fraction": [0.1, 0.2]}.
+        replicas: Runs of each point, with different seeds.
+        measures: Any numbers of the analysis' summary, such as "short_time_diffusion".
+        skip: The time at the start of each run that the means leave out.
+        lag: As for `analysis.analyze`.
+        overrides: As for `Simulation.from_file`.
+        resume: Go on with the sweep in the folder. It may gain points, replicas and measures.
+        overwrite: Replace it.
+        continue_from: The output folder of a run, from whose end all runs go on.
+        workers: Runs at a time; by default, one for each core.
+        scheduler: The address of a Dask scheduler to use instead.
+        threads: For each run.
+        format: That of the plot: "png", "pdf" or "svg".
+        dpi: That of the plot.
+        progress: Show a bar, in a terminal or a notebook.
+    """
+    folder, names = Path(output), _checked_measures(measures)
+    _check_options(format, dpi, replicas=replicas, workers=workers, threads=threads)
+    require_positive(lag=lag)
+    if resume and overwrite:
+        raise InputError("A sweep is either resumed or overwritten. Choose one.")
+    if workers and scheduler:
+        raise InputError("The workers are those of the scheduler. Give only one of the two.")
+    grid = grid_of(_variations(vary), replicas)
+    source = None if continue_from is None else Path(continue_from)
+    points = points_of(Path(run_file), as_texts(overrides), grid, source)
+    _check_length(points, skip)
+    given = next(point.settings.run.seed for point in points if point.settings)
+    check_unlocked(folder)
+    seed = sweep_seed(folder, given, resume, overwrite)
+    jobs = jobs_of(points, replicas, seed, folder.absolute())
+    outcomes: Outcomes = {job: {"error": job.point.problem} for job in jobs if job.point.problem}
+    valid = [job for job in jobs if job not in outcomes]
+    if scheduler:
+        connection, each = cluster.remote_client(scheduler), threads or 1
+        place = f"the workers of {scheduler}"
+    else:
+        shares = cluster.share_cores(thread_limit(), len(valid), workers, threads)
+        connection, each = cluster.local_client(shares.workers), shares.threads
+        place = counted(shares.workers, "local worker")
+    with connection as client, locked(folder):
+        prepare(folder, seed, jobs, resume, overwrite)
+        log.info(
+            f"{counted(len(jobs), 'run')} on {place}, {counted(each, 'thread')} each, seed {seed}."
+        )
+        if not client.nthreads():
+            log.warning("The scheduler has no workers yet. The runs wait until some join.")
+        told: set[str] = set()
+        for job, outcome in outcomes.items():
+            _report(job, outcome, told)
+        shared = {
+            "record": str(folder.absolute() / RECORD),
+            "skip": skip,
+            "lag": lag,
+            "measures": names,
+        }
+        orders = [_order(job) | shared for job in valid]
+        with showing_progress("runs", len(jobs), outcomes.__len__) if progress else nullcontext():
+            for index, outcome in cluster.outcomes(client, orders, each):
+                outcomes[valid[index]] = outcome
+                _report(valid[index], outcome, told)
+    result = Sweep(seed, tuple(grid), names, summarise(points, outcomes, names))
+    result._save(folder / TABLE, (folder / PLOT).with_suffix(f".{format}"), dpi)
+    return result
+
+
+def _variations(vary: Mapping[str, Sequence[Any]] | Sequence[str]) -> list[str]:
+    if not isinstance(vary, Mapping):
+        return [vary] if isinstance(vary, str) else list(vary)
+    for key, values in vary.items():
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
+            raise InputError(f"vary needs a list of values for {key}. Put {values!r} in brackets.")
+    return [f"{key}={','.join(map(as_text, values))}" for key, values in vary.items()]
+
+
+def _checked_measures(measures: str | Sequence[str]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys([measures] if isinstance(measures, str) else measures)) or USUAL
+    for name in names:
+        if name not in MEASURES:
+            raise InputError(f"There is no measure {name!r}. {suggestion(name, MEASURES)}")
+    return names
+
+
+def _check_options(kind: str, dpi: float | None, **counts: int | None) -> None:
+    check_figure_options(kind, dpi)
+    for name, count in counts.items():
+        try:
+            whole(1)(1 if count is None else count)
+        except ValueError as error:
+            raise InputError(f"{name}: {error}.") from None
+
+
+def _order(job: Job) -> dict[str, Any]:
+    tables = plain(job.point.settings)
+    tables["run"]["seed"] = job.seed
+    # Replicas that are added later must be of the same model, as they are pooled.
+    if "strength" not in tables["contact"] and (begun := begun_contact(job)):
+        chosen = {"delta": begun["delta"]} if tables["contact"]["delta"] == USUAL_DELTA else {}
+        tables["contact"] = begun | tables["contact"] | chosen
+    return {"tables": tables, "folder": str(job.folder)}
+
+
+def _check_length(points: Sequence[Point], skip: float) -> None:
+    """Find out now, not after the runs, that there will be nothing to average."""
+    for run in (point.settings.run for point in points if point.settings):
+        last_but_one = (run.steps // run.save_every - 1) * run.save_every * run.dt
+        if not 0 <= skip <= last_but_one * (1 + 1e-9):
+            raise InputError(
+                f"With --skip {skip:g}, {run.steps} steps of {run.dt:g} saved every "
+                f"{run.save_every} do not leave the two frames that a velocity needs. "
+                "Run longer, save more often or skip less."
+            )
+
+
+def _report(job: Job, outcome: dict[str, Any], told: set[str]) -> None:
+    label = f"{job.point.name}, replica {job.replica}"
+    if "error" in outcome:
+        log.warning(f"{label} failed: {outcome['error']}")
+    for warning in outcome.get("warnings", ()):
+        if warning not in told:
+            told.add(warning)
+            log.warning(f"{label}: {warning}")

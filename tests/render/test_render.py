@@ -33,7 +33,7 @@ def painted(axes):
     left, bottom, right, top = np.rint(axes.bbox.extents).astype(int)
     grid = np.stack(np.meshgrid(range(left, right), range(bottom, top)), axis=2).reshape(-1, 2)
     places = axes.transData.inverted().transform(grid + 0.5)
-    area = axes.viewLim.size.prod() / axes.bbox.size.prod()
+    area = abs(axes.viewLim.size.prod()) / axes.bbox.size.prod()
     return places, colours[grid[:, 1], grid[:, 0]], area
 
 
@@ -52,8 +52,9 @@ def simulation(**particles):
 
 def test_a_sphere_is_to_scale_and_in_place_in_every_view(tmp_path):
     run = write_run(tmp_path, np.array([[[33.0, -2.0, 2.5]]]), box=(10, 10))
-    views = panels(run, view=("top", "side", "front"))
-    for axes, centre in zip(views, [(3, -2), (3, 2.5), (-2, 2.5)], strict=True):
+    views = panels(run, view=("top", "side", "front", "turned"))
+    assert views[3].xaxis_inverted(), "or it would be a mirror image"
+    for axes, centre in zip(views, [(3, -2), (3, 2.5), (-2, 2.5), (-2, 3)], strict=True):
         places, _, pixel = coloured(axes)
         assert places.mean(axis=0) == pytest.approx(centre, abs=0.03)
         assert len(places) * pixel == pytest.approx(np.pi, rel=0.05)
@@ -178,9 +179,14 @@ def test_the_scale_bar_is_as_long_as_it_says(tmp_path):
     run = write_run(tmp_path, np.array([[[0, 10, 2.0]]]), box=(44, 30))
     (top,) = panels(run, view="top", scale_bar=True, bare=True)
     places, colours, _ = painted(top)
-    dark = places[(colours.max(axis=1) < 0.3) & (places[:, 1] < 0)]
+    dark = places[(colours.max(axis=1) < 0.7) & (places[:, 1] < 0)]
     assert np.ptp(dark[:, 0]) == pytest.approx(10, abs=0.3)
     assert "10 µm" in [text.get_text() for text in top.findobj(Text)]
+
+
+def test_a_raised_sphere_stays_in_the_tilted_view():
+    places, _, pixel = coloured(*panels(simulation(), view="tilted"))
+    assert len(places) * pixel * np.sin(np.radians(35)) == pytest.approx(np.pi, rel=0.05)
 
 
 def test_colour_limits_are_the_ends_of_the_bar():

@@ -1,7 +1,6 @@
 """`calibrate`: a run file against measurements on isolated rollers."""
 
 import os
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from .._render.figures import checked_dpi, format_of, new_figure, save_figure
 from .._schema import units
 from .._schema.values import brief, number
 from .._settings.base_units import has_own_units
+from .._settings.overrides import Overrides, as_texts
 from .._settings.root import Settings
 from .._settings.run_file import read_settings, read_tables
 from .fit import fit_repulsion
@@ -26,7 +26,7 @@ _DIFFUSIVITY = units.Dimension("a diffusion coefficient", "um^2/s", '"0.103 um^2
 def calibrate(
     run_file: PathLike | Settings,
     *,
-    overrides: Sequence[str] | Mapping[str, Any] = (),
+    overrides: Overrides = (),
     species: str | None = None,
     slip_frequency: float | str | None = None,
     field: float | str | None = None,
@@ -109,7 +109,7 @@ def _measured(value: Any, name: str, dimension: units.Dimension) -> float | None
         raise InputError(f"`{name}`: {str(error).rstrip('.')}.") from None
 
 
-def _settings(source: object, overrides: Any) -> Settings:
+def _settings(source: object, overrides: Overrides) -> Settings:
     if isinstance(source, Settings):
         if overrides:
             raise InputError("overrides change a run file. Give its path, or change the Settings.")
@@ -119,12 +119,9 @@ def _settings(source: object, overrides: Any) -> Settings:
             f"Cannot calibrate {brief(source)}. Give the path of a run file, or Settings such as "
             "simulation.settings."
         )
-    overrides = [overrides] if isinstance(overrides, str) else overrides
     # No step is taken here, so the run file need not have a [run] table.
-    if "run" not in read_tables(source):
-        named = isinstance(overrides, Mapping)
-        overrides = {"run.dt": 1, **overrides} if named else ["run.dt=1", *overrides]
-    return read_settings(source, overrides)
+    filler = [] if "run" in read_tables(source) else ["run.dt=1"]
+    return read_settings(source, [*filler, *as_texts(overrides)])
 
 
 def _give_caveats(result: Calibration, settings: Settings) -> None:

@@ -7,17 +7,17 @@ from pathlib import Path
 from .._render.look import COLOURS
 from .._render.render import USUAL_FRAMES, render
 from .._render.views import VIEWS
-from .console import console, say
+from .console import say
 from .options import add_dpi_option, naming_flags
 from .trajectories import add_foreign_options, open_trajectory
 
 # `open_trajectory` has used these.
-_FOREIGN = {"frame_interval", "radius", "box"}
+_FOREIGN = {"frame_interval", "radius", "box", "wall"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("trajectory", type=Path, help="an output folder, a .gsd or a .config file")
+    add("trajectory", type=Path, help="an output folder, or a trajectory file")
     meaning = "a .png, .jpg, .pdf or .svg still, or a .gif or .mp4 movie"
     add("-o", "--output", type=Path, metavar="FILE", help=f"{meaning} (default: a .png beside it)")
     add("--view", action="append", choices=VIEWS, help="default: top and side")
@@ -67,5 +67,5 @@ def execute(arguments: Namespace) -> None:
     given = {k: v for k, v in vars(arguments).items() if k in keywords and v is not None}
     given.setdefault("output", default)
     with naming_flags():
-        render(run, **given, key=not arguments.no_key, progress=console.is_terminal)
+        render(run, **given, key=not arguments.no_key, progress=True)
     say(f"Wrote {given['output']}.")

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Normalize
 
 _POINTS = 8000
+_DENSITY = 0.25  # Matplotlib's measure of streamlines, for each inch
 
 
 class Section(NamedTuple):
@@ -79,7 +80,7 @@ def speed_scale(fastest: float) -> ScalarMappable:
 
 def draw_streamlines(axes: Axes, section: Section, scale: ScalarMappable) -> None:
     if section.speed.any():
-        sides = np.array([np.ptp(section.x), np.ptp(section.y)])
+        inches = np.divide(axes.bbox.size, axes.figure.dpi)
         axes.streamplot(
             section.x,
             section.y,
@@ -88,7 +89,7 @@ def draw_streamlines(axes: Axes, section: Section, scale: ScalarMappable) -> Non
             color=section.speed,
             cmap=scale.cmap,
             norm=cast("Normalize", scale.norm),
-            density=tuple(np.maximum(1.7 * sides / sides.max(), 0.3)),
+            density=tuple(np.maximum(_DENSITY * inches, 0.25)),
             linewidth=1.0,
             arrowsize=0.8,
         )

@@ -9,7 +9,7 @@ from .._files.frames import Frame
 from .._files.trajectory import Trajectory
 from .._numerics.arrays import Floats, Mask
 from .look import Look
-from .views import View, copies_within, fitting_window
+from .views import VIEWS, View, copies_within, fitting_window
 
 _TALLEST_CELL = 3  # times the height that the particles need
 _SLICE = 2.0  # radii on either side of a vertical section of the flow
@@ -34,6 +34,8 @@ class Framing:
             self._window[:2] = np.reshape(look.window, (2, 2))
         elif look.follow and not followed.all():
             self._window[:2] = fitting_window(chosen, run.box, _SURROUNDINGS * thickest)[:2]
+        if look.window is None and "tilted" in look.views and math.isinf(run.box[1]):
+            self._window[1, 1] += max(self._window[2, 1] - margin, 0) * VIEWS["tilted"].rise
         self._window[2] = self._heights(min(each[:, 2].min() for each in everyone) - margin)
 
     def window(self, frame: Frame) -> Floats:
@@ -58,7 +60,7 @@ class Framing:
             sliced = through[view.depth_axis] + _SLICE * radius * np.array([-1, 1])
             bounds[view.depth_axis] = sliced if self._look.flow else window[view.depth_axis]
         else:
-            bounds[1, 0] -= np.ptp(window[2]) * view.camera[1, 2] / view.foreshortening
+            bounds[1, 0] -= np.ptp(window[2]) * view.rise
         return bounds
 
     def _origin(self, frame: Frame) -> Floats:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 USUAL_WIDTH, LEAST_WIDTH = 9.0, 3.0
 _KEYS_WIDTH, _KEY_HEIGHT = 1.25, 2.2
 _TALLEST, _NARROWEST = 8.0, 4.0
+_ROOMY = 5.0  # below this width, type and margins shrink
 
 
 class Margins(NamedTuple):
@@ -35,6 +36,20 @@ TITLED = LABELLED._replace(gap=0.8)
 BARE = Margins(0.04, 0.04, 0.04, 0.04, 0.12)
 
 
+def type_scale(pixels: int | None, dpi: float | None) -> float:
+    """Down to 7 points from 10, as journals ask of a figure in one column."""
+    return float(np.clip(pixels / dpi / _ROOMY, 0.7, 1)) if pixels and dpi else 1.0
+
+
+def set_type_size(figure: Figure, points: float) -> None:
+    from matplotlib.text import Text
+
+    for axes in figure.axes:
+        axes.tick_params(labelsize=points, length=points / 3, pad=points / 3)
+    for text in figure.findobj(Text):
+        text.set_fontsize(points)
+
+
 def lay_out(
     shapes: Sequence[Floats],
     margins: Margins,
@@ -48,11 +63,13 @@ def lay_out(
     With both `pixels` and `dpi`, they fix the figure's width.
     """
     fixed = pixels / dpi if pixels and dpi else None
-    left, right = margins.left, _KEYS_WIDTH if key_count else margins.right
+    scale = type_scale(pixels, dpi)
+    margins = Margins(*(scale * margin for margin in margins))
+    left, right = margins.left, scale * _KEYS_WIDTH if key_count else margins.right
     sizes, room = np.array(shapes), (fixed or USUAL_WIDTH) - left - right
     sizes *= min(room / sizes[:, 0].max(), _TALLEST / sizes[:, 1].sum())
     stack = sizes[:, 1].sum() + margins.gap * (len(sizes) - 1)
-    inner = max(stack, _KEY_HEIGHT * key_count)
+    inner = max(stack, scale * _KEY_HEIGHT * key_count)
     # Narrow panels stand in the middle of a wider figure, or it would be very many pixels tall.
     across = room if fixed else max(sizes[:, 0].max(), _NARROWEST)
     width, height = left + across + right, margins.bottom + inner + margins.top
@@ -76,5 +93,8 @@ def lay_out(
     return (
         figure,
         panels,
-        [add_axes(width - right + 0.2, m - length / 2, 0.16, length) for m in middles],
+        [
+            add_axes(width - right + 0.2 * scale, m - length / 2, 0.16 * scale, length)
+            for m in middles
+        ],
     )

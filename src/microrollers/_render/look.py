@@ -57,9 +57,7 @@ class Look:
         if not isinstance(self.scale_bar, bool):
             checked_positive(self.scale_bar, "`scale_bar`")
         if self.flow and "tilted" in self.views:
-            raise InputError(
-                "The flow is drawn in the top, side and front views. Choose among those."
-            )
+            raise InputError("The tilted view has no flow. Choose among top, side and front.")
         if (self.flow_height or 0) >= (run.ceiling or math.inf):
             raise InputError(f"`flow_height` must be below the ceiling, at {run.ceiling:g}.")
         self._check_limits()

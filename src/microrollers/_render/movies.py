@@ -8,13 +8,14 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from .._files.atomic import replacing
+from .._progress import showing_progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,15 +56,18 @@ class Movie:
 def write_movie(
     show: Callable[[int], Figure], indices: Sequence[int], path: Path, fps: float, progress: bool
 ) -> Movie:
-    from rich.console import Console
-    from rich.progress import track
+    done = 0
 
-    shown: Iterable[int] = indices
-    if progress:
-        shown = track(indices, "Rendering", console=Console(stderr=True), transient=True)
+    def figures() -> Iterator[Figure]:
+        nonlocal done
+        for index in indices:
+            yield show(index)
+            done += 1
+
     write = _write_gif if path.suffix.lower() == ".gif" else _write_mp4
-    with replacing(path) as draft:
-        write(map(show, shown), draft, fps)
+    bar = showing_progress("frames", len(indices), lambda: done) if progress else nullcontext()
+    with replacing(path) as draft, bar:
+        write(figures(), draft, fps)
     return Movie(path, len(indices), fps)
 
 

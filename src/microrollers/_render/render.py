@@ -13,6 +13,7 @@ from .._files.atomic import check_destination
 from .._files.frames import frame_index
 from .._files.text import PathLike
 from .._files.trajectory import Trajectory, load
+from .._notices import log
 from .._schema.values import brief
 from .figures import STILLS, axes_or_new, format_of, save_figure
 from .look import Look, check_range
@@ -59,6 +60,7 @@ def render(
     frame_interval: float | None = None,
     radius: float | None = None,
     box: Sequence[float | None] | None = None,
+    wall: float | None = None,
 ) -> Axes | list[Axes] | Movie:
     """Draw the particles to scale, as a still or a movie.
 
@@ -67,8 +69,8 @@ def render(
         output: A .png, .pdf, .svg or .jpg still, or a .gif or .mp4 movie. A file of that name is
             replaced. Without one, the still is a pyplot figure, which a notebook shows.
         ax: Matplotlib axes to draw one view of a still into.
-        view: "top", "side", "front" or "tilted", or a list to stack. The default is top and side,
-            or top alone with `ax` or if the wall's place is unknown.
+        view: "top", "turned", "side", "front" or "tilted", or a list to stack. The default is top
+            and side, or top alone with `ax` or if the wall's place is unknown.
         colour: By "height", "velocity", "radius" or "type". The default is height, or type if
             the wall's place is unknown.
         color: The same as `colour`.
@@ -97,6 +99,7 @@ def render(
         frame_interval: As in `load`, for the path of another program's file.
         radius: Likewise.
         box: Likewise.
+        wall: Likewise.
 
     Returns:
         For a still, the axes of its view, or a list if it has several. For a movie, a `Movie`,
@@ -106,7 +109,7 @@ def render(
         InputError: If an option, the run or the output cannot be used.
     """
     flow = bool(flow) or flow_height is not None
-    saved = _opened(run, flow, frame_interval=frame_interval, radius=radius, box=box)
+    saved = _opened(run, flow, frame_interval=frame_interval, radius=radius, box=box, wall=wall)
     path = None if output is None else _destination(output, saved)
     kind = path and format_of(path, (*STILLS, *MOVIES))
     if view is None:
@@ -157,7 +160,10 @@ def render(
 
 def _opened(run: object, with_loads: bool, **foreign: Any) -> Trajectory:
     if isinstance(run, str | os.PathLike):
-        return load(run, **foreign)
+        opened = load(run, **foreign)
+        for assumption in opened.notes:
+            log.warning(assumption)
+        return opened
     if not isinstance(run, Trajectory | Live):
         raise InputError(f"Cannot render {brief(run)}. Give a path, Trajectory or Simulation.")
     if given := [name for name, value in foreign.items() if value is not None]:

@@ -14,7 +14,7 @@ from .._numerics.arrays import Floats
 from .colouring import colouring
 from .flow import Flow, draw_streamlines, speed_scale
 from .framing import Framing
-from .layout import BARE, LABELLED, TITLED, lay_out
+from .layout import BARE, LABELLED, TITLED, lay_out, set_type_size, type_scale
 from .look import Look
 from .marks import marked_parts
 from .scale_bar import add_scale_bar
@@ -85,13 +85,17 @@ class Scene:
         colours = self._colouring(index, frame)
         if self._trails:
             self._trails.advance(index)
-        if self._look.flow:
-            self._draw_flow(frame, window, through)
         for axes, view in zip(self.panels, self._views, strict=True):
             self._draw_particles(axes, view, frame, colours, window, through)
-            axes.set(xlim=window[view.axes[0]], ylim=window[view.axes[1]])
+            across, up = view.limits(window)
+            axes.set(xlim=across, ylim=up)
+            axes.apply_aspect()  # titles and streamlines go by the panel's size
             if not self._look.bare:
                 self._set_title(axes, view, frame.time, through)
+        if self._look.flow:
+            self._draw_flow(frame, window, through)
+        if (scale := type_scale(self._look.width, self._look.dpi)) < 1:
+            set_type_size(self.figure, 10 * scale)
         self._drawn = self._artists() - lasting
         return self.figure
 

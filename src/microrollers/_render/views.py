@@ -29,8 +29,22 @@ class View:
         return float(self.camera[1, self.axes[1]])
 
     @property
+    def rise(self) -> float:
+        """How far a unit of height moves a point along the picture's vertical axis."""
+        return float(self.camera[1, 2]) / self.foreshortening
+
+    @property
     def depth_axis(self) -> int:
         return 3 - sum(self.axes)
+
+    @property
+    def _sense(self) -> int:
+        """−1 if the horizontal coordinate grows to the left."""
+        return int(self.camera[0, self.axes[0]])
+
+    def limits(self, window: Floats) -> tuple[Floats, Floats]:
+        """(left, right) and (bottom, top)."""
+        return window[self.axes[0], :: self._sense], window[self.axes[1]]
 
     def size(self, window: Floats) -> Floats:
         """The width and height of a window's picture, as lengths."""
@@ -42,7 +56,7 @@ class View:
         In a tilted view, those axes measure along the plane at the height `floor`.
         """
         origin = [0, 0, floor * (self.axes[1] != 2)]
-        return (points - origin) @ self.camera.T / [1, self.foreshortening, 1]
+        return (points - origin) @ self.camera.T / [self._sense, self.foreshortening, 1]
 
 
 def _from_above(elevation: float) -> View:
@@ -52,6 +66,7 @@ def _from_above(elevation: float) -> View:
 
 VIEWS = {
     "top": _from_above(math.pi / 2),
+    "turned": View((1, 0), np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])),
     "tilted": _from_above(_ELEVATION),
     "side": View((0, 2), np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])),
     "front": View((1, 2), np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]])),

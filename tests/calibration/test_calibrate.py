@@ -8,7 +8,6 @@ import pytest
 from synthetic import command_json, refusal
 
 import microrollers as mr
-from microrollers._calibration.calibrate import calibrate
 from microrollers._calibration.fit import fit_repulsion
 from microrollers._calibration.roller import isolated_roller
 from microrollers._cli.main import main
@@ -110,7 +109,7 @@ def test_bad_input_is_named(capsys, options, message):
 
 
 def test_the_function_takes_settings_and_units_and_plots_the_heights():
-    found = calibrate(read_settings(PAPER_RUN), slip_frequency="9.8 Hz", field="40 G")
+    found = mr.calibrate(read_settings(PAPER_RUN), slip_frequency="9.8 Hz", field="40 G")
     assert found.magnetic_moment == pytest.approx(5.0e-16, rel=0.01, abs=0)  # the paper's
     assert found.fit is None and "error" not in found.summary() and len(repr(found)) < 100
     _, (axes,) = new_figure()
@@ -118,11 +117,11 @@ def test_the_function_takes_settings_and_units_and_plots_the_heights():
     heights, density = axes.lines[0].get_data()
     assert np.trapezoid(density, heights) == pytest.approx(1, abs=2e-3)
     with pytest.raises(mr.InputError, match="`field` and `slip_frequency`"):
-        calibrate(PAPER_RUN, field=4)
+        mr.calibrate(PAPER_RUN, field=4)
 
 
 @pytest.mark.parametrize("overrides", [{"particles.weight": 0.01}, "particles.weight=0.01"])
 def test_overrides_apply_to_a_file_without_a_run_table(tmp_path, overrides):
     path = tmp_path / "a.toml"
     path.write_text("[fluid]\nviscosity = 1\nkT = 1\n[particles]\nradius = 1\n")
-    assert calibrate(path, overrides=overrides).mean_height == pytest.approx(101, rel=2e-3)
+    assert mr.calibrate(path, overrides=overrides).mean_height == pytest.approx(101, rel=2e-3)

@@ -16,12 +16,11 @@ import microrollers as mr
 from microrollers._cli.main import main
 from microrollers._render.figures import new_figure
 from microrollers._render.flow import Flow
-from microrollers._render.render import render
 from microrollers._render.views import VIEWS
 
 
 def panels(run, **options):
-    found = render(run, width=400, **options)
+    found = mr.render(run, width=400, **options)
     pyplot.close("all")
     return found if isinstance(found, list) else [found]
 
@@ -148,26 +147,26 @@ def test_bad_options_are_named(tmp_path, capsys, options, message):
 )
 def test_bad_keywords_are_named(options, message):
     with pytest.raises(mr.InputError, match=message):
-        render(simulation(), **options)
+        mr.render(simulation(), **options)
 
 
 def test_a_live_simulation_is_drawn_into_the_users_axes_and_in_its_own_units():
     _, (other, axes) = new_figure(2)
     (mine,) = axes.plot([-1, 1], [1, 1], "k")
-    assert render(simulation(), ax=axes, view="side", scale_bar=2) is axes
+    assert mr.render(simulation(), ax=axes, view="side", scale_bar=2) is axes
     places, _, pixel = coloured(axes)
     assert places.mean(axis=0) == pytest.approx((0, 3), abs=0.02)
     assert len(places) * pixel == pytest.approx(np.pi, rel=0.03)
     assert mine in axes.lines and not other.has_data()
     assert not any("µm" in text.get_text() for text in axes.figure.findobj(Text))
     with pytest.raises(mr.InputError, match="one view"):
-        render(simulation(), ax=other, view=["top", "side"])
+        mr.render(simulation(), ax=other, view=["top", "side"])
 
 
 def test_spheres_in_vector_files_have_the_resolution_asked_for(tmp_path):
     options = {"view": "top", "bare": True, "key": False, "dpi": 200, "width": 600}
     for name in "a.svg", "a.pdf":
-        render(simulation(), tmp_path / name, **options)
+        mr.render(simulation(), tmp_path / name, **options)
     svg, pdf = (tmp_path / "a.svg").read_text("utf-8"), (tmp_path / "a.pdf").read_bytes()
     image = Image.open(io.BytesIO(base64.b64decode(re.findall(r'base64,([^"]*)', svg)[0])))
     assert image.width == pytest.approx(600, rel=0.04) and b"/Width %d" % image.width in pdf
@@ -250,7 +249,9 @@ def test_without_a_known_wall_the_view_is_from_the_top(tmp_path):
 
 def test_a_movie_plays_in_a_notebook(tmp_path):
     run = write_run(tmp_path, steady_motion(3, [[30.0, 0]]))
-    movie = render(run, tmp_path / "a.gif", width=200, view="top", bare=True, key=False, trails=1)
+    movie = mr.render(
+        run, tmp_path / "a.gif", width=200, view="top", bare=True, key=False, trails=1
+    )
     assert movie.frames == 3 and repr(movie).endswith("a.gif: 3 frames at 20 a second>")
     (data,) = re.findall(r'src="data:image/gif;base64,(.*)"', movie._repr_html_())
     assert Image.open(io.BytesIO(base64.b64decode(data))).n_frames == 3

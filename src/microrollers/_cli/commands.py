@@ -18,6 +18,7 @@ COMMANDS = {
     "sweep": "run a grid of settings side by side, and plot the means",
     "analyze": "find velocities, lanes, diffusion and structure in a run or in measured tracks",
     "render": "draw the particles, as a still or a movie",
+    "view": "write a web page that plays a run in 3D, above its summary and figures",
     "calibrate": "compare an isolated roller with measurements, and fit its repulsion",
     "reproduce": "make a result of the paper again, with its numbers beside ours",
     "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",

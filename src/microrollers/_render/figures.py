@@ -64,12 +64,12 @@ def axes_or_new(ax: Axes | None = None) -> Axes:
     return ax
 
 
-def add_legend(axes: Axes) -> None:
+def add_legend(axes: Axes, **placing: Any) -> None:
     """If the axes have labelled curves. Those with bands are the results, so they come first."""
     entries = list(zip(*axes.get_legend_handles_labels(), strict=True))
     entries.sort(key=lambda entry: (entry[1] == _BANDS, not isinstance(entry[0], tuple)))
     if entries:
-        axes.legend(*zip(*entries, strict=True), frameon=False, fontsize="small")
+        axes.legend(*zip(*entries, strict=True), frameon=False, fontsize="small", **placing)
 
 
 def add_legends(figure: Figure) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numerics.arrays import Ints
-from .._render.figures import BLUE, INK, MEASURED, plot_band
+from .._render.figures import BLUE, INK, MEASURED, add_legend, plot_band
 from ._plots import plot_distribution
 
 if TYPE_CHECKING:
@@ -45,7 +45,9 @@ def plot_scattering(axes: Axes, report: Report) -> None:
     for k, colour in _some(np.searchsorted(found.wavenumbers, wanted)):
         curve = found.times, found.intermediate[:, k], found.intermediate_error[:, k]
         plot_band(axes, *curve, f"$k$ = {found.wavenumbers[k]:.2g}/µm", colour, ".-")
-    axes.set(xlabel=_TIME, ylabel="$F(k, t) / S(k)$", xscale="log", ylim=(-0.2, 1.1))
+    axes.set(xlabel=_TIME, ylabel="$F(k, t) / S(k)$", ylim=(-0.2, 1.5), yticks=[0, 0.5, 1])
+    _logarithmic(axes)
+    add_legend(axes, loc="upper center", ncols=3)
 
 
 def plot_wave_diffusion(axes: Axes, report: Report) -> None:
@@ -67,9 +69,9 @@ def plot_wave_diffusion(axes: Axes, report: Report) -> None:
     axes.set(
         xlabel=_WAVENUMBER,
         ylabel="collective diffusion $D(k)$ (µm²/s)",
-        xscale="log",
         ylim=(0, None),
     )
+    _logarithmic(axes)
 
 
 def plot_hydrodynamic(axes: Axes, report: Report) -> None:
@@ -95,7 +97,8 @@ def plot_variance(axes: Axes, report: Report) -> None:
         )
     _ideal_gas(axes)
     axes.set(xlabel="side of the box $L$ (µm)", ylabel="variance of the count over its mean")
-    axes.set(xscale="log", ylim=(0, None))
+    axes.set(ylim=(0, None))
+    _logarithmic(axes)
 
 
 def plot_changes(axes: Axes, report: Report) -> None:
@@ -113,7 +116,11 @@ def plot_changes(axes: Axes, report: Report) -> None:
             ".-",
         )
     if axes.lines:
-        axes.set(xscale="log", yscale="log")
+        _logarithmic(axes)
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high * (high / low) ** 0.25)
+        add_legend(axes, loc="upper center", ncols=3)
     axes.set(xlabel=_TIME, ylabel="mean squared change of the count in a box")
 
 
@@ -129,13 +136,18 @@ def plot_clusters(axes: Axes, report: Report) -> None:
         at_least = np.cumsum(found.share[::-1])[::-1]
         axes.plot(found.sizes, at_least, ".-", drawstyle="steps-pre", color=colour, label=label)
     axes.set(xlabel="size of a cluster $s$ (particles)", ylabel="share in clusters of $s$ or more")
-    axes.set(xscale="log", ylim=(0, 1.05))
+    axes.set(ylim=(0, 1.05))
+    _logarithmic(axes)
 
 
 def plot_fields(axes: Axes, report: Report) -> None:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
     found = report.fields
     assert found
-    mesh = axes.pcolormesh(found.x, found.y, found.density.T, cmap="Blues", vmin=0, rasterized=True)
+    pale = ListedColormap(colormaps["Blues"](np.linspace(0, 0.7, 256)))  # for the arrows to show
+    mesh = axes.pcolormesh(found.x, found.y, found.density.T, cmap=pale, vmin=0, rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label="mean density (1/µm²)")
     every = slice(None, None, -(-max(found.density.shape) // 24))
     u, v = found.velocity[every, every].T
@@ -176,6 +188,17 @@ def _some(indices: Ints) -> Iterator[tuple[int, Any]]:
 
     chosen = np.unique(indices).astype(int).tolist()
     return zip(chosen, colormaps["viridis"](np.linspace(0, 0.85, len(chosen))), strict=True)
+
+
+def _logarithmic(axes: Axes) -> None:
+    """The x axis, with plain numbers."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _ideal_gas(axes: Axes) -> None:

@@ -131,6 +131,8 @@ def _notes(
         notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
     if survey.torques is not None and survey.upper_fraction and survey.upper_fraction.value > 0.25:
         notes.append("Many particles are by the ceiling, where a drive rolls them the other way.")
+    if rolling and survey.drifts:
+        notes.append("Diffusion at short and long times includes the spread of the velocities.")
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):

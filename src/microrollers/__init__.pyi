@@ -36,6 +36,7 @@ from ._shapes.tables import Shape, Squirmer
 from ._simulation.simulation import Simulation
 from ._sweep.sweep import sweep
 from ._version import __version__
+from ._view.page import view
 
 __all__ = [
     "Bonds",
@@ -90,5 +91,6 @@ __all__ = [
     "read_tracks",
     "render",
     "sweep",
+    "view",
     "wall_resistance",
 ]

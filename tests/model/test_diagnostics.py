@@ -48,7 +48,7 @@ def test_sound_runs_get_no_warning():
         ([*MAGNETS, "field.frequency=50"], "turns by 180°"),
         ([*STRONG_MAGNETS, "contact.strength=4 kT"], "touching dipoles"),
         (STRONG_MAGNETS, "relaxation time of the pair repulsion"),
-        (["box=", "particles.positions=[[0,0,0.5]]"], "inside the wall"),
+        (["box=", "particles.positions=[[0,0,0.5]]"], "inside a wall"),
         (["box=", "particles.positions=[[0,0,2],[1,0,2]]"], "deep overlap"),
         (["box=", "particles.positions=[[0,0,1200]]"], "radii up"),
         (['forces=[{kind="trap", stiffness=1, centre=[90,0,1]}]', "box="], "in one step"),

@@ -20,6 +20,8 @@ TABLES = {
     "particles": [mr.Particles],
     "species": [mr.Species],
     "box": [mr.Box],
+    "ceiling": [mr.Ceiling],
+    "flow": [mr.Flow],
     "drive": [mr.Drive],
     "field": [mr.MagneticField],
     "gravity": [mr.Gravity],

@@ -70,6 +70,11 @@ def test_a_ceiling_slows_the_rollers_and_a_back_flow_slows_them_more(value):
     assert speeds == sorted(speeds, reverse=True) and speeds[2] == pytest.approx(10.9, rel=0.1)
 
 
+@pytest.mark.parametrize(("fraction", "measured"), [(0.02, 0.0434), (0.34, 0.0325)])
+def test_a_passive_monolayer_diffuses_as_measured(value, fraction, measured):
+    assert value("passive", f"D at φ = {fraction}") == pytest.approx(measured, rel=0.12)
+
+
 def test_the_calibration_is_the_paper_s(value):
     assert value("calibration", "Critical torque") == pytest.approx(2.0, abs=0.05)
     assert value("calibration", "Magnetic moment") == pytest.approx(5.0, abs=0.05)
@@ -97,10 +102,11 @@ def test_the_paper_s_formulas_are_close_to_the_exact_series(value, name, percent
 
 
 def test_more_blobs_come_closer_to_the_corrected_mobility(value):
-    coarse, fine = (
-        value("multiblob", f"Suspension: share of P(V) that differs, {n}") for n in (12, 42)
+    """The low rollers differ most. A histogram of so few samples would show mainly its noise."""
+    ours, coarse, fine = (
+        value("multiblob", f"Suspension: mean V below 2a, {n}") for n in ("corrected", 12, 42)
     )
-    assert fine < coarse
+    assert abs(fine - ours) < 0.7 * abs(coarse - ours)
     assert value("multiblob", "Tetrahedron, gap 5: error, corrected") < 1.5
 
 

@@ -195,3 +195,32 @@ def test_mistakes_are_found_before_anything_is_written(tmp_path, capsys, option,
     assert main(["sweep", str(write_run_file(tmp_path)), "-o", str(tmp_path / "out"), option]) == 2
     assert words in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+SCRIPT = """
+import microrollers as mr
+
+print("begun")
+found = mr.sweep(
+    "run.toml",
+    vary={"fluid.viscosity": [1e-3, 2e-3]},
+    overrides={"drive": None, "run.steps": 100, "run.save_every": 1},
+    measures=["short_time_diffusion", "switching_time"],
+    format="svg",
+)
+table, axes = found.to_dataframe(), found.plot()
+print(axes.get_xlabel(), axes.get_ylabel(), table.switching_time.isna().all(), sep="\\n")
+print(table.short_time_diffusion @ (table["fluid.viscosity"] * [1, -1]) / 1e-3)
+"""
+
+
+@pytest.mark.slow
+def test_a_plain_script_sweeps_any_measure(tmp_path):
+    write_run_file(tmp_path)
+    (tmp_path / "script.py").write_text(SCRIPT, "utf-8")
+    command = [sys.executable, "-X", "utf8", "script.py"]
+    lines = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8").splitlines()
+    assert lines[:4] == ["begun", "fluid.viscosity (Pa·s)", "short-time diffusion (µm²/s)", "True"]
+    thin = mr.analysis.analyze(tmp_path / "out/fluid.viscosity=0.001/replica-0", hydrodynamic=False)
+    assert abs(float(lines[4])) < 0.15 * thin.short_time_diffusion.value, "D goes as 1/η"
+    assert "<text" in (tmp_path / "out/sweep.svg").read_text("utf-8")

@@ -18,7 +18,14 @@ from .subject import Subject
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SPECIES_COLOURS = (FAST, BLUE, SLOW, MEASURED, "#999999", "#56b4e9", "#d55e00", "#f0e442")
+SPECIES_COLOURS = (FAST, BLUE, SLOW, MEASURED, "#999999", "#56b4e9", "#d55e00", "#f0e442")
+
+
+def ramp() -> Floats:
+    """Without plasma's darkest part, which would hide the shading."""
+    from matplotlib import colormaps
+
+    return np.asarray(colormaps["plasma"](np.linspace(0.15, 0.97, 256)))
 
 
 class ByValue:
@@ -27,11 +34,10 @@ class ByValue:
     def __init__(
         self, label: str, values: Callable[[int, Frame], Floats], limits: Sequence[float]
     ) -> None:
-        from matplotlib import cm, colormaps, colors
+        from matplotlib import cm, colors
 
         self._label, self._values = label, values
-        # Without plasma's darkest part, which would hide the shading.
-        palette = colors.ListedColormap(colormaps["plasma"](np.linspace(0.15, 0.97, 256)))
+        palette = colors.ListedColormap(ramp())
         self._scale = cm.ScalarMappable(colors.Normalize(limits[0], limits[1]), palette)
 
     def __call__(self, index: int, frame: Frame) -> Floats:
@@ -46,7 +52,7 @@ class BySpecies:
         from matplotlib.colors import to_rgb
 
         self._names = run.species_names
-        self._palette = np.resize([to_rgb(c) for c in _SPECIES_COLOURS], (len(self._names), 3))
+        self._palette = np.resize([to_rgb(c) for c in SPECIES_COLOURS], (len(self._names), 3))
         self._colours = self._palette[run.species]
 
     def __call__(self, index: int, frame: Frame) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from synthetic import check_plots, command_json, refusal, steady_motion, two_lanes, write_run
 
-from microrollers import analysis
+from microrollers import InputError, analysis
 from microrollers._cli.main import main
 from microrollers.analysis import _layer, _scattering, _survey
 
@@ -106,12 +106,27 @@ def test_reversals_do_not_cancel(tmp_path):
 def test_one_particle_in_a_run_shorter_than_the_lag(tmp_path, capsys):
     run = write_run(tmp_path, steady_motion(2, [[3.0, 0.0]]), drive=SPIN)
     (run / "analysis").mkdir()
-    (run / "analysis" / "switching.png").touch()
+    for name in "switching.png", "summary.txt", "history.csv":  # of a version that kept no list
+        (run / "analysis" / name).touch()
     found = command_json(capsys, "analyze", run)
     assert (found["mean_velocity"], found["lag"]) == pytest.approx((3, 0.1))
     assert found["mean_velocity_error"] is None and found["lanes"] is None
     assert any("not two lanes" in note for note in found["notes"])
     assert not (run / "analysis" / "switching.png").exists()
+
+
+def test_saving_replaces_an_earlier_analysis_and_nothing_else(tmp_path, blank_figures):
+    run = write_run(tmp_path / "run", two_lanes(np.random.default_rng(0), 9, 5))
+    (mine := tmp_path / "front.pdf").write_text("mine")
+    for kind in "pdf", "png":
+        analysis.analyze(run, output=tmp_path, format=kind)
+    assert (tmp_path / "msd.pdf").exists()
+    report = analysis.analyze(run, skip=0.2, output=tmp_path)
+    assert not (tmp_path / "msd.pdf").exists() and mine.read_text() == "mine"
+    mine = mine.rename(tmp_path / "msd.svg")
+    with pytest.raises(InputError, match="no analysis wrote"):
+        report.save(tmp_path, format="svg")
+    assert mine.read_text() == "mine"
 
 
 def test_a_transient_is_noticed_and_can_be_skipped(tmp_path):

@@ -4,7 +4,7 @@ import freud
 import numpy as np
 import pytest
 from scipy.special import erf, j0
-from synthetic import random_walk
+from synthetic import random_walk, write_run
 
 import microrollers as mr
 from microrollers import analysis
@@ -92,6 +92,19 @@ def test_a_crystal_has_full_hexatic_order_at_its_angle():
     assert analysis.hexatic_order(points @ turn)[78] == pytest.approx(np.exp(0.6j))
 
 
+def test_the_edge_of_a_field_of_view_does_not_lower_the_order(tmp_path):
+    crystal = np.insert(triangular(16)[0], 2, 1.5, axis=1)
+    report = analysis.analyze(write_run(tmp_path, np.array([crystal] * 2)))
+    assert report.hexatic_order.value == pytest.approx(1)
+
+
+def test_missing_frames_are_not_empty_ones(gas):
+    holed = gas[:20].copy()
+    holed[[0, 7, 8]] = np.nan
+    assert analysis.fields(holed, 1, box=BOX).density.mean() == pytest.approx(400 / SIDE**2)
+    assert analysis.number_fluctuations(holed, box=BOX, sizes=[15]).mean == pytest.approx(25)
+
+
 def test_order_and_clusters_are_those_of_freud(gas):
     points = gas[-1]
     order = freud.order.Hexatic(6).compute(for_freud(points, BOX), {"num_neighbors": 6})
@@ -163,6 +176,7 @@ def test_spheres_far_apart_yield_as_faxen_found():
         (lambda: analysis.hexatic_order(np.eye(3)), "six neighbours"),
         (lambda: analysis.clusters(np.eye(3), [1, 1]), "radii"),
         (lambda: analysis.scattering(np.zeros((2, 9, 2))), "spread over an area"),
+        (lambda: analysis.scattering([np.eye(3)], box=BOX, largest=0.01), "No wave"),
         (lambda: analysis.front(np.zeros((2, 9, 2)), 1), "at least 25"),
         (lambda: analysis.fields([np.eye(3)] * 2, 1, cell=1e-6), "larger"),
         (lambda: analysis.number_fluctuations([np.eye(3)], box=BOX, sizes=[99]), "at most 60"),

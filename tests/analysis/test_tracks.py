@@ -1,8 +1,11 @@
 """Measured tracks: short, gappy, and in pixels."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
-from synthetic import command_json, refusal, steady_motion, two_lanes, write_run
+from synthetic import command_json, random_walk, refusal, steady_motion, two_lanes, write_run
 
 from microrollers import analysis
 from microrollers._cli.main import main
@@ -93,3 +96,38 @@ def test_the_frame_rate_is_needed_and_the_table_is_never_replaced(tmp_path, caps
     assert "--frame-rate" in refusal(capsys, "analyze", path)
     assert "replace" in refusal(capsys, "analyze", path, "--frame-rate", 9, "-o", tmp_path)
     assert path.read_text() == CLEAN
+
+
+def film(drift=0.0, missed=0.0, noise=0.0):
+    """A quarter of an ideal gas with D = 0.05, as a camera sees it twice a second."""
+    rng = np.random.default_rng(0)
+    paths = rng.uniform(0, 200, (1500, 2)) + random_walk(rng, 120, 1500, 0.5, 0.05, (drift, 0))
+    (frame, column), (laps, places) = np.indices(paths.shape[:2]), np.divmod(paths, 200)
+    x, y = np.moveaxis(places + rng.normal(0, noise, paths.shape), 2, 0)
+    seen = (places < 100).all(axis=2) & (rng.random(x.shape) >= missed)
+    columns = {"frame": frame, "particle": column + 1500 * ((laps + 1) @ [1, 9]), "x": x, "y": y}
+    return pd.DataFrame({name: values[seen] for name, values in columns.items()})
+
+
+@pytest.mark.parametrize("flaws", [{}, {"missed": 0.02}, {"drift": 5}])
+def test_edges_and_gaps_do_not_pass_for_collective_diffusion(flaws):
+    report = analysis.analyze(film(**flaws), frame_rate=2)
+    waves = report.scattering
+    rates = (waves.diffusion * waves.structure)[waves.wavenumbers < 2]
+    assert len(rates) > 15 and rates == pytest.approx(0.05, rel=0.25)
+    assert report.structure_peak.value < 1.2 and "error of" not in str(report)
+
+
+def test_an_error_of_the_positions_is_pointed_out():
+    note = analysis.analyze(film(noise=0.1), frame_rate=2).notes[-1]
+    assert float(re.search(r"An error of (\S+) µm", note)[1]) == pytest.approx(0.1, rel=0.05)
+
+
+def test_lanes_that_run_against_each_other_are_found():
+    table = film()
+    table["x"] += table.frame * np.where(table.particle % 2, 2.5, -2.5)
+    table["x"] -= (
+        table.frame * analysis.analyze(table, frame_rate=1, direction="x").mean_velocity[0]
+    )
+    report = analysis.analyze(table, frame_rate=2)
+    assert report.switching.slow_probability.value == pytest.approx(0.5, abs=0.06)

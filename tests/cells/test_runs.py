@@ -265,8 +265,13 @@ def test_pictures_show_the_ceiling_and_the_background_flow(output):
     (axes, *_) = Scene(run, [0], Look(views=["front"], flow=True, width=300)).show(0).axes
     assert axes.get_ylim() == (0, 4.5) and axes.spines["top"].get_linewidth() == 2
     window = np.array([[0, 1], [-8, 8], [0, 4.5]])
-    speeds = Flow(run, run.frame(0)).section(VIEWS["front"], window, np.zeros(3)).velocity[..., 0]
-    assert abs(speeds[[0, -1]]).max() < 0.01 and 30 < speeds[len(speeds) // 2].mean() < 42
+    flow, plane = Flow(run, run.frame(0)), (VIEWS["front"], window, np.zeros(3))
+    whole = flow.section(*plane)
+    flow._background = None
+    own = flow.section(*plane).velocity[..., 0]
+    assert own[len(own) // 2].mean() < -2, "the particles hold the fluid back"
+    parabola = 40 * (1 - (whole.y / 2.25 - 1) ** 2)
+    assert (whole.velocity[..., 0] - own).mean(axis=1) == pytest.approx(parabola, abs=1e-9)
 
 
 def test_a_picture_follows_a_steered_flow_and_a_layer_under_a_high_ceiling(tmp_path):

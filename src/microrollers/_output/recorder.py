@@ -52,7 +52,7 @@ class Recorder:
     ) -> Iterator[Progress]:
         """Make the files, or take them back to `progress`, and keep them open for frames."""
         # A start that the solver refuses should leave the folder untouched.
-        first = None if progress.extent else _frame(system, progress)
+        first = None if progress.extent else frame_of(system, progress)
         self._last_step = last_step
         with ExitStack() as held:
             with self._failing_cleanly():
@@ -73,7 +73,7 @@ class Recorder:
 
     def save_frame(self, system: System, progress: Progress) -> Progress:
         assert self._writer is not None
-        frame = _frame(system, progress)
+        frame = frame_of(system, progress)
         with self._failing_cleanly():
             if progress.steered != self._steered:
                 self._write_run_file(progress)
@@ -168,7 +168,7 @@ def check_extent(folder: Folder, extent: Extent) -> None:
         )
 
 
-def _frame(system: System, progress: Progress) -> Frame:
+def frame_of(system: System, progress: Progress) -> Frame:
     state = progress.state
     loads, torques = applied_loads(system, state)
     flow = system.settings._flow_at(state.time)

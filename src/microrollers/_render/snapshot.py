@@ -10,7 +10,7 @@ from .._files.trajectory import Trajectory
 from .._model.system import System
 from .._output.description import Description
 from .._output.progress import Progress
-from .._output.recorder import _frame
+from .._output.recorder import frame_of
 
 
 @runtime_checkable
@@ -38,5 +38,5 @@ def snapshot(simulation: Live, with_loads: bool) -> Trajectory:
     system, progress = simulation._system, simulation._progress
     state = progress.state
     bare = Frame(state.time, state.positions, state.orientations)
-    reader = _Present(_frame(system, progress) if with_loads else bare)
+    reader = _Present(frame_of(system, progress) if with_loads else bare)
     return Trajectory(reader, Description(system).header(), np.array([state.time]))  # type: ignore[arg-type]

@@ -32,7 +32,7 @@ _ALSO_REPLACES = {"file": ("count", "frame"), "positions": ("count", "frame")}
 def as_texts(overrides: Overrides) -> list[str]:
     """In a dictionary, None removes a key, and a whole table's dictionary changes only its keys."""
     if not isinstance(overrides, Mapping):
-        return [overrides] if isinstance(overrides, str) else list(overrides)
+        return [overrides] if isinstance(overrides, str) else list(overrides or ())
     texts = []
     for key, value in overrides.items():
         if isinstance(value, Mapping) and "." not in key:

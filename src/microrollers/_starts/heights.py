@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -113,16 +114,18 @@ class Heights:
         passed = inside & (rise <= self.kT * rng.standard_exponential(len(z)))
         return np.flatnonzero(passed), trial[passed]
 
+    def shares_below(self, sphere: int, heights: Floats) -> Floats:
+        """Unlike a start, this includes the small overlaps that the contact allows."""
+        room, margin = self.tops[sphere] - self.drops[sphere], 0.1 * self.radii[sphere]
+        low, high = self._quantiles(sphere, room, np.array([1e-7, 1 - 1e-7]))
+        grid = np.linspace(low - margin, high + margin, 10 * _GRID)
+        energy = self._whole_energy(sphere, room, grid)
+        cumulative = np.cumsum(np.exp((energy.min() - energy) / self.kT))
+        return np.interp(heights, grid, cumulative / cumulative[-1])
+
     def _quantiles(self, particle: int, room: float, shares: Floats) -> Floats:
         """Of a sphere like the particle's smallest part, with the same room to move in."""
-        well, radius, species = self.wells[particle], self.radii[particle], self.species[particle]
-
-        def energy_at(z: Floats) -> Floats:
-            energy = self._energy(well, radius, radius + room, z)
-            return energy + self.landscape.wall_energy(
-                species, radius, [z - radius, radius + room - z]
-            )
-
+        radius, energy_at = self.radii[particle], partial(self._whole_energy, particle, room)
         gaps = np.append(0, np.geomspace(1e-6, 1e9, _GRID))
         grid = radius * (1 + gaps)
         if self.confined:
@@ -140,6 +143,12 @@ class Heights:
         density = np.exp((energy.min() - energy) / self.kT)
         cumulative = np.append(0, np.cumsum(density[1:] + density[:-1]))
         return np.interp(shares * cumulative[-1], cumulative, grid)
+
+    def _whole_energy(self, particle: int, room: float, z: Floats) -> Floats:
+        radius = self.radii[particle]
+        gaps = [np.maximum(z - radius, 0), np.maximum(radius + room - z, 0)]
+        energy = self._energy(self.wells[particle], radius, radius + room, z)
+        return energy + self.landscape.wall_energy(self.species[particle], radius, gaps)
 
     def _energy(self, well: Floats, radius: Real, top: Real, z: Floats) -> Floats:
         weight, stiffness, height = well

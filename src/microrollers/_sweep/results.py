@@ -18,7 +18,7 @@ from .._files.atomic import replacing
 from .._files.extras import require
 from .._files.labels import as_cell
 from .._files.rows import to_number
-from .._notices import counted
+from .._notices import counted, log
 from .._render.figures import axes_or_new, new_figure, save_figure
 from .._schema.table import suggestion
 from .._schema.units import number_and_unit
@@ -149,8 +149,14 @@ def _row(point: Point, outcomes: Sequence[dict[str, Any]], measures: Sequence[st
     row: Row = {**point.values, "replicas": len(finished), "failed": len(outcomes) - len(finished)}
     for measure in measures:
         found = (outcome["measures"][measure] for outcome in finished)
-        mean = pooled([Estimate(*each) for each in found if each and not math.isnan(each[0])])
-        row[measure], row[f"{measure}_error"] = mean
+        known = [Estimate(*each) for each in found if each and not math.isnan(each[0])]
+        row[measure], row[f"{measure}_error"] = pooled(known)
+        if len(known) < len(finished):
+            log.warning(
+                f"{point.name}: {len(finished) - len(known)} of {counted(len(finished), 'run')} "
+                f"gave no {measure}. `microrollers analyze` shows what a run has; structure needs "
+                "20 particles, lanes two peaks, and a front an open axis."
+            )
     row["retries"] = sum(outcome["retries"] for outcome in finished)
     errors = (outcome["error"] for outcome in outcomes if "error" in outcome)
     row["failure"] = " ".join(next(errors, "").split())

@@ -120,7 +120,7 @@ def sweep(
 
 def _variations(vary: Mapping[str, Sequence[Any]] | Sequence[str]) -> list[str]:
     if not isinstance(vary, Mapping):
-        return [vary] if isinstance(vary, str) else list(vary)
+        return as_texts(vary)
     for key, values in vary.items():
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
             raise InputError(f"vary needs a list of values for {key}. Put {values!r} in brackets.")
@@ -128,7 +128,9 @@ def _variations(vary: Mapping[str, Sequence[Any]] | Sequence[str]) -> list[str]:
 
 
 def _checked_measures(measures: str | Sequence[str]) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys([measures] if isinstance(measures, str) else measures)) or USUAL
+    names = (
+        tuple(dict.fromkeys([measures] if isinstance(measures, str) else measures or ())) or USUAL
+    )
     for name in names:
         if name not in MEASURES:
             raise InputError(f"There is no measure {name!r}. {suggestion(name, MEASURES)}")
@@ -156,6 +158,8 @@ def _order(job: Job) -> dict[str, Any]:
 
 def _check_length(points: Sequence[Point], skip: float) -> None:
     """Find out now, not after the runs, that there will be nothing to average."""
+    if skip < 0:
+        raise InputError(f"skip is {skip:g}. It must be at least 0.")
     for run in (point.settings.run for point in points if point.settings):
         last_but_one = (run.steps // run.save_every - 1) * run.save_every * run.dt
         if not 0 <= skip <= last_but_one * (1 + 1e-9):

@@ -72,7 +72,7 @@ def analyze(
         columns: Of tracks.
         frame_interval: For another program's trajectory; see `microrollers.load`, also for the
             next three.
-        radius: Of the particles of such a trajectory, or of tracks.
+        radius: Of the particles of such a trajectory, or of tracks that are the `run`.
         box: Its periods.
         wall: Its wall's z.
         output: A folder for `Report.save`, which also takes the next two.
@@ -111,7 +111,7 @@ def analyze(
         if tracks is not None:
             shared: dict[str, Any] = {"lag": report.lag, "lanes": report.lanes}
             measured = analyze_tracks(tracks, direction=tracks_direction, **scales, **shared)
-            report = replace(report, measured=measured, _sources=measured._sources)
+            report = replace(report, measured=measured)
     if output is not None:
         report.save(output, format=format, dpi=dpi)
     return report
@@ -142,8 +142,7 @@ def analyze_tracks(
     require_positive(frame_rate=frame_rate, pixel_size=pixel_size, radius=radius, lag=lag)
     tracks = read_tracks(path, frame_rate, pixel_size, heights=radius is not None, columns=columns)
     survey = survey_tracks(tracks, skip=skip, until=until, direction=direction, radius=radius)
-    sources = (Path(path),) if isinstance(path, str | os.PathLike) else ()
-    return replace(report_of(survey, lag, _checked_lanes(lanes)), _sources=sources)
+    return report_of(survey, lag, _checked_lanes(lanes))
 
 
 def are_tracks(source: Any) -> bool:

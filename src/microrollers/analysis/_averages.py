@@ -50,8 +50,9 @@ def average_of_present(samples: Floats) -> Estimate:
     return Estimate(over_time.value, float(np.fmax(over_time.error, between)))
 
 
-def time_average(sums: Floats, weights: Floats) -> Estimate:
-    """Σ sums / Σ weights over consecutive, correlated frames."""
+def time_average(sums: Floats, weights: Floats | None = None) -> Estimate:
+    """Σ sums / Σ weights over consecutive, correlated frames. By default each weighs 1."""
+    weights = np.ones(len(sums)) if weights is None else weights
     mean = sums.sum() / weights.sum()
     residuals = (sums - mean * weights)[weights > 0]
     if len(residuals) < _FEWEST_FRAMES:
@@ -67,6 +68,15 @@ def scatter_error(sums: Floats, weights: Floats) -> float:
         return math.nan
     residuals = sums - sums.sum() / weights.sum() * weights
     return math.sqrt(np.sum(residuals**2) * groups / (groups - 1)) / float(weights.sum())
+
+
+def has_trend(series: Floats) -> bool:
+    """Whether the first quarter differs from the second half by more than chance, and by 2%."""
+    if len(series) < 16:
+        return False
+    steady = time_average(series[len(series) // 2 :])
+    change = abs(series[: len(series) // 4].mean() - steady.value)
+    return bool(change > max(7 * steady.error, 0.02 * abs(steady.value)))
 
 
 def block_length(count: int) -> int:

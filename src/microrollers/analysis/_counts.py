@@ -58,8 +58,8 @@ def number_fluctuations(
         len(sides) and 0 < sides.min() <= sides.max() <= window.sides.min()
     ):
         raise InputError(f"The sizes must be above zero, and at most {window.sides.min():g}.")
-    boxes = BoxCounter(window, len(frames[0]), len(frames), sides)
-    for row, points in enumerate(frames):
+    boxes = BoxCounter(window, len(frames[0].points), frames[-1].row + 1, sides)
+    for row, points, _ in frames:
         boxes.add(row, window.inside(points))
     return boxes.result(interval)
 

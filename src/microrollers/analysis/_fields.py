@@ -11,7 +11,7 @@ from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats
 from .._numerics.box import Periods, checked_box
-from ._samples import checked_paths, require_positive
+from ._samples import checked_paths, require_positive, sightings
 from ._window import Window
 
 _MOST_CELLS, _SAMPLES_A_CELL = 2500, 100
@@ -24,12 +24,14 @@ class Fields(Brief):
     Attributes:
         density: (x, y) particles for each unit of area.
         velocity: (x, y, 2) their mean velocity from frame to frame; NaN where there was none.
+        velocity_error: (x, y) roughly its standard error, if steps are independent.
     """
 
     x: Floats
     y: Floats
     density: Floats
     velocity: Floats
+    velocity_error: Floats
 
 
 def fields(
@@ -51,9 +53,8 @@ def fields(
     paths = checked_paths(positions)
     present = paths[~np.isnan(paths).any(axis=2)]
     counter = FieldCounter(present, checked_box(box), len(present), cell)
-    for now, before in zip(paths, [np.nan * paths[0], *paths], strict=False):
-        seen = ~np.isnan(now).any(axis=1)
-        counter.add(now[seen], (now - before)[seen], interval)
+    for _, points, steps in sightings(paths):
+        counter.add(points, steps, interval)
     return counter.result()
 
 
@@ -68,7 +69,7 @@ class FieldCounter:
         if sides.prod() > 1e7 * cell**2:
             raise InputError(f"Cells of size {cell:g} would be over ten million. Make them larger.")
         self._shape = np.maximum(np.rint(sides / cell), 2).astype(int)
-        self._sums, self._frames = np.zeros((4, self._shape.prod())), 0
+        self._sums, self._frames = np.zeros((5, self._shape.prod())), 0
 
     def add(self, points: Floats, steps: Floats, duration: float) -> None:
         """`steps` led to the points; they are NaN for particles that have just appeared."""
@@ -76,15 +77,18 @@ class FieldCounter:
         self._count(0, points, np.ones(len(points)))
         moved = ~np.isnan(steps).any(axis=1)
         middles = points[moved, :2] - steps[moved] / 2
-        for row, values in enumerate([np.full(len(middles), duration), *steps[moved].T], 1):
+        sums = np.full(len(middles), duration), np.sum(steps[moved] ** 2, axis=1), *steps[moved].T
+        for row, values in enumerate(sums, 1):
             self._count(row, middles, values)
 
     def result(self) -> Fields:
         (corner, sides, _), shape = self._window, self._shape
         x, y = (corner[k] + sides[k] * (np.arange(n) + 0.5) / n for k, n in enumerate(shape))
-        counts, times, *moves = self._sums.reshape(4, *shape)
+        counts, times, squares, *moves = self._sums.reshape(5, *shape)
         density = counts * shape.prod() / (self._frames * sides.prod())
-        return Fields(x, y, density, np.stack(moves / np.where(times > 0, times, np.nan), axis=2))
+        times = np.where(times > 0, times, np.nan)
+        scatter = np.maximum(squares - np.sum(np.square(moves), axis=0) / np.maximum(counts, 2), 0)
+        return Fields(x, y, density, np.stack(moves / times, axis=2), np.sqrt(scatter) / times)
 
     def _count(self, row: int, points: Floats, values: Floats) -> None:
         places = self._window.wrapped(points)

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._numerics.arrays import Floats
 from .._numerics.box import Periods, checked_box
 from ._motion import turned, unit_direction
-from ._samples import checked_paths, require_positive
+from ._samples import checked_paths, require_positive, sightings
 
 _EDGE, _LEADERS = 0.95, 0.8  # quantiles along the direction
 _FEWEST = 25
@@ -52,8 +52,8 @@ def front(
     """
     require_positive(interval=interval)
     follower = FrontFollower(unit_direction(direction), checked_box(box))
-    for k, points in enumerate(checked_paths(positions)):
-        follower.add(k * interval, points[~np.isnan(points).any(axis=1)])
+    for row, points, _ in sightings(checked_paths(positions)):
+        follower.add(row * interval, points)
     if (found := follower.result()) is None:
         raise InputError(f"A front needs at least {_FEWEST} particles.")
     return found
@@ -76,10 +76,9 @@ class FrontFollower:
         return Front(*np.transpose(self._rows)) if self._rows else None
 
     def _wavelength(self, across: Floats) -> float:
-        length, first = self._period, 1
-        if math.isinf(length):
-            length, first = float(np.ptp(across)), 2  # the longest wave is the cloud's own outline
-        waves = np.arange(first, min(len(across) // 4, _MOST_WAVES) + 1)
+        length = float(np.ptp(across)) if math.isinf(self._period) else self._period
+        # The longest wave would tell the size of the box or the cloud, not that of a finger.
+        waves = np.arange(2, min(len(across) // 4, _MOST_WAVES) + 1)
         if not (length and len(waves)):
             return math.nan
         counts = np.bincount(((across - across.min()) / length % 1 * 4096).astype(int), None, 4096)

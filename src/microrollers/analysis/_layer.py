@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics.arrays import Floats, Ints
+from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import Periods
-from ._averages import Estimate, time_average
+from ._averages import Estimate, has_trend, time_average
 from ._counts import BoxCounter, NumberFluctuations
 from ._distributions import Distribution, distribution
 from ._fields import FieldCounter, Fields
@@ -42,6 +42,7 @@ class Structure:
         global_hexatic_order: The size of the mean ψ₆.
         mean_cluster_size: That of the cluster that a particle finds itself in.
         largest_cluster_fraction: The share of the particles that are in the largest.
+        clusters_change: Whether they grow or shrink during the record.
     """
 
     pairs: PairCorrelation | None = None
@@ -53,6 +54,7 @@ class Structure:
     cluster_sizes: ClusterSizes | None = None
     mean_cluster_size: Estimate | None = None
     largest_cluster_fraction: Estimate | None = None
+    clusters_change: bool = False
     fields: Fields | None = None
     front: Front | None = None
 
@@ -86,7 +88,7 @@ class Layer:
     ) -> None:
         """From the `first` and `last` positions. `reach` is that of the pair correlation."""
         count, window = max(len(first), 1), Window.around(first, box)
-        self._box, self._seen = box, 0
+        self._box, self._seen, self._last_row = box, 0, -1
         self._every = -(-frames // int(np.clip(_MOST_ORDERS // count, 4, 500)))
         self._pairs, self._window = PairCounter(box, reach), window
         self._fields = self._steady = self._front = None
@@ -115,13 +117,17 @@ class Layer:
             return
         self._fields.add(now.positions, now.steps, now.duration)
         if self._steady and now.row >= 0:
-            places = self._window.inside(now.positions)
-            for counter in self._steady:
-                counter.add(now.row, places)
+            follows = now.row - 1 == self._last_row
+            self._steady[0].add(
+                now.row, now.positions, now.steps if follows else np.nan * now.steps
+            )
+            self._steady[1].add(now.row, self._window.inside(now.positions))
+        self._last_row = now.row
         if self._front:
             self._front.add(now.time, now.positions)
         if occasional and len(now.positions) >= _FEWEST:
             order = hexatic_order(now.positions, box=self._box)
+            order = order[_away_from_edges(now.positions, self._box)]
             self._orders.append(np.array([np.abs(order).mean(), abs(order.mean())]))
             self._local.append(np.abs(order[:: -(-len(order) // 20_000)]))
             if now.spheres:
@@ -134,13 +140,13 @@ class Layer:
         """`drift` is the particles' mean velocity in the plane."""
         found = Structure(
             pairs=self._pairs.result(),
-            scattering=self._steady and self._steady[0].result(interval, drift),
+            scattering=self._steady[0].result(interval, drift) if self._steady else None,
             counts=self._steady and self._steady[1].result(interval),
             fields=self._fields.result() if self._fields else None,
             front=self._front.result() if self._front else None,
         )
         if self._orders:
-            local, whole = (_mean(each) for each in np.transpose(self._orders))
+            local, whole = (time_average(each) for each in np.transpose(self._orders))
             table = np.full((len(self._local), max(map(len, self._local))), math.nan)
             for row, values in zip(table, self._local, strict=True):
                 row[: len(values)] = values
@@ -148,16 +154,22 @@ class Layer:
             found = replace(found, hexatic=hexatic, hexatic_order=local, global_hexatic_order=whole)
         if self._clusters:
             sizes, counts = np.unique(np.concatenate(self._clusters), return_counts=True)
+            typical = np.array([n @ n / n.sum() for n in self._clusters])
             found = replace(
                 found,
+                clusters_change=has_trend(np.log1p(typical)),
                 cluster_sizes=ClusterSizes(sizes, sizes * counts / (sizes @ counts)),
-                mean_cluster_size=_mean(np.array([n @ n / n.sum() for n in self._clusters])),
-                largest_cluster_fraction=_mean(
+                mean_cluster_size=time_average(typical),
+                largest_cluster_fraction=time_average(
                     np.array([n.max() / n.sum() for n in self._clusters])
                 ),
             )
         return found
 
 
-def _mean(series: Floats) -> Estimate:
-    return time_average(series, np.ones(len(series)))
+def _away_from_edges(points: Floats, box: Periods) -> Mask:
+    """Those whose neighbours were all seen; in a cloud too thin to have any, all."""
+    window = Window.around(points, box)
+    margin, places = 1.5 * math.sqrt(window.area / len(points)), window.wrapped(points)
+    inner = (window.periodic | (places > margin) & (places < window.sides - margin)).all(axis=1)
+    return np.asarray(inner | ~inner.any())

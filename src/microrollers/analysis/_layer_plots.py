@@ -9,7 +9,7 @@ import numpy as np
 
 from .._numerics.arrays import Ints
 from .._render.figures import BLUE, INK, MEASURED, add_legend, plot_band
-from ._plots import plot_distribution
+from ._plots import logarithmic_x, plot_distribution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ def plot_scattering(axes: Axes, report: Report) -> None:
         curve = found.times, found.intermediate[:, k], found.intermediate_error[:, k]
         plot_band(axes, *curve, f"$k$ = {found.wavenumbers[k]:.2g}/µm", colour, ".-")
     axes.set(xlabel=_TIME, ylabel="$F(k, t) / S(k)$", ylim=(-0.2, 1.5), yticks=[0, 0.5, 1])
-    _logarithmic(axes)
+    logarithmic_x(axes)
     add_legend(axes, loc="upper center", ncols=3)
 
 
@@ -71,7 +71,7 @@ def plot_wave_diffusion(axes: Axes, report: Report) -> None:
         ylabel="collective diffusion $D(k)$ (µm²/s)",
         ylim=(0, None),
     )
-    _logarithmic(axes)
+    logarithmic_x(axes)
 
 
 def plot_hydrodynamic(axes: Axes, report: Report) -> None:
@@ -98,7 +98,7 @@ def plot_variance(axes: Axes, report: Report) -> None:
     _ideal_gas(axes)
     axes.set(xlabel="side of the box $L$ (µm)", ylabel="variance of the count over its mean")
     axes.set(ylim=(0, None))
-    _logarithmic(axes)
+    logarithmic_x(axes)
 
 
 def plot_changes(axes: Axes, report: Report) -> None:
@@ -116,7 +116,7 @@ def plot_changes(axes: Axes, report: Report) -> None:
             ".-",
         )
     if axes.lines:
-        _logarithmic(axes)
+        logarithmic_x(axes)
         axes.set_yscale("log")
         low, high = axes.get_ylim()
         axes.set_ylim(low, high * (high / low) ** 0.25)
@@ -132,12 +132,19 @@ def plot_hexatic(axes: Axes, report: Report) -> None:
 
 
 def plot_clusters(axes: Axes, report: Report) -> None:
-    for found, label, colour in _both(report, "cluster_sizes"):
-        at_least = np.cumsum(found.share[::-1])[::-1]
-        axes.plot(found.sizes, at_least, ".-", drawstyle="steps-pre", color=colour, label=label)
+    assert report.cluster_sizes
+    sizes, share = report.cluster_sizes
+    axes.plot(
+        sizes,
+        np.cumsum(share[::-1])[::-1],
+        ".-",
+        drawstyle="steps-pre",
+        color=INK,
+        label="all particles",
+    )
     axes.set(xlabel="size of a cluster $s$ (particles)", ylabel="share in clusters of $s$ or more")
     axes.set(ylim=(0, 1.05))
-    _logarithmic(axes)
+    logarithmic_x(axes)
 
 
 def plot_fields(axes: Axes, report: Report) -> None:
@@ -150,7 +157,8 @@ def plot_fields(axes: Axes, report: Report) -> None:
     mesh = axes.pcolormesh(found.x, found.y, found.density.T, cmap=pale, vmin=0, rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label="mean density (1/µm²)")
     every = slice(None, None, -(-max(found.density.shape) // 24))
-    u, v = found.velocity[every, every].T
+    real = np.linalg.norm(found.velocity, axis=2) > 3 * found.velocity_error
+    u, v = np.where(real[..., None], found.velocity, np.nan)[every, every].T
     if (typical := np.nanquantile(np.append(np.hypot(u, v), 0), 0.9)) > 0:
         spacing = min(np.diff(found.x)[0], np.diff(found.y)[0]) * (every.step or 1)
         style = {"angles": "xy", "scale_units": "xy", "scale": 1.2 * typical / spacing}
@@ -188,17 +196,6 @@ def _some(indices: Ints) -> Iterator[tuple[int, Any]]:
 
     chosen = np.unique(indices).astype(int).tolist()
     return zip(chosen, colormaps["viridis"](np.linspace(0, 0.85, len(chosen))), strict=True)
-
-
-def _logarithmic(axes: Axes) -> None:
-    """The x axis, with plain numbers."""
-    from matplotlib.ticker import LogLocator, NullFormatter
-
-    axes.set_xscale("log")
-    low, high = axes.get_xlim()
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _ideal_gas(axes: Axes) -> None:

@@ -20,7 +20,6 @@ from ._hydrodynamic import HydrodynamicFunction, Response, yielding
 from ._window import Window
 
 _PARTS_FOR_RATES, _PARTS_FOR_WAVES = 20_000, 4_000  # summed over the frames that are solved
-_QUANTILES = 40_000
 
 
 class Model:
@@ -39,9 +38,8 @@ class Model:
         if not heights.held[members].all() or roster.suspension.fixed[members].any():
             return None
         some = np.random.default_rng(0).permutation(members)[:50]
-        shares = np.linspace(0, 1, _QUANTILES // len(some) + 2)[1:-1]
-        found = heights.quantiles(some.repeat(len(shares)), np.tile(shares, len(some)))
-        return np.histogram(found, edges)[0] / (len(found) * np.diff(edges))
+        below = np.mean([heights.shares_below(sphere, edges) for sphere in some], axis=0)
+        return np.diff(below) / np.diff(edges)
 
     def rotation_rates(self, members: Ints, heading: Callable[[float], Floats]) -> list[Estimate]:
         """The turns a second, in the rolling sense and about z, that the stored loads cause."""

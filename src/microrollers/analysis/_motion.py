@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -135,7 +136,8 @@ def diffusion(
     if half < 2:
         return Diffusion(short, None)
     far, near = (squares(lag, origin_stride(half)) for lag in (2 * half, half))
-    return Diffusion(short, average_of_present((far - near[: len(far)]) / (4 * half * interval)))
+    long = average_of_present((far - near[: len(far)]) / (4 * half * interval))
+    return Diffusion(short, None if math.isnan(long.value) else long)
 
 
 def lag_in_frames(lag: float, interval: float) -> int:
@@ -144,9 +146,9 @@ def lag_in_frames(lag: float, interval: float) -> int:
 
 def unit_direction(direction: ArrayLike) -> Floats:
     """From a vector (x, y), an angle from x in degrees, or "x", "y", "-x" or "-y"."""
-    if isinstance(direction, str | int | float):
+    if isinstance(direction, str | Real):
         try:
-            angle = math.radians(float(_WORDS.get(str(direction), direction)))
+            angle = math.radians(float(_WORDS.get(str(direction), str(direction))))
             direction = round(math.cos(angle), 15) + 0.0, round(math.sin(angle), 15) + 0.0
         except ValueError:
             raise InputError(

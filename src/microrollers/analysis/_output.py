@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,11 +15,18 @@ from .._files.labels import as_file_name
 from .._render.figures import FORMATS, check_figure_options, new_figure, save_figure
 from . import _plots as plots
 from ._quantities import OF_LANES, QUANTITIES
-from ._results import RESULTS
+from ._results import RESULTS, Columns
 
 if TYPE_CHECKING:
     from ._report import Report
 
+_SUMMARY, _LIST = "summary.txt", ".analysis-files"
+_ALL_NAMES = {f"{name}.{suffix}" for name in RESULTS for suffix in ("csv", *FORMATS)}
+# The results of versions that kept no list.
+_BEFORE_THE_LIST = (
+    *("velocity", "height", "torque", "tilt", "velocity_height", "switching"),
+    *("msd", "pair_correlation", "history"),
+)
 _ONLY_FOR_ROLLERS = "high_fraction", "diffusion"
 _ONLY_IF_TURNED = "rolling_rate", "yaw_rate"
 
@@ -26,23 +34,18 @@ _ONLY_IF_TURNED = "rolling_rate", "yaw_rate"
 def write_all(report: Report, folder: Path, kind: str, dpi: float | None) -> None:
     """The report, and in folders of their own those of its species and its measured tracks."""
     check_figure_options(kind, dpi)
-    for path in (source.resolve() for source in report._sources):
-        if (
-            path.parent in (folder.resolve(), folder.resolve() / "measured")
-            and path.stem.lower() in RESULTS
-        ):
-            raise InputError(f"The results would replace {path}. Choose another folder with -o.")
+    parts = {f"species_{as_file_name(name)}": part for name, part in report.species.items()}
+    parts |= {"": report} | ({"measured": report.measured} if report.measured else {})
+    for name, part in parts.items():
+        _check_replaceable(folder / name, _file_names(part, kind))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot make {folder}: {error.strerror}. Choose another with -o."
         ) from None
-    _write(report, folder, kind, dpi)
-    if report.measured:
-        _write(report.measured, folder / "measured", kind, dpi)
-    for name, part in report.species.items():
-        _write(part, folder / f"species_{as_file_name(name)}", kind, dpi)
+    for name, part in parts.items():
+        _write(part, folder / name, kind, dpi)
     if report.species:
         figure, (axes,) = new_figure()
         for k, (name, part) in enumerate(report.species.items()):
@@ -51,23 +54,55 @@ def write_all(report: Report, folder: Path, kind: str, dpi: float | None) -> Non
         save_figure(figure, folder / f"velocity_by_species.{kind}", dpi)
 
 
+def _file_names(report: Report, kind: str) -> set[str]:
+    return {f"{name}.{suffix}" for name in report.plots for suffix in ("csv", kind)}
+
+
+def _written_earlier(folder: Path) -> set[str]:
+    if (folder / _LIST).is_file():
+        return set((folder / _LIST).read_text("utf-8", "replace").split()) & _ALL_NAMES
+    if (folder / _SUMMARY).is_file() and (folder / "history.csv").is_file():
+        return {f"{name}.{suffix}" for name in _BEFORE_THE_LIST for suffix in ("csv", "png")}
+    return set()
+
+
+def _check_replaceable(folder: Path, names: set[str]) -> None:
+    for name in sorted(names - _written_earlier(folder)):
+        if (folder / name).exists():
+            raise InputError(
+                f"The results would replace {folder / name}, which no analysis wrote. "
+                "Move it, or choose another folder with -o."
+            )
+
+
 def _write(report: Report, folder: Path, kind: str, dpi: float | None) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, result in RESULTS.items():
-        columns, table = result.columns(report), folder / f"{name}.csv"
-        if columns is None:
-            # What an earlier analysis found would be taken for this one's.
-            for suffix in "csv", *FORMATS:
-                table.with_suffix(f".{suffix}").unlink(missing_ok=True)
-            continue
-        rows = np.column_stack(list(columns.values()))
-        with writing(table):
-            np.savetxt(table, rows, "%.8g", ",", header=",".join(columns), comments="")
+    folder.mkdir(exist_ok=True)
+    tables = {name: _as_text(report._columns(name)).encode() for name in report.plots}
+    # What an earlier analysis found would be taken for this one's, unless it is the same.
+    same = {
+        name
+        for name, text in tables.items()
+        if (path := folder / f"{name}.csv").is_file() and path.read_bytes() == text
+    }
+    earlier = {name for name in _written_earlier(folder) if (folder / name).is_file()}
+    kept = {name for name in earlier if Path(name).stem in same}
+    with writing(folder):
+        for name in earlier - kept:
+            (folder / name).unlink()
+        (folder / _LIST).write_text("\n".join(sorted(kept | _file_names(report, kind))), "utf-8")
+        (folder / _SUMMARY).write_text(describe(report) + "\n", "utf-8")
+        for name, text in tables.items():
+            (folder / f"{name}.csv").write_bytes(text)
+    for name in tables:
         figure, (axes,) = new_figure()
-        result.plot(axes, report)
-        save_figure(figure, table.with_suffix(f".{kind}"), dpi)
-    with writing(summary := folder / "summary.txt"):
-        summary.write_text(describe(report) + "\n", encoding="utf-8")
+        RESULTS[name].plot(axes, report)
+        save_figure(figure, folder / f"{name}.{kind}", dpi)
+
+
+def _as_text(columns: Columns) -> str:
+    text, rows = io.StringIO(), np.column_stack(list(columns.values()))
+    np.savetxt(text, rows, "%.8g", ",", header=",".join(columns), comments="")
+    return text.getvalue()
 
 
 def describe(report: Report) -> str:
@@ -87,9 +122,9 @@ def summary_lines(report: Report) -> list[tuple[str, str]]:
         details[f"{name}_probability"] = "({:.3g} to {:.3g} µm/s)".format(
             *getattr(report.lanes, name)
         )
-    left_out = (
-        () if report.rolling else _ONLY_FOR_ROLLERS + _ONLY_IF_TURNED * (not report.mean_tilt)
-    )
+    left_out: tuple[str, ...] = ()
+    if not report.rolling:
+        left_out = _ONLY_FOR_ROLLERS + (() if report.mean_tilt else _ONLY_IF_TURNED)
     lines = [
         ("particles", f"{report.particles}"),
         ("frames", f"{report.frames} over {report.duration:.4g} s"),

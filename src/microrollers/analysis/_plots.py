@@ -134,9 +134,21 @@ def plot_displacements(axes: Axes, report: Report) -> None:
                         axes, moved.times[shown], values[shown], band, label + suffix, colour, style
                     )
     if axes.lines:
-        axes.set(xscale="log", yscale="log")
+        axes.set_yscale("log")
+        logarithmic_x(axes)
         _slope_guides(axes, report)
     axes.set(xlabel="time $t$ (s)", ylabel="mean squared displacement (µm²)")
+
+
+def logarithmic_x(axes: Axes) -> None:
+    """With plain numbers, which do not run into each other."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def plot_history(axes: Axes, report: Report) -> None:

@@ -24,7 +24,7 @@ QUANTITIES = {
     "rolling_rate": Quantity("rolling", "turns/s"),
     "yaw_rate": Quantity("yaw", "turns/s"),
     "mean_tilt": Quantity("bodies' mean tilt", "degrees"),
-    "structure_peak": Quantity("highest S(k)"),
+    "structure_peak": Quantity("main peak of S(k)"),
     "hexatic_order": Quantity("mean |ψ₆|"),
     "global_hexatic_order": Quantity("|mean ψ₆|"),
     "mean_cluster_size": Quantity("mean cluster size"),

@@ -33,7 +33,8 @@ if TYPE_CHECKING:
 class Report(Means, Structure):
     """The statistics of a run or of tracks. What the data do not hold is None.
 
-    Each number of the `summary` is an attribute too, an `Estimate`. `print` shows them all.
+    Each mean of the `summary` is an attribute too, an `Estimate`; those of lanes are in
+    `switching`. `print` shows them all.
 
     Attributes:
         lag: The time over which velocities were taken: a whole number of frames.
@@ -70,7 +71,6 @@ class Report(Means, Structure):
     rolling: bool = True
     species: dict[str, Report] = field(default_factory=dict)
     measured: Report | None = None
-    _sources: tuple[Path, ...] = ()  # the files that saving must spare
 
     def __repr__(self) -> str:
         return (
@@ -94,10 +94,11 @@ class Report(Means, Structure):
 
     @property
     def structure_peak(self) -> Estimate | None:
-        """The highest S(k)."""
+        """The highest S(k) above an eighth of the largest k: the peak that neighbours make."""
         if (found := self.scattering) is None:
             return None
-        k = np.nanargmax(found.structure - 2 * np.nan_to_num(found.structure_error))
+        least = found.structure - 2 * np.nan_to_num(found.structure_error)
+        k = np.nanargmax(least * (found.wavenumbers >= found.wavenumbers[-1] / 8))
         return Estimate(float(found.structure[k]), float(found.structure_error[k]))
 
     @property
@@ -112,7 +113,7 @@ class Report(Means, Structure):
         """The mean over the frames that show fingers."""
         found = np.empty(0) if self.front is None else self.front.wavelength
         found = found[~np.isnan(found)]
-        return time_average(found, np.ones(len(found))) if len(found) else None
+        return time_average(found) if len(found) else None
 
     @property
     def plots(self) -> tuple[str, ...]:
@@ -151,7 +152,7 @@ class Report(Means, Structure):
         """Write the summary, and a figure and a table for each plot.
 
         Args:
-            folder: It is made if need be. The results of an earlier analysis in it are replaced.
+            folder: It is made if need be. An earlier analysis in it is replaced, and no other file.
             format: "png", "pdf" or "svg".
             dpi: Dots per inch.
         """

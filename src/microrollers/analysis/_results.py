@@ -67,7 +67,7 @@ def _height_columns(report: Report) -> Columns | None:
 
 def _against_time(result: Any, across: str, name: str) -> Columns | None:
     """A row for each time and each value of the array `across`."""
-    if result is None or not len(result.times):
+    if result is None or np.isnan(getattr(result, name)).all():
         return None
     times, values = np.meshgrid(result.times, getattr(result, across), indexing="ij")
     measured = {key: getattr(result, key).ravel() for key in (name, f"{name}_error")}

@@ -54,7 +54,7 @@ class Turning:
         rolling, yaw, whole = np.reshape(self._turns, (-1, 3)).T / (2 * math.pi)
         found: dict[str, Any] = {}
         if self._tilting:
-            found["mean_tilt"] = time_average(np.array(self._mean_tilts), np.ones(len(self._tilts)))
+            found["mean_tilt"] = time_average(np.array(self._mean_tilts))
             found["tilts"] = np.array(self._tilts) if self._sampled.any() else None
         if self._too_fast or whole.mean() > 0.3:
             return found | {"blurred_turns": self._members}

@@ -1,6 +1,8 @@
 """Arrays of samples: rows are evenly spaced frames, columns are particles, NaN is a gap."""
 
 import math
+from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +31,24 @@ def checked_paths(value: ArrayLike, name: str = "positions") -> Floats:
     return array[..., :2]
 
 
+class Sighting(NamedTuple):
+    """The particles that are present in a frame, and their steps from the one before, or NaN."""
+
+    row: int
+    points: Floats
+    steps: Floats
+
+
+def sightings(paths: Floats) -> list[Sighting]:
+    """Frames that hold nobody are missing, not empty."""
+    steps = np.diff(paths, axis=0, prepend=np.nan)
+    return [
+        Sighting(row, paths[row, seen], steps[row, seen])
+        for row in range(len(paths))
+        if (seen := ~np.isnan(paths[row]).any(axis=1)).any()
+    ]
+
+
 def checked_like(value: ArrayLike, name: str, samples: Floats) -> Floats:
     """A second quantity, measured on the same frames and particles as `samples`."""
     array = checked_samples(value, name)
@@ -48,8 +68,10 @@ def checked_labels(labels: ArrayLike | None, samples: Floats) -> Ints | None:
 
 def require_positive(**values: float | None) -> None:
     for name, value in values.items():
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"The {name.replace('_', ' ')} must be above zero, but is {value}.")
+        if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+            raise InputError(
+                f"The {name.replace('_', ' ')} must be a number above zero, but is {value}."
+            )
 
 
 def later(samples: Floats, lag: int, labels: Ints | None, stride: int = 1) -> Floats:

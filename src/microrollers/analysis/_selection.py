@@ -11,6 +11,7 @@ from .._files.trajectory import Trajectory
 from .._forces.constant import Constant
 from .._forces.drives import Drive, Drives
 from .._forces.field import MagneticField
+from .._notices import counted
 from .._numerics.arrays import Floats, Ints, Mask
 from .._schema.schedule import value_at
 from .._schema.table import suggestion
@@ -31,6 +32,7 @@ class Selection:
         heading: The in-plane unit vector along which they are driven at a time, or None if the file
             does not record its drive.
         roster: The run's own, if it has one.
+        notes: Who was left out unasked.
     """
 
     members: Ints
@@ -39,6 +41,7 @@ class Selection:
     rotations: Floats
     heading: Callable[[float], Floats] | None
     roster: Roster | None
+    notes: tuple[str, ...]
 
     @property
     def own_units(self) -> bool:
@@ -65,14 +68,15 @@ def select(run: Trajectory, species: str | Sequence[str] | None, with_fixed: boo
     if not chosen.any():
         raise InputError(f"The run has no particles of {', '.join(names)}. Choose another species.")
     caps = np.full(len(chosen), math.inf)
-    heading, roster = None, None
+    heading, roster, notes = None, None, []
     fixed: Mask = np.zeros(len(chosen), bool)
     rotations: Floats = np.zeros(len(chosen))
     if run.settings:
         roster = recorded_roster(run)
         fixed = roster.suspension.fixed
-        if not (species or with_fixed or fixed.all()):
+        if not (species or with_fixed or fixed.all()) and fixed.any():
             chosen &= ~fixed
+            notes.append(f"Left out: {counted(fixed.sum(), 'fixed particle')}; see --fixed.")
         # The chosen particles' own drive comes first; passive ones follow that of the others.
         drives = sorted(roster.drives(), key=lambda entry: not chosen[entry[0]].any())
         for members, drive in drives:
@@ -80,7 +84,7 @@ def select(run: Trajectory, species: str | Sequence[str] | None, with_fixed: boo
         heading = _heading(roster, [drive for _, drive in drives])
         rotations = Drives(drives, roster.suspension).free_rotations()
     arrays = caps[chosen], fixed[chosen], rotations[chosen]
-    return Selection(np.flatnonzero(chosen), *arrays, heading, roster)
+    return Selection(np.flatnonzero(chosen), *arrays, heading, roster, tuple(notes))
 
 
 def _heading(roster: Roster, drives: Sequence[Drive]) -> Callable[[float], Floats]:

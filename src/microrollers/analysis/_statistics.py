@@ -8,12 +8,12 @@ import numpy as np
 from .._errors import InputError
 from .._files.trajectory import Trajectory
 from .._numerics.arrays import Floats
-from ._averages import time_average
+from ._averages import has_trend
 from ._distributions import Split, distribution, joint_distribution
 from ._lanes import Lanes, Switching, find_lanes, lane_switching
 from ._layer import Structure
 from ._model import Model
-from ._motion import diffusion, lag_in_frames, mean_squared_displacement, velocities
+from ._motion import Displacements, diffusion, lag_in_frames, mean_squared_displacement, velocities
 from ._report import Report
 from ._survey import HIGH, Means, Survey
 
@@ -25,8 +25,9 @@ def report_of(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
     frames = len(survey.paths) - len(speeds)
     heights = None if survey.heights is None else _running_mean(survey.heights, frames)
     own = survey.selection is not None and survey.selection.roster is not None
-    rolling = survey.selection.rolling if survey.selection and own else survey.drifts
-    lanes = lanes or (find_lanes(speeds, heights) if rolling or survey.drifts else None)
+    lanes = lanes or find_lanes(speeds, heights)
+    rolling = survey.selection.rolling if survey.selection and own else survey.drifts or bool(lanes)
+    moved = mean_squared_displacement(survey.paths, survey.interval, labels=survey.labels)
     short_time, long_time = diffusion(survey.paths, survey.interval, labels=survey.labels)
     labels = None if survey.labels is None else survey.labels[: len(speeds)]
     switching = lane_switching(speeds, survey.interval, lanes, labels=labels) if lanes else None
@@ -44,14 +45,13 @@ def report_of(survey: Survey, lag: float, lanes: Lanes | None) -> Report:
         joint=None if heights is None else joint_distribution(speeds, heights),
         lanes=lanes,
         switching=switching,
-        displacements=mean_squared_displacement(
-            survey.paths, survey.interval, labels=survey.labels
-        ),
+        displacements=moved,
         **{field.name: getattr(survey.structure, field.name) for field in fields(Structure)},
         short_time_diffusion=short_time,
         long_time_diffusion=long_time,
         rolling=rolling,
-        notes=_notes(survey, lag, frames * survey.interval, rolling, switching),
+        notes=_notes(survey, lag, frames * survey.interval, rolling, switching)
+        + (() if survey.selection else _camera_notes(moved)),
     )
 
 
@@ -131,16 +131,19 @@ def _notes(
         notes.append("Sizes differ: 2a is each particle's own, but in P(h) that of the mean size.")
     if survey.torques is not None and survey.upper_fraction and survey.upper_fraction.value > 0.25:
         notes.append("Many particles are by the ceiling, where a drive rolls them the other way.")
-    if rolling and survey.drifts:
+    if survey.structure.clusters_change:
+        notes.append("The clusters are not steady, so the structure is a mean over their history.")
+    if survey.drifts or switching:
         notes.append("Diffusion at short and long times includes the spread of the velocities.")
     if abs(lag - asked) > 0.01 * asked:
         notes.append(f"Velocities are over {lag:.4g} s, the nearest to {asked:g} s in the record.")
     if math.isnan(survey.mean_velocity.error):
         notes.append("There are too few frames for an error bar on the mean velocity.")
-    elif (rolling or survey.drifts) and _has_trend(survey.history[:, 1]):
+    elif (rolling or survey.drifts) and has_trend(survey.history[:, 1]):
         notes.append("The mean velocity is not steady. If that is a start-up transient, skip it.")
     if switching is None:
-        notes += ["There are not two lanes: the velocities show no two distinct peaks."] * rolling
+        if rolling:
+            notes.append("There are not two lanes: the velocities show no two distinct peaks.")
     elif math.isnan(switching.switching_time.value):
         notes.append("The record does not resolve the time of switching between the lanes.")
     elif switching.switching_time.value > switching.times[-1]:
@@ -148,11 +151,15 @@ def _notes(
     return tuple(notes)
 
 
-def _has_trend(speeds: Floats) -> bool:
-    """Whether the first quarter differs from the second half by more than chance, and by 2%."""
-    if len(speeds) < 16:
-        return False
-    late = speeds[len(speeds) // 2 :]
-    steady = time_average(late, np.ones(len(late)))
-    change = abs(speeds[: len(speeds) // 4].mean() - steady.value)
-    return bool(change > max(7 * steady.error, 0.02 * abs(steady.value)))
+def _camera_notes(moved: Displacements) -> tuple[str, ...]:
+    """An error of the positions adds a constant to the squared displacements."""
+    if len(moved.times) < 2:
+        return ()
+    slope = (moved.across[1] - moved.across[0]) / (moved.times[1] - moved.times[0])
+    offset = moved.across[0] - slope * moved.times[0]
+    if not offset > max(0.1 * moved.across[0], 5 * moved.across_error[0]):
+        return ()
+    return (
+        f"Diffusion from the first lag to the second is only {slope / 2:.3g} µm²/s. An error of "
+        f"{math.sqrt(offset / 2):.2g} µm in the positions would explain the difference.",
+    )

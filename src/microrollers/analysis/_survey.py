@@ -125,7 +125,7 @@ def survey_run(
                 Snapshot(sample.row_of(k), since, positions, moves, times[k] - before, spheres)
             )
         previous = positions
-    height, high, upper, at_cap = (time_average(level, np.ones(len(times))) for level in levels.T)
+    height, high, upper, at_cap = map(time_average, levels.T)
     velocity = (last - first)[:, :2].mean(axis=0) / (times[-1] - times[0])
     return Survey(
         particles=count,
@@ -150,7 +150,7 @@ def survey_run(
         drifts=drift is not None,
         selection=selection,
         span=span,
-        notes=run.notes,
+        notes=run.notes + selection.notes,
         **turning.results(),
     )
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._numerics.arrays import Floats, Mask
 from .._numerics.box import Periods, checked_box
-from ._samples import checked_paths
+from ._samples import Sighting, checked_paths, sightings
 
 _LEAST_KEPT = 0.7
 
@@ -57,6 +57,11 @@ class Window(NamedTuple):
         places = self.wrapped(points)
         return places if self.periodic.all() else places[self.holds(places)]
 
+    def taper(self, places: Floats) -> Floats:
+        """Weights that fall smoothly to zero at open edges, so that crossing one is no jump."""
+        shares = np.clip(places / self.sides, 0, 1)[:, ~self.periodic]
+        return np.prod(np.sin(np.pi * shares) ** 2, axis=1)
+
     def keeps(self, first: Floats, last: Floats) -> bool:
         """Whether particles fill it at both ends of a record, as a cloud that moves on does not."""
         fewer, more = sorted(len(self.inside(points)) for points in (first, last))
@@ -65,10 +70,10 @@ class Window(NamedTuple):
 
 def frames_in_window(
     positions: ArrayLike, box: Sequence[float | None]
-) -> tuple[list[Floats], Window]:
-    """A user's positions (frames, particles, 2 or 3) without their gaps, and the first's window."""
-    frames = [frame[~np.isnan(frame).any(axis=1)] for frame in checked_paths(positions)]
-    window = Window.around(frames[0], checked_box(box))
-    if len(frames[0]) < 2 or window.is_flat:
+) -> tuple[list[Sighting], Window]:
+    """A user's positions as `sightings`, and the first frame's window."""
+    frames = sightings(checked_paths(positions))
+    window = Window.around(frames[0].points, checked_box(box))
+    if len(frames[0].points) < 2 or window.is_flat:
         raise InputError("The first frame needs several particles, spread over an area.")
     return frames, window

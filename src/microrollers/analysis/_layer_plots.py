@@ -52,9 +52,8 @@ def plot_scattering(axes: Axes, report: Report) -> None:
 
 def plot_wave_diffusion(axes: Axes, report: Report) -> None:
     for found, label, colour in _both(report, "scattering"):
-        plot_band(
-            axes, found.wavenumbers, found.diffusion, found.diffusion_error, label, colour, ".-"
-        )
+        band = np.fmin(found.diffusion_error, 0.45 * found.diffusion)
+        plot_band(axes, found.wavenumbers, found.diffusion, band, label, colour, ".-")
     if (theory := report.hydrodynamic) and report.free_diffusion and (found := report.scattering):
         structure = np.interp(theory.wavenumbers, found.wavenumbers, found.structure)
         expected = report.free_diffusion * theory.function / structure
@@ -69,7 +68,7 @@ def plot_wave_diffusion(axes: Axes, report: Report) -> None:
     axes.set(
         xlabel=_WAVENUMBER,
         ylabel="collective diffusion $D(k)$ (µm²/s)",
-        ylim=(0, None),
+        yscale="log",
     )
     logarithmic_x(axes)
 

@@ -15,8 +15,9 @@ from ._averages import average_of_present
 from ._samples import require_positive, spread_lags
 from ._window import Window, frames_in_window
 
-_FINE_BINS, _COARSE_BINS, _MOST_A_BIN = 40, 12, 16
+_FINE_BINS, _COARSE_BINS, _MOST_A_BIN = 40, 12, 64
 _MOST_PHASES = 4e8  # particles times frames times wave vectors
+_MOST_SAMPLES_A_BIN = 32_000  # wave vectors times frames
 _CHUNK = 4096  # particles
 _LEAST_LEFT = 0.1  # of a wave after one frame, for its rate of decay to be told
 
@@ -101,7 +102,7 @@ class WaveCounter:
     def __init__(self, window: Window, particles: int, frames: int, largest: float | None) -> None:
         largest = largest or 6 * math.pi * math.sqrt(particles / window.area)
         wavenumbers = spread_wavenumbers(window, largest, _FINE_BINS, _COARSE_BINS)
-        share = _MOST_PHASES / (particles * len(wavenumbers))
+        share = min(_MOST_PHASES / (particles * len(wavenumbers)), _MOST_SAMPLES_A_BIN)
         each = int(np.clip(share / frames, 4, _MOST_A_BIN))
         vectors, bins = wave_vectors(window, wavenumbers, each)
         # The taper has waves of its own, which would pass for the particles'.

@@ -125,3 +125,10 @@ def test_overrides_apply_to_a_file_without_a_run_table(tmp_path, overrides):
     path = tmp_path / "a.toml"
     path.write_text("[fluid]\nviscosity = 1\nkT = 1\n[particles]\nradius = 1\n")
     assert mr.calibrate(path, overrides=overrides).mean_height == pytest.approx(101, rel=2e-3)
+
+
+def test_a_figure_without_a_fit_is_written_only_if_asked_for(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["calibrate", str(PAPER_RUN)]) == 0
+    assert main(["calibrate", str(PAPER_RUN), "-o", "heights.svg"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["heights.svg"]

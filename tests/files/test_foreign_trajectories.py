@@ -10,9 +10,11 @@ from synthetic import steady_motion, write_run
 
 import microrollers as mr
 from microrollers._cli.main import main
+from microrollers._cli.trajectories import default_output
 from microrollers._files.export import export
 from microrollers._files.starts import read_start
 from microrollers._files.tracks import is_tracks
+from microrollers.analysis import analyze
 
 INPUTS = Path(__file__).parent / "inputs"
 # Two particles that move by 3 and -4 a frame, in a box from -5 to 15.
@@ -88,8 +90,22 @@ def test_images_in_the_first_frame_alone(tmp_path):
 
 def test_frames_too_far_apart_to_unwrap(tmp_path):
     write_gsd(tmp_path / "a.gsd", [[[x, 0, 1]] for x in (-9, 0, 9, -2)])
-    with pytest.raises(mr.InputError, match="too far apart.*--box inf inf"):
-        mr.load(tmp_path / "a.gsd")
+    run = mr.load(tmp_path / "a.gsd")
+    assert run.positions[:, 0, 0].tolist() == [-9, 0, 9, -2]
+    assert run.box == (20, 20) and "stay wrapped" in said(run)
+    mr.render(run, tmp_path / "a.png", width=200)
+    assert '"paths": false' in mr.view(run).html
+    assert not mr.load(export(run, tmp_path / "a.xyz")).has_paths
+    for needing_paths in (
+        run.to_dataframe,
+        lambda: analyze(run),
+        lambda: mr.render(run, trails=1),
+        lambda: mr.render(run, colour="velocity"),
+        lambda: mr.view(run, colour="speed"),
+        lambda: export(run, tmp_path / "a.csv"),
+    ):
+        with pytest.raises(mr.InputError, match="too far apart.*--box inf inf"):
+            needing_paths()
     assert mr.load(tmp_path / "a.gsd", box=(None, None)).positions[-1, 0, 0] == -2
 
 
@@ -123,7 +139,8 @@ def test_stated_units_times_sizes_and_orientations(load):
         return "ITEM: UNITS\nnano\n" * (step == 0) + f"ITEM: TIME\n{step * 1e6}\n"
 
     tables = np.dstack([1e3 * TRUE, np.tile([1400, 0.6, 0, 0, 0.8], (6, 2, 1))])
-    run = load(dump("xu yu zu diameter quatw quati quatj quatk", tables, items=items))
+    columns = "xu yu zu diameter quatw quati quatj quatk"
+    run = load(dump(columns, tables, bounds="pp pp ff\n0 2e4\n0 2e4\n0 1e4", items=items))
     np.testing.assert_allclose(run.positions, TRUE)
     np.testing.assert_allclose([*run.radii, run.times[3]], [0.7, 0.7, 0.3])
     assert run.orientations[2, 1].tolist() == [0.6, 0, 0, 0.8] and not run.notes
@@ -198,3 +215,29 @@ def test_xyz_to_and_from_ase(tmp_path):
 def test_export_checks_its_frames(tmp_path, options, message):
     with pytest.raises(mr.InputError, match=message):
         export(INPUTS / "dump.lammpstrj", tmp_path / "a.xyz", **options)
+
+
+def test_metres_that_are_not_stated(load):
+    text = dump("xu yu zu", 1e-6 * TRUE, bounds="pp pp ff\n0 2e-5\n0 2e-5\n0 1e-5")
+    with pytest.raises(mr.InputError, match="different units.*--radius"):
+        load(text)
+    assert load(text, radius=1e-6).box == (2e-5, 2e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [("dump.a", "dump.a"), ("dump.a.gz", "dump.a"), ("a.1.XYZ.gz", "a.1"), ("a.csv", "a")],
+)
+def test_default_names_lose_only_a_format(tmp_path, name, stem):
+    assert default_output(tmp_path / name, "picture.png", ".png") == tmp_path / f"{stem}.png"
+
+
+def test_export_opens_a_file_as_load_does(tmp_path):
+    path = INPUTS / "wall_at_box_floor.gsd"
+    assert mr.load(export(path, tmp_path / "a.xyz", wall=-10)).has_heights
+    cell = mr.load(export(path, tmp_path / "b.xyz"))._reader._stamps[0].cell
+    assert cell.floor < -9 and cell.edges[2, 2] > 0
+    with pytest.raises(mr.InputError, match="Cannot export"):
+        export(None, tmp_path / "c.xyz")
+    with pytest.raises(mr.InputError, match="must be a path"):
+        export(path, 3)

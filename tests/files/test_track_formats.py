@@ -259,3 +259,68 @@ def test_the_command(tmp_path, capsys, blank_figures, name):
     found = command_json(capsys, *words, "--frame-rate", 2)
     assert found["mean_velocity"] == pytest.approx(6, rel=1e-3)
     assert "--frame-rate" in refusal(capsys, *words)
+
+
+@pytest.mark.parametrize("times", [500 * FRAME, np.rint(33.3 * FRAME)])
+@pytest.mark.parametrize("rate", [None, 2])
+def test_whole_times_that_may_be_milliseconds(times, rate):
+    table = TABLE.drop(columns="frame").assign(time=times)
+    with pytest.raises(mr.InputError, match="--columns time=time.*--columns frame=time"):
+        check(table, rate)
+    check(table, columns={"time": "time"})
+
+
+def test_every_second_frame_without_a_header():
+    table = pd.DataFrame(MATRIX * [1, 1, 1, 2, 1])
+    with pytest.raises(mr.InputError, match="--columns frame=3"):
+        check(table, 4)
+    check(table, 4, columns={"frame": 3})
+
+
+@pytest.mark.parametrize("form", ["{}_um", "Δ{}", "∆{}", "{} (px)", "{}'"])
+def test_a_plain_x_wins(form):
+    others = pd.DataFrame({form.format("x"): 3 * X, form.format("y"): 3 * Y})
+    check(others.join(TABLE))
+
+
+def test_columns_that_are_not_plainly_x():
+    with pytest.raises(mr.InputError, match="Δy, Δx.*--columns"):
+        check(TABLE.rename(columns={"x": "Δx", "y": "Δy"}))
+    with pytest.raises(mr.InputError, match="'x_um' and 'x_px'"):
+        check(TABLE.rename(columns={"x": "x_um"}).assign(x_px=3 * X))
+
+
+@pytest.mark.parametrize("gap", [" ", ", "])
+def test_units_after_a_space_or_comma(saved, gap):
+    header = f"particle;x{gap}nm;y{gap}nm;time{gap}ms\n"
+    assert not check(saved(header, lambda p, f, x, y: f"{p};{x * 1e3};{y * 1e3};{500 * f}"), None)
+
+
+def test_a_time_with_a_unit_wins():
+    check(TABLE.assign(**{"time": 500 * FRAME, "time (s)": FRAME / 2}), None)
+
+
+def test_pixels_in_the_plane_and_micrometres_above():
+    table = TABLE.rename(columns={"x": "x (px)", "y": "y (px)"}).assign(z_um=FRAME + 1)
+    assert read_tracks(table, 2, 0.5, True).positions[0].tolist() == [5, 2.55, 1]
+    with pytest.raises(mr.InputError, match="Leave out --pixel-size"):
+        check(TABLE.rename(columns={"x": "x (nm)"}), pixel_size=0.5)
+
+
+def test_a_column_of_species_does_not_make_a_table_ours():
+    assert "taken as seconds" in check(TABLE.assign(time=FRAME / 2, species="a"), None)
+
+
+def test_a_clock_with_a_time_zone():
+    check(TABLE.assign(time=pd.to_datetime(500 * FRAME, unit="ms", utc=True)), None)
+
+
+def test_stores_with_a_multiindex_or_named_particles(tmp_path):
+    TABLE.set_index(["frame", "particle"]).to_hdf(path := tmp_path / "t.h5", key="t")
+    check(path)
+    named = TABLE.assign(particle=[f"p{k}" for k in PARTICLE])
+    named.to_hdf(path, key="t", mode="w")
+    with pytest.raises(mr.InputError, match='with text.*format="table"'):
+        check(path)
+    named.to_hdf(path, key="t", mode="w", format="table")
+    check(path)

@@ -67,7 +67,7 @@ def test_a_sphere_on_the_corner_of_the_box_shows_in_all_four(tmp_path):
     assert len(np.unique(np.sign(places), axis=0)) == 4
 
 
-@pytest.mark.parametrize("colour", ["height", "velocity", "type"])
+@pytest.mark.parametrize("colour", ["height", "velocity", "speed", "type", "species"])
 def test_the_high_fast_sphere_is_yellow_and_hides_the_low_one(tmp_path, colour):
     positions = np.array([[[-5, 0, 4], [0, 0, 1.2]], [[0, 0, 4], [0, 0, 1.2]]])
     run = write_run(tmp_path, positions, kinds=["high", "low"])
@@ -137,7 +137,7 @@ def test_bad_options_are_named(tmp_path, capsys, options, message):
     [
         ({"view": "sid"}, "Did you mean 'side'"),
         ({"view": []}, "no view"),
-        ({"color": "speed"}, "no colour"),
+        ({"color": "mass"}, "no colour"),
         ({"frame": 0.5}, "whole number"),
         ({"window": [0, 1]}, "shape"),
         ({"radius": 2}, "Give it to load"),
@@ -256,3 +256,10 @@ def test_a_movie_plays_in_a_notebook(tmp_path):
     (data,) = re.findall(r'src="data:image/gif;base64,(.*)"', movie._repr_html_())
     assert Image.open(io.BytesIO(base64.b64decode(data))).n_frames == 3
     assert not pyplot.get_fignums()
+
+
+def test_the_users_other_axes_are_left_alone(tmp_path):
+    ours, theirs = new_figure(2)[1]
+    theirs.plot([1, 2], label="mine")
+    mr.render(simulation(), tmp_path / "a.png", ax=ours)
+    assert theirs.get_legend() is None

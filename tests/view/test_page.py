@@ -121,6 +121,7 @@ def test_a_file_whose_name_is_not_unicode(tmp_path):
         (["-o", "nowhere/page.html"], "There is no folder"),
         (["--megabytes", "0.1"], "Allow more than 0.1 megabytes"),
         (["--megabytes", "nan"], "megabytes must be a positive number"),
+        (["--skip", "-1"], "--skip is -1.0. It must be at least 0"),
         (["--lag", "0"], "lag must be a positive number"),
     ],
 )
@@ -133,8 +134,22 @@ def test_refusals(out, capsys, monkeypatch, options, message):
 def test_refusals_in_python(out):
     with pytest.raises(mr.InputError, match="Give a path or a Trajectory"):
         view([1, 2])
-    with pytest.raises(mr.InputError, match="height, speed, species, radius"):
+    with pytest.raises(mr.InputError, match="no colour"):
         view(out, colour="mass")
+    with pytest.raises(mr.InputError, match="must be a path"):
+        view(out, output=3)
+
+
+@pytest.mark.parametrize(("word", "colour"), [("velocity", "speed"), ("type", "species")])
+def test_the_colours_of_render(out, word, colour):
+    assert data_of(view(out, color=word, analysis=False).html)["colour"] == colour
+
+
+@pytest.mark.parametrize("analysis", [False, True])
+def test_assumptions_are_shown_without_a_summary(tmp_path, analysis):
+    (path := tmp_path / "a.config").write_text("1\n0 0 2 1 0 0 0\n")
+    text = view(path, analysis=analysis, box=(9, 9)).html
+    assert "<li>The radius is taken to be" in text and data_of(text)["periods"] == [9, 9]
 
 
 def test_the_bundle_is_current():

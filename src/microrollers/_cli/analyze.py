@@ -10,7 +10,7 @@ from ..analysis import analyze
 from ..analysis._analyze import are_tracks, each_species
 from .console import print_json, say
 from .options import add_figure_options
-from .trajectories import add_foreign_options
+from .trajectories import add_foreign_options, default_output
 
 _KEYWORDS = (
     *("lag", "skip", "until", "direction", "lanes", "species", "by_species", "fixed"),
@@ -49,9 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> None:
     source, options = arguments.trajectory, {name: getattr(arguments, name) for name in _KEYWORDS}
-    folder = arguments.output or (
-        source / "analysis" if source.is_dir() else source.with_name(f"{source.stem}_analysis")
-    )
+    folder = arguments.output or default_output(source, "analysis", "_analysis")
     foreign = {name: getattr(arguments, name) for name in _FOREIGN}
     if are_tracks(source):
         report = analyze(source, output=folder, **options, **foreign)

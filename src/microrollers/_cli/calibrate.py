@@ -7,6 +7,7 @@ from .._calibration.calibrate import calibrate
 from .console import print_json, say
 from .options import add_dpi_option, add_set_option, naming_flags
 
+_MAP = Path("calibration.png")
 _MEASUREMENTS = {
     "slip_frequency": ("HZ", "gives the critical torque"),
     "field": ("MILLITESLA", "the field at that slip; gives the moment"),
@@ -25,19 +26,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group('measurements, as plain numbers or with units ("40 G")')
     for name, (unit, meaning) in _MEASUREMENTS.items():
         group.add_argument("--" + name.replace("_", "-"), metavar=unit, help=meaning)
-    default = Path("calibration.png")
-    meaning = f"the fit's map of the error, as .png, .pdf or .svg (default: {default})"
-    add("-o", "--output", type=Path, default=default, metavar="FILE", help=meaning)
+    meaning = f"the fit's map of the error (default: {_MAP}) or, with no fit, the heights"
+    add("-o", "--output", type=Path, metavar="FILE", help=f"{meaning}, as .png, .pdf or .svg")
     add_dpi_option(parser)
 
 
 def execute(arguments: Namespace) -> None:
     options = {k: getattr(arguments, k) for k in (*_MEASUREMENTS, "overrides", "species", "dpi")}
-    output = arguments.output if arguments.diffusion else None
+    output = arguments.output or (_MAP if arguments.diffusion else None)
     with naming_flags():
         result = calibrate(arguments.run_file, **options, output=output)
     if output:
-        say(f"The map of the error is in {output}.")
+        shown = "map of the error" if result.fit else "distribution of heights"
+        say(f"The {shown} is in {output}.")
     if arguments.json:
         print_json(result.summary())
     else:

@@ -9,7 +9,7 @@ from .._render.render import USUAL_FRAMES, render
 from .._render.views import VIEWS
 from .console import say
 from .options import add_dpi_option, naming_flags
-from .trajectories import add_foreign_options, open_trajectory
+from .trajectories import add_foreign_options, default_output, open_trajectory
 
 # `open_trajectory` has used these.
 _FOREIGN = {"frame_interval", "radius", "box", "wall"}
@@ -60,9 +60,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
-    source = arguments.trajectory
     run = open_trajectory(arguments)
-    default = source / "picture.png" if source.is_dir() else source.with_suffix(".png")
+    default = default_output(arguments.trajectory, "picture.png", ".png")
     keywords = inspect.signature(render).parameters.keys() - _FOREIGN
     given = {k: v for k, v in vars(arguments).items() if k in keywords and v is not None}
     given.setdefault("output", default)

@@ -1,9 +1,15 @@
-"""Opening the trajectory that a command is given."""
+"""Opening the trajectory that a command is given, and naming what is made of it."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from .._files.lammps import DUMP_SUFFIXES
+from .._files.tracking.sources import SUFFIXES
 from .._files.trajectory import Trajectory, load
+from .._files.xyz import XYZ_SUFFIXES
 from .console import warn
+
+_FORMATS = (".gsd", ".config", ".clones", *XYZ_SUFFIXES, *DUMP_SUFFIXES, *SUFFIXES)
 
 
 def add_foreign_options(parser: ArgumentParser) -> None:
@@ -23,3 +29,14 @@ def open_trajectory(arguments: Namespace) -> Trajectory:
     for note in run.notes:
         warn(note)
     return run
+
+
+def default_output(source: Path, inside: str, ending: str) -> Path:
+    """The name `inside` a folder, or a file's own name with the `ending` for its format."""
+    if source.is_dir():
+        return source / inside
+    # Any other suffix is what tells files apart, as in LAMMPS's dump.rollers and dump.passive.
+    for known in (".gz",), _FORMATS:
+        if source.suffix.lower() in known:
+            source = source.with_suffix("")
+    return source.with_name(source.name + ending)

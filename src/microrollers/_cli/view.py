@@ -3,16 +3,19 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._view.page import COLOURINGS, view
+from .._render.look import COLOURS
+from .._view.page import view
 from .console import say
-from .trajectories import add_foreign_options, open_trajectory
+from .options import naming_flags
+from .trajectories import add_foreign_options, default_output, open_trajectory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("trajectory", type=Path, help="an output folder or a trajectory file")
-    add("-o", "--output", type=Path, metavar="FILE", help="default: view.html in the folder")
-    add("--colour", "--color", choices=COLOURINGS, default="height", help="when the page opens")
+    meaning = "default: view.html in the folder, or NAME_view.html beside the file"
+    add("-o", "--output", type=Path, metavar="FILE", help=meaning)
+    add("--colour", "--color", choices=COLOURS, default="height", help="when the page opens")
     add("--lag", type=float, default=1.0, metavar="SECONDS", help="for speeds (default: 1)")
     add("--skip", type=float, default=0.0, metavar="SECONDS", help="do not analyse the start")
     add("--no-analysis", dest="analysis", action="store_false", help="no summary and no figures")
@@ -21,11 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
-    source = arguments.trajectory
     run = open_trajectory(arguments)
-    output = arguments.output or (
-        source / "view.html" if source.is_dir() else source.with_name(f"{source.stem}_view.html")
-    )
+    output = arguments.output or default_output(arguments.trajectory, "view.html", "_view.html")
     names = "colour", "lag", "skip", "analysis", "megabytes"
-    view(run, output, **{name: getattr(arguments, name) for name in names})
+    with naming_flags():
+        view(run, output, **{name: getattr(arguments, name) for name in names})
     say(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB). Open it in a browser.")

@@ -1,6 +1,6 @@
 """Write a trajectory in the text format that a file's suffix names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import TextIO
@@ -13,8 +13,10 @@ from .atomic import check_destination, replacing
 from .clones import write_config
 from .frames import Frame, frame_index
 from .labels import as_cell
+from .opening import opened, output_path
 from .text import PathLike
-from .trajectory import Trajectory, load
+from .tracking.table import OWN_HEADER
+from .trajectory import Trajectory
 from .xyz import XYZ_SUFFIXES
 from .xyz_writer import write_xyz
 
@@ -27,6 +29,10 @@ def export(
     last: int = -1,
     every: int = 1,
     overwrite: bool = False,
+    frame_interval: float | None = None,
+    radius: float | None = None,
+    box: Sequence[float | None] | None = None,
+    wall: float | None = None,
 ) -> Path:
     """Write frames of a run in another program's format, and return the file's path.
 
@@ -37,15 +43,20 @@ def export(
         last: The last frame, which is included.
         every: The spacing of the frames that are written.
         overwrite: Whether to replace a file that exists.
+        frame_interval: As in `load`, for the path of another program's file.
+        radius: Likewise.
+        box: Likewise.
+        wall: Likewise.
     """
-    path = Path(output)
+    path = output_path(output)
     suffix = path.suffix.lower()
     if suffix not in (".config", ".clones", *XYZ_SUFFIXES, ".csv"):
         raise InputError(f"{path} names no format. End it in .config, .clones, .xyz or .csv.")
-    trajectory = run if isinstance(run, Trajectory) else load(run)
-    if trajectory is not run:
-        for note in trajectory.notes:
-            log.warning(note)
+    trajectory = opened(
+        run, "export", frame_interval=frame_interval, radius=radius, box=box, wall=wall
+    )
+    if suffix == ".csv":
+        trajectory._require_paths("A table of tracks")
     source = trajectory._reader.path
     if not all(isinstance(value, Integral) for value in (first, last, every)):
         raise InputError("first, last and every count frames. Give whole numbers.")
@@ -73,7 +84,7 @@ def _write_tracks(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame])
     """trackpy's table. Frames are numbered without gaps, or trackpy would take them as missed."""
     quoted = ['"{}"'.format(as_cell(name).replace('"', '""')) for name in trajectory.species_names]
     names = np.array(quoted)[trajectory.species].tolist()
-    heading = "frame,particle,x,y,z,time,species"
+    heading = OWN_HEADER
     if np.ptp(trajectory.radii):
         heading += ",radius"
         names = [f"{name},{a!r}" for name, a in zip(names, trajectory.radii.tolist(), strict=True)]

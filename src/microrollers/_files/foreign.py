@@ -13,16 +13,18 @@ from .clones import ConfigReader
 from .frames import Frame, Header
 from .gsd_reader import GsdReader
 from .text_reader import TextReader
-from .unwrapping import count_images, periodic_edges
+from .unwrapping import TooSparse, count_images, periodic_edges
 
 _FRAMES_FOR_THE_WALL = 10
+_SHORTEST_PERIOD = 0.1  # in diameters
 
 
 class ForeignReader:
-    """Frames with unwrapped positions, and z from the wall where that can be told.
+    """Frames with unwrapped positions and z from the wall, where those can be told.
 
     Attributes:
         notes: All that was assumed or skipped.
+        has_paths: Whether the positions are unwrapped.
     """
 
     def __init__(
@@ -40,6 +42,8 @@ class ForeignReader:
         self.times = self._times(interval)
         self._cells = [cell_of(box) if box else stamp.cell for stamp in self._stamps]
         self.header = replace(self._sized(source.header(), radius), box=box or self._box())
+        self._check_size()
+        self.has_paths = True
         self._images = self._count_images()
         self._wall = wall or 0.0
         self.has_heights = self._has_heights(wall)
@@ -100,6 +104,16 @@ class ForeignReader:
             self.notes.append(f"The box of {self.path} changes. That of its first frame is used.")
         return first.periods
 
+    def _check_size(self) -> None:
+        period, diameter = min(self.header.box), 2 * self.header.radii.max(initial=0)
+        if period < _SHORTEST_PERIOD * diameter:
+            raise InputError(
+                f"{self.path} has a period of {period:g}, far below the particles' diameter of "
+                f"{diameter:g}, so the two seem to be in different units. Give --radius in the "
+                "unit of that period, or have the file state its units, as LAMMPS does with "
+                "dump_modify units yes."
+            )
+
     def _count_images(self) -> list[Ints] | None:
         cells: list[Cell] = [cell for cell in self._cells if cell]
         # Unless told otherwise, HOOMD saves the images in the first frame alone.
@@ -107,7 +121,15 @@ class ForeignReader:
         if len(cells) < len(self._cells) or any(later):
             return None
         positions = (frame.positions for frame in self._source.frames(range(len(cells))))
-        images = count_images(self.path, zip(positions, cells, strict=True), shifted)
+        try:
+            images = count_images(zip(positions, cells, strict=True), shifted)
+        except TooSparse as cause:
+            self.has_paths = False
+            self.notes.append(
+                f"{self.path} holds wrapped positions without images, and its frames are too far "
+                f"apart to unwrap them: {cause}. They stay wrapped, so there are no displacements."
+            )
+            return None
         if images:
             self.notes.append(
                 f"{self.path} holds wrapped positions without images. They are unwrapped by the "

@@ -21,7 +21,7 @@ class Frame(Brief):
 
     Attributes:
         time: Simulated time.
-        positions: (n, 3), never wrapped.
+        positions: (n, 3), unwrapped if the trajectory `has_paths`.
         orientations: (n, 4) unit quaternions, scalar first.
         torques: (n, 3) torques of the drive, or None if the file has none.
         loads: (n, 6) all applied forces and torques, the drive's and those that hold fixed

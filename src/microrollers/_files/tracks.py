@@ -168,5 +168,5 @@ def _positions(
         notes.append(
             f"The positions in {source} are taken as µm. If they are pixels, give --pixel-size."
         )
-    factors = [micrometres_in(headings[a].unit or shared, pixel_size, source, a) for a in axes]
+    factors = micrometres_in({a: headings[a].unit or shared for a in axes}, pixel_size, source)
     return positions[:, : len(axes)] * factors, tuple(notes)

@@ -38,6 +38,7 @@ class Trajectory:
         settings: The resolved run file as a dictionary, or None for another program's file.
         notes: All that was assumed or skipped in reading another program's file.
         has_heights: Whether z is the height above the wall. If not, it is the file's own z.
+        has_paths: Whether positions are unwrapped. If not, they give no displacements.
     """
 
     def __init__(self, reader: GsdReader | ForeignReader, header: Header, times: Floats) -> None:
@@ -46,6 +47,7 @@ class Trajectory:
         foreign = reader if isinstance(reader, ForeignReader) else None
         self.notes = tuple(foreign.notes if foreign else ())
         self.has_heights = foreign.has_heights if foreign else True
+        self.has_paths = foreign.has_paths if foreign else True
         self.radius = header.radius
         self.radii = header.radii
         self.box = header.box
@@ -86,6 +88,7 @@ class Trajectory:
         It has trackpy's columns frame, particle, x and y, and also z, time, species and, if the
         sizes differ, radius.
         """
+        self._require_paths("A table of tracks")
         pandas = require("pandas", "files", "A DataFrame")
         frames, particles = np.indices((len(self), len(self.species))).reshape(2, -1)
         columns = {
@@ -99,6 +102,15 @@ class Trajectory:
             columns["radius"] = self.radii[particles]
         return pandas.DataFrame(columns)
 
+    def _require_paths(self, purpose: str) -> None:
+        if not self.has_paths:
+            raise InputError(
+                f"{purpose} needs displacements, but {self._reader.path} holds wrapped positions "
+                "without images, in frames too far apart to unwrap them. Save the images, "
+                "unwrapped positions, or frames more often. To take the positions as they are, "
+                "give --box inf inf."
+            )
+
     def _state(self, positions: Floats, orientations: Floats, time: float) -> State:
         """The run's particles in this configuration."""
         kept = self.radius, self.box, self.species, self.species_names
@@ -110,7 +122,7 @@ class Trajectory:
 
     @cached_property
     def positions(self) -> Floats:
-        """(f, n, 3) float64, never wrapped."""
+        """(f, n, 3) float64, unwrapped if the run `has_paths`."""
         rows = (frame.positions for frame in self.frames())
         return np.fromiter(rows, np.dtype((np.float64, (len(self.species), 3))), len(self))
 

@@ -1,11 +1,9 @@
 """Undo the wrapping of positions into a periodic box, where a file does not count the images."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
-from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .cell import Cell
 
@@ -13,13 +11,15 @@ _LONGEST_STEP = 1 / 3  # in periods; the next image is then at least twice as fa
 _WIDEST_WRAPPED = 1.2  # LAMMPS wraps only now and then, so particles stray a little
 
 
+class TooSparse(Exception):
+    """The frames are too far apart to tell which image a particle has gone to."""
+
+
 def periodic_edges(cell: Cell) -> Floats:
     return cell.edges[:2][list(cell.periodic)]
 
 
-def count_images(
-    path: Path, frames: Iterable[tuple[Floats, Cell]], shifted: bool
-) -> list[Ints] | None:
+def count_images(frames: Iterable[tuple[Floats, Cell]], shifted: bool) -> list[Ints] | None:
     """For each frame, how many `periodic_edges` to add to each position. None if never any.
 
     Positions that span more than the box need none, unless each is `shifted` by a fixed image.
@@ -41,10 +41,5 @@ def count_images(
             images.append(images[-1] - jumps.astype(np.int32) if jumps.any() else images[-1])
         before = now
     if longest[0] > _LONGEST_STEP:
-        raise InputError(
-            f"{path} holds wrapped positions without images, and its frames are too far apart to "
-            f"unwrap them: a particle moves {longest[0]:.2f} periods or more to frame "
-            f"{longest[1]}. Save the images, unwrapped positions, or frames more often. To take "
-            "the positions as they are, give --box inf inf."
-        )
+        raise TooSparse(f"a particle moves {longest[0]:.2f} periods or more to frame {longest[1]}")
     return images if images[-1] is not images[0] else None

@@ -19,14 +19,16 @@ def write_xyz(file: TextIO, trajectory: Trajectory, frames: Iterable[Frame]) -> 
     periods = np.array([*trajectory.box, math.inf])
     periodic, radii = np.isfinite(periods), trajectory.radii[:, None]
     flags = " ".join("T" if axis else "F" for axis in periodic)
+    unwrapped = " unwrapped=T" if trajectory.has_paths else ""
     for frame in frames:
-        low = np.where(periodic, 0, (frame.positions - radii).min(axis=0)) * [1, 1, 0]
+        low = np.where(periodic, 0, (frame.positions - radii).min(axis=0))
+        low[2] = 0 if trajectory.has_heights else low[2]
         high = np.where(periodic, periods, (frame.positions + radii).max(axis=0))
         high[2] = trajectory.ceiling or high[2]
         file.write(
             f'{len(frame.positions)}\nLattice="{_spaced(np.diag(high - low).ravel().tolist())}" '
             f'Origin="{_spaced(low.tolist())}" pbc="{flags}" Properties={_PROPERTIES} '
-            f"Time={frame.time!r} unwrapped=T\n"
+            f"Time={frame.time!r}{unwrapped}\n"
         )
         table = np.hstack([frame.positions, np.roll(frame.orientations, -1, axis=1), radii])
         for name, row in zip(names[trajectory.species], table, strict=True):

@@ -84,7 +84,7 @@ def colouring(
 ) -> ByValue | BySpecies:
     """The frames `samples` set the scale, unless the look has limits."""
     values: Callable[[int, Frame], Floats]
-    if look.colour == "type":
+    if look.colour == "species":
         return BySpecies(run)
     if look.colour == "radius":
         label, values = subject.label("radius", "µm"), lambda *_: run.radii
@@ -111,6 +111,7 @@ def _heights(index: int, frame: Frame) -> Floats:
 def _speeds(run: Trajectory, lag: float) -> tuple[float, Callable[[int, Frame], Floats]]:
     if len(run) < 2:
         raise InputError("There is one frame, and velocities need two. Colour by height.")
+    run._require_paths("Colouring by velocity")
     span = int(np.clip(round(lag / np.median(np.diff(run.times))), 1, len(run) - 1))
 
     def speeds(index: int, frame: Frame) -> Floats:

@@ -91,13 +91,16 @@ def format_of(path: Path, formats: Collection[str] = STILLS) -> str:
     return name
 
 
-def save_figure(figure: Figure, path: PathLike, dpi: float | None = None) -> None:
+def save_figure(
+    figure: Figure, path: PathLike, dpi: float | None = None, legends: bool = True
+) -> None:
     """Write the figure with its legends, in the format of the suffix, with editable text."""
     from matplotlib import rc_context
 
     path = Path(path)
     kind, dpi = format_of(path), checked_dpi(dpi)
-    add_legends(figure)
+    if legends:
+        add_legends(figure)
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
     with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}), replacing(path) as draft:

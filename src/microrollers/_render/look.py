@@ -18,7 +18,8 @@ from .figures import checked_dpi
 from .layout import LEAST_WIDTH, USUAL_WIDTH
 from .views import VIEWS
 
-COLOURS = ("height", "velocity", "radius", "type")
+COLOURS = ("height", "velocity", "speed", "radius", "type", "species")
+_SYNONYMS = {"velocity": "speed", "type": "species"}
 _FEWEST_PIXELS, _MOST_PIXELS = 200, 8000
 _MOST_COPIES = 100
 
@@ -47,7 +48,6 @@ class Look:
     def check(self, run: Trajectory) -> None:
         for view in self.views or [""]:
             _check_choice(view, "view", VIEWS)
-        _check_choice(self.colour, "colour", COLOURS)
         if self.species is not None:
             _check_choice(self.species, "species", run.species_names)
         checked_positive(self.lag, "`lag`")
@@ -67,7 +67,7 @@ class Look:
     def _check_limits(self) -> None:
         if self.colour_limits is not None:
             low, high = checked_array(self.colour_limits, "`colour_limits`", (2,))
-            if self.colour == "type":
+            if self.colour == "species":
                 raise InputError("Species have no scale for `colour_limits`. Choose a `colour`.")
             if low >= high:
                 raise InputError("`colour_limits` must be LOW HIGH, with LOW below HIGH.")
@@ -97,6 +97,12 @@ class Look:
                 f"At a `dpi` of {dpi:g}, the picture would be over {_MOST_PIXELS} pixels wide. "
                 "Lower it, or give a `width` too."
             )
+
+
+def checked_colour(word: Any) -> str:
+    """One of height, speed, radius and species, for pictures and the viewer alike."""
+    _check_choice(word, "colour", COLOURS)
+    return str(_SYNONYMS.get(word, word))
 
 
 def check_range(

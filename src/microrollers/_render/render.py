@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,12 +10,11 @@ from typing import TYPE_CHECKING, Any
 from .._errors import InputError
 from .._files.atomic import check_destination
 from .._files.frames import frame_index
+from .._files.opening import opened, output_path, refuse_foreign
 from .._files.text import PathLike
-from .._files.trajectory import Trajectory, load
-from .._notices import log
-from .._schema.values import brief
+from .._files.trajectory import Trajectory
 from .figures import STILLS, axes_or_new, format_of, save_figure
-from .look import Look, check_range
+from .look import Look, check_range, checked_colour
 from .movies import MOVIES, Movie, write_movie
 from .scene import Scene
 from .snapshot import Live, snapshot
@@ -71,8 +69,8 @@ def render(
         ax: Matplotlib axes to draw one view of a still into.
         view: "top", "turned", "side", "front" or "tilted", or a list to stack. The default is top
             and side, or top alone with `ax` or if the wall's place is unknown.
-        colour: By "height", "velocity", "radius" or "type". The default is height, or type if
-            the wall's place is unknown.
+        colour: By "height", "velocity" (or "speed"), "radius" or "type" (or "species"). The
+            default is height, or type if the wall's place is unknown.
         color: The same as `colour`.
         colour_limits: The values at the two ends of the colour scale.
         lag: The time over which the velocity is taken.
@@ -119,7 +117,7 @@ def render(
         dpi = _PRINT_DPI if kind in ("pdf", "svg") else None
     look = Look(
         views=view if isinstance(view, list | tuple) else [view],  # type: ignore[list-item]
-        colour=colour or color or ("height" if saved.has_heights else "type"),
+        colour=checked_colour(colour or color or ("height" if saved.has_heights else "type")),
         colour_limits=colour_limits,
         lag=lag,
         species=species,
@@ -148,7 +146,7 @@ def render(
         scene = Scene(saved, [index], look, ax, managed=path is None)
         figure = scene.show(index)
         if path is not None:
-            save_figure(figure, path, dpi)
+            save_figure(figure, path, dpi, legends=False)  # other axes are the user's
         return scene.panels if len(scene.panels) > 1 else scene.panels[0]
     if isinstance(run, Live):
         raise InputError("A simulation holds only its present frame. Give its output folder.")
@@ -159,22 +157,15 @@ def render(
 
 
 def _opened(run: object, with_loads: bool, **foreign: Any) -> Trajectory:
-    if isinstance(run, str | os.PathLike):
-        opened = load(run, **foreign)
-        for assumption in opened.notes:
-            log.warning(assumption)
-        return opened
-    if not isinstance(run, Trajectory | Live):
-        raise InputError(f"Cannot render {brief(run)}. Give a path, Trajectory or Simulation.")
-    if given := [name for name, value in foreign.items() if value is not None]:
-        raise InputError(f"{given[0]} is for opening a file. Give it to load, or leave it out.")
-    return run if isinstance(run, Trajectory) else snapshot(run, with_loads)
+    if not isinstance(run, Live):
+        return opened(run, "render", "a path, Trajectory or Simulation", **foreign)
+    refuse_foreign(**foreign)
+    return snapshot(run, with_loads)
 
 
 def _destination(output: object, run: Trajectory) -> Path:
-    if not isinstance(output, str | os.PathLike):
-        raise InputError(f"The output must be a path, not {brief(output)}. Give axes as ax=.")
-    check_destination(path := Path(output), Path(run._reader.path), overwrite=True)
+    path = output_path(output, "Give axes as ax=.")
+    check_destination(path, Path(run._reader.path), overwrite=True)
     return path
 
 

@@ -26,6 +26,7 @@ class Trails:
     def __init__(self, run: Trajectory, chosen: Mask, duration: float) -> None:
         if len(run) < 2:
             raise InputError("There is one frame, and `trails` need two. Give a saved run.")
+        run._require_paths("Drawing `trails`")
         self._run, self._chosen, self._duration = run, chosen, duration
         self._paths: dict[int, Floats] = {}
 
@@ -45,6 +46,7 @@ class Trails:
 
     def draw(self, axes: Axes, view: View, bounds: Floats, floor: float, colours: Floats) -> None:
         from matplotlib.collections import LineCollection
+        from matplotlib.colors import to_rgb
 
         paths = np.array(list(self._paths.values()))
         if len(paths) < 2:
@@ -55,14 +57,18 @@ class Trails:
         reach = np.minimum(np.abs(halves).max(axis=0), np.ptp(bounds, axis=1))
         reach[view.depth_axis] = 0
         shown, places = copies_within(middles, self._run.box, bounds + np.outer(reach, [-1, 1]))
+        order = np.argsort(shown, kind="stable")  # the newest on top
+        shown, places = shown[order], places[order]
         ends = (view.projected(places + sign * halves[shown], floor)[:, :2] for sign in (-1, 1))
         steps, owners = np.divmod(shown, paths.shape[1])
-        opacities = 0.15 + 0.75 * (steps + 1) / (len(paths) - 1)
+        # Round ends overlap, so translucent segments would look like beads.
+        strengths = 0.15 + 0.75 * (steps[:, None] + 1) / (len(paths) - 1)
+        ground = to_rgb(axes.get_facecolor())
         lines = LineCollection(
             list(np.stack(list(ends), axis=1)),
-            colors=np.column_stack([0.8 * colours[self._chosen][owners], opacities]),
+            colors=strengths * 0.8 * colours[self._chosen][owners] + (1 - strengths) * ground,
             linewidths=1.1,
-            capstyle="butt",
+            capstyle="round",
             zorder=2.2,
             rasterized=len(shown) > _MOST_AS_VECTORS,
         )

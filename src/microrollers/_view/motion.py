@@ -44,6 +44,7 @@ def _motion(run: Trajectory, kept: Kept) -> dict[str, Any]:
         "times": run.times[kept.frames].tolist(),
         "periods": [period if np.isfinite(period) else None for period in run.box],
         "floor": run.has_heights,
+        "paths": run.has_paths,
         "ownUnits": subject_of(run, None).own_units,
         "ceiling": run.ceiling,
         "names": run.species_names,

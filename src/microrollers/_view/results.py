@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from html import escape
 
 from .._errors import InputError
@@ -18,18 +19,23 @@ def results(run: Trajectory, skip: float, lag: float) -> str:
     except InputError as error:
         reason = f"There is no summary. {error}"
         log.warning(reason)
-        return f'<p class="notice">{_remark(reason, run)}</p>'
+        return f'<p class="notice">{_remark(reason, run)}</p>{remarks(run.notes, run)}'
     rows = "".join(
         f'<tr><th scope="row">{escape(label)}</th><td>{escape(text)}</td></tr>'
         for label, text in summary_lines(report)
     )
     skipped = [f"The first {skip:g} s are left out."] if skip else []
-    notes = "".join(f"<li>{_remark(note, run)}</li>" for note in [*skipped, *report.notes])
+    notes = remarks([*skipped, *report.notes], run)
     figures = "".join(_image(report, name) for name in report.plots)
     return (
-        f"<h2>Summary</h2><table>{rows}</table><ul>{notes}</ul>"
+        f"<h2>Summary</h2><table>{rows}</table>{notes}"
         f'<h2>Figures</h2><div class="figures">{figures}</div>'
     )
+
+
+def remarks(notes: Sequence[str], run: Trajectory) -> str:
+    items = "".join(f"<li>{_remark(note, run)}</li>" for note in notes)
+    return items and f"<ul>{items}</ul>"
 
 
 def _remark(text: str, run: Trajectory) -> str:

@@ -99,6 +99,7 @@ def analyze(
         if isinstance(run, Trajectory):
             _refuse(foreign | {"radius": radius}, "belongs to microrollers.load")
         opened = run if isinstance(run, Trajectory) else load(run, radius=radius, **foreign)
+        opened._require_paths("The analysis")
 
         def of(chosen: str | Sequence[str] | None, waves: bool | None) -> Report:
             survey = survey_run(opened, species=chosen, fixed=fixed, structure=True, **window)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._errors import InputError
 from ..text import PathLike
-from .units import KNOWN
+from .units import DURATIONS, KNOWN
 
 Choices = Mapping[str, str | int]  # from our names to the user's, or to numbers from 0
 
@@ -20,6 +20,9 @@ _ALIASES = {
     "time": "time positiont t",
 }
 _WITH_UNIT = re.compile(r"(.*?\w) *(?:\((.*)\)|\[(.*)\]|/(.*))")
+_WITH_LAST_WORD = re.compile(r"(.*[^_, ])[_, ]+(.+)")
+# Δx is not x, even with the sign ∆ for the letter. The º of "nº" is a letter to Unicode alone.
+_PUNCTUATION = re.compile(r"[^\w∆]|[_º]")
 HOW_TO_CHOOSE = "--columns, as in frame=T,particle=Nr,x=X1,y=Y1"
 
 
@@ -43,9 +46,22 @@ def heading_of(text: str) -> Heading:
     name, unit = text.strip().lower(), ""
     if match := _WITH_UNIT.fullmatch(name):
         name, unit = match[1], "".join(match.groups("")[1:]).strip()
-    elif (parts := name.rpartition("_"))[0] and parts[2] in KNOWN:
-        name, _, unit = parts
-    return Heading(text.strip(), re.sub(r"[^a-z0-9]", "", name), unit)
+    elif (match := _WITH_LAST_WORD.fullmatch(name)) and match[2] in KNOWN:
+        name, unit = match.groups()
+    return Heading(text.strip(), _PUNCTUATION.sub("", name), unit)
+
+
+def surest(headings: Sequence[Heading], name: str, candidates: Sequence[int]) -> list[int]:
+    """Of columns with one key, those with the best claim to our `name`."""
+
+    def doubt(index: int) -> tuple[bool, bool, bool]:
+        text, key, unit = headings[index]
+        before, bracket, _ = text.lower().replace("[", "(").partition("(")
+        # x is surer than x (px), and that than x_px. But a bare time may be in any unit.
+        return name == "time" and unit not in DURATIONS, before.strip() != key, bool(bracket)
+
+    least = min(map(doubt, candidates))
+    return [index for index in candidates if doubt(index) == least]
 
 
 def checked_choices(columns: Choices | None) -> Choices:
@@ -69,7 +85,7 @@ def find_columns(source: PathLike, headings: Sequence[Heading], choices: Choices
     for name, aliases in _ALIASES.items():
         key = next((key for key in aliases.split() if key in keys), None)
         if key and name not in choices:
-            found[name] = keys.index(key)
+            found[name] = surest(headings, name, [k for k, own in enumerate(keys) if own == key])[0]
     listed = ", ".join(heading.text[:30] for heading in headings[:20] if heading.text)
     if absent := [choices[name] for name in choices if name not in found]:
         problem = f"has no column {absent[0]!r}. Choose among {listed or 'its columns'}"

@@ -74,7 +74,8 @@ def _from_dataframe(table: Any) -> Arrays:
     named += [(name, table.index.get_level_values(name)) for name in index]
     headings, columns = [], []
     for name, column in named:
-        values = column.to_numpy()
+        # With a time zone, pandas would give objects.
+        values = column.to_numpy("datetime64[ns]" if getattr(column.dtype, "tz", None) else None)
         if values.dtype.kind in "mM" and len(values):
             name, values = f"{name} (s)", (values - values[0]) / np.timedelta64(1, "s")
         headings.append(str(name))

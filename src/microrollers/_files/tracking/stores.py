@@ -24,7 +24,7 @@ def store_sheets(path: Path) -> list[Arrays]:
     def collect(key: str, node: Any) -> None:
         kind = _word(node.attrs.get("pandas_type", ""))
         if kind in ("frame", "frame_table"):
-            columns = _fixed(node) if kind == "frame" else _appendable(node["table"])
+            columns = _fixed(node, path) if kind == "frame" else _appendable(node["table"])
             # trackpy gives each frame of the movie a table of its own.
             parts[re.sub(r"Frame_-?\d+$", "Frame_*", key)].append(columns)
 
@@ -50,17 +50,25 @@ def store_sheets(path: Path) -> list[Arrays]:
     return sheets
 
 
-def _fixed(group: Any) -> dict[str, NDArray[Any]]:
+def _fixed(group: Any, path: Path) -> dict[str, NDArray[Any]]:
     columns = {}
     if "axis1" in group:
         columns[_word(group["axis1"].attrs.get("name", ""))] = group["axis1"][()]
+    for k in range(int(group.attrs.get("axis1_nlevels", 0))):  # of a MultiIndex
+        level = group[f"axis1_level{k}"]
+        columns[_word(level.attrs.get("name", ""))] = level[()][group[f"axis1_label{k}"][()]]
     for k in range(int(group.attrs["nblocks"])):
         values = group[f"block{k}_values"]
         if "shape" in values.attrs:  # which stands in for an empty block
             return {}
+        names = [_word(name) for name in group[f"block{k}_items"][()]]
         if values.dtype.kind in "fiu":
-            names = map(_word, group[f"block{k}_items"][()])
             columns |= dict(zip(names, values[()].T, strict=True))
+        elif "particle" in names:
+            raise InputError(
+                f"{path} names its particles with text, which pandas has pickled, and pickles are "
+                'not read. Give the DataFrame, or save it as CSV or with format="table".'
+            )
     return columns
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from ..._errors import InputError
 from ..rows import Rows, to_number
 from .columns import Columns
-from .headings import Choices, Heading, NoTracks, find_columns
+from .headings import Choices, Heading, NoTracks, find_columns, surest
 from .units import KNOWN
 
+OWN_HEADER = "frame,particle,x,y,z,time,species"  # and radius, if the sizes differ
 _MOST_EXTRA_HEADINGS = 3  # TrackMate's: names, short names and units
 
 
@@ -22,7 +23,7 @@ class Table:
     rows: Rows | Columns
     headings: dict[str, Heading]
     notes: tuple[str, ...] = ()
-    exported: bool = False  # whether it has the columns of a run that we wrote
+    exported: bool = False  # whether it has the header of a run that we wrote
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
@@ -37,14 +38,17 @@ def headed_table(rows: Rows | Columns, headings: Sequence[Heading], choices: Cho
         names[index] = name
     rows, units = _below_headings(replace(rows, names=names), list(found))
     keys = [heading.key for heading in headings]
-    for name in {"frame", "particle", "x", "y"} & found.keys() - choices.keys():
+    for name in sorted({"frame", "particle", "x", "y"} & found.keys() - choices.keys()):
         # pandas writes a column twice if it is also the index, as trackpy's frame is.
-        twins = [k for k, key in enumerate(keys) if key == keys[found[name]] and k != found[name]]
-        if any(rows.column(k) != rows.words(name) for k in twins):
-            raise InputError(
-                f"{rows.path}: two columns are named {name}. Rename or remove one, or choose one "
-                "with --columns."
-            )
+        alike = [k for k, key in enumerate(keys) if key == keys[found[name]]]
+        for twin in surest(headings, name, alike):
+            if twin not in found.values() and rows.column(twin) != rows.words(name):
+                raise InputError(
+                    f"{rows.path}: two columns are named {name}: {headings[found[name]].text!r} "
+                    f"and {headings[twin].text!r}. Rename or remove one, or choose one with "
+                    "--columns."
+                )
+    header = ",".join(heading.text for heading in headings if heading.text)
     if {"unit", "collection"} <= set(keys):  # Imaris
         stated = {word.lower() for word in rows.column(keys.index("unit"))}
         units |= dict.fromkeys("xyz", " or ".join(sorted(stated)))
@@ -54,7 +58,7 @@ def headed_table(rows: Rows | Columns, headings: Sequence[Heading], choices: Cho
             name: headings[index]._replace(unit=headings[index].unit or units.get(name, ""))
             for name, index in found.items()
         },
-        exported={"time", "species"} <= set(keys),
+        exported=header.removesuffix(",radius") == OWN_HEADER,
     )
 
 

@@ -33,6 +33,8 @@ def timing_of(table: Table, frame_rate: float | None, timed: bool) -> Timing:
     # Imaris, Crocker and Grier, and TrackMate on a movie with no calibration, count frames there.
     doubtful = not (clock.unit or timed) and (frames is None or clock.key == "positiont")
     if clock.unit in FRAMES or (doubtful and (times == np.rint(times)).all()):
+        if frames is None and doubtful:
+            _check_counting(table, times)
         if not frame_rate:
             raise unknown
         return Timing(_frame_numbers(table, "time"), 1 / frame_rate, ())
@@ -44,6 +46,20 @@ def timing_of(table: Table, frame_rate: float | None, timed: bool) -> Timing:
     return Timing(
         frames, _frame_duration(table, frames), () if clock.unit or table.exported else (assumed,)
     )
+
+
+def _check_counting(table: Table, times: Floats) -> None:
+    """Whole numbers that never rise by 1 may as well be milliseconds as frames."""
+    gaps = np.diff(np.unique(times))
+    if len(gaps) and gaps.min() > 1:
+        clock = table.headings["time"]
+        column = clock.text if clock.key else table.rows.names.index("time")
+        raise InputError(
+            f"{table.rows.path}: {clock.text!r} rises by {gaps.min():g} or more at a time and has "
+            f"no unit, so it may hold times or frames. For times, give --columns time={column}, "
+            "and also --frame-rate unless they are seconds. For the numbers of frames, give "
+            f"--columns frame={column} and --frame-rate."
+        )
 
 
 def _frame_numbers(table: Table, name: str) -> Ints:

@@ -11,7 +11,7 @@ function colourings(data, motion, units) {
       (frame) => (i) => positions[frame][3 * i + 2],
     ),
   };
-  if (times.length > 1) all.speed = byValue(...speeds(motion, data.lag, units));
+  if (times.length > 1 && data.paths) all.speed = byValue(...speeds(motion, data.lag, units));
   all.species = colouringBySpecies(data, motion.species);
   all.radius = byValue(units.label("radius", "µm"), () => (i) => radii[i]);
   return all;

@@ -2,7 +2,7 @@ PYTHON ?= python3
 # Compiles for registers of 128 bits, as ARM has, on any processor.
 NARROW_VECTORS = NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES=
 
-.PHONY: demo test quick docs benchmark
+.PHONY: demo test quick slurm docs benchmark
 
 demo: .venv/installed
 	.venv/bin/microrollers demo
@@ -16,6 +16,10 @@ test: .venv-test/installed
 
 quick: .venv-test/installed
 	.venv-test/bin/pytest -q -m 'not slow'
+
+# Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+slurm: .venv-test/installed
+	unshare --net .venv-test/bin/pytest -q tests/slurm/test_slurm.py
 
 docs: .venv-docs/installed
 	.venv-docs/bin/mkdocs build --strict

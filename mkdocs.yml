@@ -52,6 +52,7 @@ nav:
       - running.md
       - python.md
       - sweeps.md
+      - clusters.md
   - Results:
       - analysis.md
       - rendering.md

@@ -14,7 +14,7 @@ from microrollers._settings.run_file import read_settings
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Synopses, and commands that take minutes or need a server; those have tests of their own.
-NOT_RUN = re.compile(r"\[-|--scheduler|microrollers (demo|reproduce (?!--list))")
+NOT_RUN = re.compile(r"\[-|--scheduler|--cluster|microrollers (demo|reproduce (?!--list))")
 # What is added to a command that matches, to make it take seconds.
 SHORTENED = {
     r" run rollers\.toml": ["--set=particles.count=12"],

@@ -10,7 +10,7 @@ from run_cases import record_of, run
 
 import microrollers as mr
 from microrollers._cli.main import main
-from microrollers._output.folder import locked
+from microrollers._output.lock import locked
 
 GALLERY = Path(__file__).parents[2] / "gallery"
 MIXTURE = GALLERY / "roller_among_passive.toml"

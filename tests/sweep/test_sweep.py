@@ -13,7 +13,7 @@ from run_cases import finish, launch, record_of, rows_logged, wait_until, write_
 
 import microrollers as mr
 from microrollers._cli.main import main
-from microrollers._sweep.cluster import Shares, local_client, share_cores
+from microrollers._sweep.cluster import Shares, local_pool, share_cores
 from microrollers._sweep.plan import grid_of, jobs_of, points_of
 from microrollers._sweep.results import pooled
 from microrollers.analysis import Estimate
@@ -144,7 +144,7 @@ def test_a_replica_that_is_added_has_the_contact_of_the_first(tmp_path):
 
 def test_a_local_cluster_listens_only_on_loopback():
     pytest.importorskip("distributed")
-    with local_client(1):
+    with local_pool(1):
         family = [psutil.Process(), *psutil.Process().children(recursive=True)]
         sockets = [socket for process in family for socket in process.net_connections()]
     assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from .._errors import InputError, Interrupted
-from .._output.folder import locked
+from .._output.lock import locked
 from .._reproduce.catalogue import CATALOGUE
 from .._reproduce.study import Result, Study
 from .._schema.table import suggestion

@@ -1,10 +1,8 @@
-"""The output folder: its files, who may write them, and when they may be replaced."""
+"""The output folder: its files, and when they may be replaced."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
-
-import filelock
 
 from .._errors import InputError
 from .._files.checkpoint import CHECKPOINT_NAME
@@ -14,13 +12,6 @@ from .._files.text import PathLike, read_text
 from .._files.trajectory import TRAJECTORY_NAME
 from .._settings.run_file import RUN_FILE_HEADING
 from .description import SAVED_REST
-
-# Long enough to outwait another process that only looks whether the folder is free.
-_LOCK_PATIENCE_SECONDS = 0.5
-
-
-class FolderBusy(InputError):
-    """Another run holds the folder, or has changed it."""
 
 
 class Folder:
@@ -102,35 +93,6 @@ class Folder:
             is_run = (headed and self.checkpoint.exists()) or GsdReader(self.trajectory).is_ours
         ours = {self.run_file: headed} | dict.fromkeys(self._records, is_run)
         return [file for file in files if not ours.get(file, headed or is_run)]
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Make a folder and keep other runs out of it. The system frees the lock of a killed run."""
-    lock = filelock.FileLock(folder / ".lock", timeout=_LOCK_PATIENCE_SECONDS)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise FolderBusy(
-            f"Another run is writing to {folder}, and has it locked. "
-            "Wait for it, stop it, or choose another folder."
-        ) from None
-    except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(
-            f"Cannot write to the folder {folder}: {error.strerror}. Choose another one."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def check_unlocked(folder: Path) -> None:
-    """Refuse a folder that a run is writing, or a path that is no folder, without making one."""
-    if (folder / ".lock").exists() or folder.is_file():
-        with locked(folder):
-            pass
 
 
 def _same_file(first: Path, second: Path) -> bool:

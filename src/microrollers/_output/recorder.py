@@ -3,7 +3,7 @@
 import os
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
@@ -21,7 +21,8 @@ from .._files.starts import write_start
 from .._forces.selection import Resting
 from .._model.system import System
 from .description import Description
-from .folder import Folder, FolderBusy, locked
+from .folder import Folder
+from .lock import FolderBusy, locked
 from .log_file import COLUMNS, columns_in, log_heading, log_row
 from .progress import Extent, Progress
 
@@ -42,6 +43,7 @@ class Recorder:
         self._last_step, self._steered, self._log_columns = 0, False, len(COLUMNS)
         self._stamp = folder.first_stamp
         self._writer: GsdWriter | None = None
+        self._check_held: Callable[[], None] = lambda: None
         self.next_checkpoint = 0.0
         if not (resume and self._stamp):
             folder.check_sources(self._sources)
@@ -56,7 +58,7 @@ class Recorder:
         self._last_step = last_step
         with ExitStack() as held:
             with self._failing_cleanly():
-                held.enter_context(locked(self.folder.path))
+                self._check_held = held.enter_context(locked(self.folder.path))
                 self._check_unchanged()
                 if first is not None:
                     progress = self._create(progress, first)
@@ -75,6 +77,7 @@ class Recorder:
         assert self._writer is not None
         frame = frame_of(system, progress)
         with self._failing_cleanly():
+            self._check_held()
             if progress.steered != self._steered:
                 self._write_run_file(progress)
             with writing(self.folder.trajectory):
@@ -87,6 +90,8 @@ class Recorder:
 
     def checkpoint(self, progress: Progress, watch: RetryWatch) -> None:
         checkpoint = progress.as_checkpoint(watch, self.description.provenance)
+        with self._failing_cleanly():
+            self._check_held()
         try:
             with self._failing_cleanly():
                 if progress.steered != self._steered:

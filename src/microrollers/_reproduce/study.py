@@ -19,7 +19,7 @@ from .._files.atomic import replacing, writing
 from .._files.trajectory import Trajectory, load
 from .._notices import log
 from .._numerics.arrays import Floats
-from .._output.folder import FolderBusy
+from .._output.lock import FolderBusy
 from .._render.figures import save_figure
 from .._settings.root import Settings
 from .._simulation.simulation import Simulation

@@ -19,7 +19,7 @@ from .._model.contact import announce_default, default_contact
 from .._model.system import System, build_system
 from .._notices import log, note
 from .._numerics.arrays import Floats
-from .._output.folder import FolderBusy, check_unlocked
+from .._output.lock import FolderBusy, check_unlocked
 from .._schema.schedule import integral_to
 from .._schema.table import Key, plain, refusal
 from .._settings.particles import PLACING_KEYS, Group

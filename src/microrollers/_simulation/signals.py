@@ -23,7 +23,7 @@ def deferred_signals() -> Iterator[list[int]]:
             with suppress(RuntimeError):
                 log.info("Finishing the step. Press Ctrl-C again to stop without a checkpoint.")
 
-    previous = {number: signal.signal(number, note) for number in _deferrable()}
+    previous = {number: signal.signal(number, note) for number in deferrable()}
     try:
         yield received
     finally:
@@ -31,7 +31,7 @@ def deferred_signals() -> Iterator[list[int]]:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
 
-def _deferrable() -> list[int]:
+def deferrable() -> list[int]:
     if threading.current_thread() is not threading.main_thread():
         return []
     numbers: list[int] = [signal.SIGINT, signal.SIGTERM]

@@ -20,7 +20,8 @@ from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.jit import compilation_notice
 from .._numerics.threads.sharing import single_threaded_blas
-from .._output.folder import Folder, check_unlocked
+from .._output.folder import Folder
+from .._output.lock import check_unlocked
 from .._output.progress import beginning
 from .._output.recorder import Recorder
 from .._progress import showing_progress

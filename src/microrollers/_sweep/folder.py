@@ -2,8 +2,9 @@
 
 import json
 import secrets
-from collections.abc import Sequence
-from contextlib import suppress
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ from .._files.atomic import replacing
 from .._files.gsd_reader import GsdReader
 from .._files.text import read_text
 from .._files.trajectory import TRAJECTORY_NAME
-from .._output.folder import Folder, check_unlocked
+from .._output.folder import Folder
+from .._output.lock import check_unlocked
 from .._render.figures import FORMATS
 from .._version import __version__
 from .plan import Job
 
 FORMAT_VERSION = 1
 RECORD, TABLE, PLOT = "sweep.json", "sweep.csv", "sweep.png"
+_DESK = ".sweeping-"
 _PLOTS = tuple(f"{Path(PLOT).stem}.{kind}" for kind in FORMATS)
 
 
@@ -54,6 +57,21 @@ def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrit
         draft.write_text(json.dumps(record, indent=2) + "\n")
     for name in (TABLE, *_PLOTS):
         (folder / name).unlink(missing_ok=True)
+
+
+@contextmanager
+def desk_in(folder: Path) -> Iterator[Path]:
+    """A folder for the notes between a sweep and its runs. They stop when it is gone."""
+    for earlier in folder.glob(f"{_DESK}*"):
+        shutil.rmtree(earlier, ignore_errors=True)
+    (desk := folder.absolute() / f"{_DESK}{secrets.token_hex(4)}").mkdir()
+    try:
+        yield desk
+    finally:
+        # Renaming is at once, whereas runs may still add files while these are deleted.
+        with suppress(OSError):
+            desk = desk.rename(desk.with_suffix(".over"))
+        shutil.rmtree(desk, ignore_errors=True)
 
 
 def begun_contact(job: Job) -> dict[str, Any]:

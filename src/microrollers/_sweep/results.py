@@ -67,6 +67,7 @@ class Sweep:
 
     def __repr__(self) -> str:
         failed = f", {self.failed} runs failed" if self.failed else ""
+        failed += f", {self.unfinished} unfinished" if self.unfinished else ""
         return (
             f"<Sweep of {', '.join(self.measures)} at {counted(len(self.rows), 'point')}{failed}>"
         )
@@ -75,6 +76,11 @@ class Sweep:
     def failed(self) -> int:
         """The number of runs that failed."""
         return sum(row["failed"] for row in self.rows)
+
+    @property
+    def unfinished(self) -> int:
+        """The number of runs that are still to be done, with `resume`."""
+        return sum(row["unfinished"] for row in self.rows)
 
     def to_dataframe(self) -> Any:
         """The rows as a pandas DataFrame. A key whose values are all plain numbers is numeric."""
@@ -128,12 +134,18 @@ def write_table(path: Path, rows: Sequence[Row]) -> None:
 
 
 def summarise(
-    points: Sequence[Point], outcomes: Mapping[Job, dict[str, Any]], measures: Sequence[str]
+    points: Sequence[Point],
+    outcomes: Mapping[Job, dict[str, Any]],
+    measures: Sequence[str],
+    replicas: int,
 ) -> list[Row]:
     by_point = defaultdict(list)
     for job in sorted(outcomes, key=lambda job: job.replica):
         by_point[job.point].append(outcomes[job])
-    return [_row(point, by_point[point], measures) for point in points]
+    return [
+        _row(point, by_point[point], measures) | {"unfinished": replicas - len(by_point[point])}
+        for point in points
+    ]
 
 
 def pooled(replicas: Sequence[Estimate]) -> Estimate:

@@ -1,28 +1,36 @@
-"""One run of a sweep, as a program: an order comes in on a line, and the outcome goes out."""
+"""One run of a sweep, as a program: an order comes in, and the outcome goes out."""
 
 import json
+import logging
 import os
 import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from .._errors import InputError, SimulationError
 from .._files.trajectory import load
-from .._output.folder import FolderBusy
+from .._output.lock import FolderBusy, waits
 from .._settings.run_file import settings_from
 from .._simulation.simulation import Simulation
 from ..analysis import analyze
 from ..analysis._quantities import OF_LANES
 from ..analysis._survey import survey_run
 from .results import USUAL
+from .worker import WAITS
+
+_LOOK_SECONDS = 0.25
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.readline())
-    threading.Thread(target=_stop_with_worker, daemon=True).start()
+    order = json.load(sys.stdin)
+    waits.addHandler(logging.FileHandler(order["slip"] + WAITS, encoding="utf-8", delay=True))
+    threading.Thread(target=_stop_when_orphaned, args=[order], daemon=True).start()
     try:
         outcome = _carry_out(order)
     except (InputError, SimulationError) as error:
@@ -30,18 +38,23 @@ def main() -> None:
     print(json.dumps(outcome))
 
 
-def _stop_with_worker() -> None:
-    """The pipe closes when the worker ends in any way. Then checkpoint, and free the folder."""
-    os.read(sys.stdin.fileno(), 1)
+def _stop_when_orphaned(order: dict[str, Any]) -> None:
+    """Checkpoint and free the folder when the worker or the sweep ends, in any way.
+
+    Waiting on the input's pipe would be quicker, but on Windows that hangs imports of NumPy.
+    """
+    desk = Path(order["slip"]).parent
+    with suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(order["worker"])
+        while (
+            worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE and os.path.isdir(desk)
+        ):
+            time.sleep(_LOOK_SECONDS)
     signal.raise_signal(signal.SIGTERM)
 
 
 def _carry_out(order: dict[str, Any]) -> dict[str, Any]:
     folder = Path(order["folder"])
-    if not Path(order["record"]).exists():
-        raise InputError(
-            f"This worker cannot see {order['record']}. Put the output on a shared file system."
-        )
     simulation = _finished(order, folder)
     return {
         "measures": _measured(order, folder),
@@ -63,6 +76,7 @@ def _measured(order: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _finished(order: dict[str, Any], folder: Path) -> Simulation:
+    began, told = time.monotonic(), False
     while True:
         try:
             simulation = Simulation.from_settings(
@@ -70,7 +84,11 @@ def _finished(order: dict[str, Any], folder: Path) -> Simulation:
             )
             simulation.run()
         except FolderBusy:
-            time.sleep(1)  # the run of a worker that died is still finishing its step
+            # Usually it is the run of a worker that died, which only finishes its step.
+            if not told and time.monotonic() > began + 5:
+                told = True
+                waits.warning(f"Waiting for another run, which is writing to {folder}, to end.")
+            time.sleep(1)
         else:
             return simulation
 

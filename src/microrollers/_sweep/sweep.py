@@ -1,7 +1,7 @@
 """A grid of runs, from its settings to its table."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +9,17 @@ from .._errors import InputError
 from .._files.text import PathLike
 from .._forces.repulsion import USUAL_DELTA
 from .._notices import counted, log
-from .._numerics.threads.sharing import thread_limit
-from .._output.folder import check_unlocked, locked
+from .._output.lock import check_unlocked, locked
 from .._progress import showing_progress
 from .._render.figures import check_figure_options
 from .._schema.table import plain, suggestion
 from .._schema.values import whole
 from .._settings.overrides import Overrides, as_text, as_texts
 from ..analysis._samples import require_positive
-from . import cluster
-from .folder import PLOT, RECORD, TABLE, begun_contact, prepare, sweep_seed
+from . import dispatch
+from .cluster import PoolLost
+from .folder import PLOT, TABLE, begun_contact, desk_in, prepare, sweep_seed
+from .place import place_for
 from .plan import Job, Point, grid_of, jobs_of, points_of
 from .results import MEASURES, USUAL, Sweep, summarise
 
@@ -40,6 +41,14 @@ def sweep(
     continue_from: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | None = None,
+    jobs: int | None = None,
+    time_limit: str | int | None = None,
+    memory: str | None = None,
+    partition: str | None = None,
+    account: str | None = None,
+    interface: str | None = None,
+    print_script: bool = False,
     threads: int | None = None,
     format: str = "png",
     dpi: float | None = None,
@@ -47,7 +56,8 @@ def sweep(
 ) -> Sweep:
     """Run a grid of settings side by side, and write the table and the plot of their means.
 
-    A run that fails is warned of, and counted in the result's `failed`.
+    A run that fails is warned of, and counted in the result's `failed`. If the scheduler is lost,
+    the runs that are left count as `unfinished`.
 
     Args:
         run_file: The settings that all runs share.
@@ -63,18 +73,24 @@ def sweep(
         continue_from: The output folder of a run, from whose end all runs go on.
         workers: Runs at a time; by default, one for each core.
         scheduler: The address of a Dask scheduler to use instead.
+        cluster: "slurm", to start the workers as its jobs instead. The next seven are for that.
+        jobs: The most at a time; by default 10.
+        time_limit: Of each, in minutes or as "12:00:00"; by default 4 hours.
+        memory: Of each, as "4G"; by default, from the largest run's estimate.
+        partition: Slurm's.
+        account: Slurm's.
+        interface: The network over which the nodes reach this machine, such as "ib0".
+        print_script: Print a job's script, and neither submit nor write anything.
         threads: For each run.
         format: That of the plot: "png", "pdf" or "svg".
         dpi: That of the plot.
         progress: Show a bar, in a terminal or a notebook.
     """
     folder, names = Path(output), _checked_measures(measures)
-    _check_options(format, dpi, replicas=replicas, workers=workers, threads=threads)
+    _check_options(format, dpi, replicas=replicas, workers=workers, threads=threads, jobs=jobs)
     require_positive(lag=lag)
     if resume and overwrite:
         raise InputError("A sweep is either resumed or overwritten. Choose one.")
-    if workers and scheduler:
-        raise InputError("The workers are those of the scheduler. Give only one of the two.")
     grid = grid_of(_variations(vary), replicas)
     source = None if continue_from is None else Path(continue_from)
     points = points_of(Path(run_file), as_texts(overrides), grid, source)
@@ -82,38 +98,40 @@ def sweep(
     given = next(point.settings.run.seed for point in points if point.settings)
     check_unlocked(folder)
     seed = sweep_seed(folder, given, resume, overwrite)
-    jobs = jobs_of(points, replicas, seed, folder.absolute())
-    outcomes: Outcomes = {job: {"error": job.point.problem} for job in jobs if job.point.problem}
-    valid = [job for job in jobs if job not in outcomes]
-    if scheduler:
-        connection, each = cluster.remote_client(scheduler), threads or 1
-        place = f"the workers of {scheduler}"
-    else:
-        shares = cluster.share_cores(thread_limit(), len(valid), workers, threads)
-        connection, each = cluster.local_client(shares.workers), shares.threads
-        place = counted(shares.workers, "local worker")
-    with connection as client, locked(folder):
-        prepare(folder, seed, jobs, resume, overwrite)
-        log.info(
-            f"{counted(len(jobs), 'run')} on {place}, {counted(each, 'thread')} each, seed {seed}."
-        )
-        if not client.nthreads():
-            log.warning("The scheduler has no workers yet. The runs wait until some join.")
+    runs = jobs_of(points, replicas, seed, folder.absolute())
+    outcomes: Outcomes = {job: {"error": job.point.problem} for job in runs if job.point.problem}
+    valid = [job for job in runs if job not in outcomes]
+    asked: dict[str, Any] = {"jobs": jobs, "time_limit": time_limit, "memory": memory}
+    asked |= {"partition": partition, "account": account, "interface": interface}
+    place = place_for(
+        valid, folder, workers, scheduler, cluster, threads, print_script=print_script, **asked
+    )
+    if print_script and place.request:
+        print(place.request.script(folder), end="")
+        return Sweep(seed, tuple(grid), names, summarise(points, outcomes, names, replicas))
+    with ExitStack() as held:
+        # A scheduler that cannot be reached should leave no folder, but Slurm's keys need one.
+        pool = held.enter_context(place.pool) if scheduler else None
+        held.enter_context(locked(folder))
+        prepare(folder, seed, runs, resume, overwrite)
+        pool = pool or held.enter_context(place.pool)
+        desk = held.enter_context(desk_in(folder))
+        each = counted(place.threads, "thread")
+        log.info(f"{counted(len(runs), 'run')} on {place.description}, {each} each, seed {seed}.")
         told: set[str] = set()
         for job, outcome in outcomes.items():
             _report(job, outcome, told)
-        shared = {
-            "record": str(folder.absolute() / RECORD),
-            "skip": skip,
-            "lag": lag,
-            "measures": names,
-        }
+        shared = {"skip": skip, "lag": lag, "measures": names, "threads": place.threads}
         orders = [_order(job) | shared for job in valid]
-        with showing_progress("runs", len(jobs), outcomes.__len__) if progress else nullcontext():
-            for index, outcome in cluster.outcomes(client, orders, each):
+        if progress:
+            held.enter_context(showing_progress("runs", len(runs), outcomes.__len__))
+        try:
+            for index, outcome in dispatch.outcomes(pool, orders, desk):
                 outcomes[valid[index]] = outcome
                 _report(valid[index], outcome, told)
-    result = Sweep(seed, tuple(grid), names, summarise(points, outcomes, names))
+        except PoolLost as reason:
+            log.warning(f"{reason}\nThe runs keep their checkpoints. Go on with --resume.")
+    result = Sweep(seed, tuple(grid), names, summarise(points, outcomes, names, replicas))
     result._save(folder / TABLE, (folder / PLOT).with_suffix(f".{format}"), dpi)
     return result
 

@@ -75,7 +75,7 @@ def test_dumbbells_have_their_form_factor():
 
 
 def test_counts_of_an_ideal_gas_change_as_it_diffuses(gas):
-    """The formula is that of Mackay and others, Phys. Rev. X 14, 041016."""
+    """`stays` is the chance, along each axis, that a particle is in its box again."""
     found = analysis.number_fluctuations(gas, INTERVAL, box=BOX, sizes=[2, 5])
     mean = 400 * (found.sizes / SIDE) ** 2
     assert found.mean == pytest.approx(mean, rel=0.04)  # small boxes cover only part of the field

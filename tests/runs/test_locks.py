@@ -14,7 +14,9 @@ fcntl = pytest.importorskip("fcntl")
 LEASE, RENEWAL = 1.5, 0.1
 ON_ANOTHER_NODE = f"""
 import fcntl, socket, sys
-def flock(*_): raise OSError(int(sys.argv[1]), "no locks here")
+def flock(*_):
+    if int(sys.argv[1]):
+        raise OSError(int(sys.argv[1]), "no locks here")
 fcntl.flock, socket.gethostname = flock, lambda: "another-node"
 from microrollers._output import lock
 lock._LEASE_SECONDS, lock._RENEWAL_SECONDS = {LEASE}, {RENEWAL}
@@ -36,10 +38,14 @@ def failure(request, monkeypatch):
     return number
 
 
-def test_a_live_writer_is_respected_and_a_killed_one_outwaited(tmp_path, failure, capsys):
+@pytest.mark.parametrize(
+    ("failure", "there"), [("ENOLCK", 0), ("ENOTSUP", 1), ("ENOSYS", 1)], indirect=["failure"]
+)
+def test_a_live_writer_is_respected_and_a_killed_one_outwaited(tmp_path, failure, there, capsys):
+    """`there` is whether the other node lacks locks too."""
     run_file, out = write_run_file(tmp_path), tmp_path / "out"
     assert run(run_file, out, run__steps=6) == 0
-    command = [sys.executable, "-c", ON_ANOTHER_NODE, str(failure), out]
+    command = [sys.executable, "-c", ON_ANOTHER_NODE, str(failure * there), out]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
         other.stdout.readline()
         assert run(run_file, out, "--resume") == 2

@@ -161,7 +161,7 @@ def test_ctrl_c_while_libraries_load_prints_no_traceback(run_file, out, library)
 )
 def test_a_failed_write_names_its_file(run_file, out, capsys, words, name):
     assert main(["run", str(run_file), "-o", str(out)]) == 0
-    with files_limited_to(100):
+    with files_limited_to(300):  # which a lease fits in
         status = main([word.format(out=out) for word in words])
     assert status == 1
     assert f"{name}: {os.strerror(errno.EFBIG)}." in capsys.readouterr().err

@@ -50,13 +50,13 @@ def slowly(process):
 def test_a_sweep_outlives_its_jobs_and_ends_as_a_local_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_file, out = write_run_file(tmp_path), tmp_path / "it's $(touch text) 100%j"
-    steps = f"--set=run.steps={steps_for(35, run_file):.0f}"
+    steps = f"--set=run.steps={steps_for(30, run_file):.0f}"
     command = "sweep", run_file, steps, "--set=run.save_every=100", "--vary=drive.frequency=5,7"
     sweep = launch(*command, "-o", out, *ON_SLURM, "--jobs=2")
     slowly(sweep)
     assert finish(sweep)[0] == 0 and not queue()
     assert len(list(out.glob("jobs/*.log"))) >= 6, "each run took three jobs or more"
-    assert not [*out.glob(".keys*"), *out.glob(".sweeping*"), *tmp_path.glob("text")]
+    assert not [*out.glob(".microrollers*"), *tmp_path.glob("text")]
     assert finish(launch(*command, "-o", "local", "--threads=1"))[0] == 0
     assert (out / "sweep.csv").read_text() == Path("local/sweep.csv").read_text()
     run = "drive.frequency=7/replica-0"
@@ -87,29 +87,29 @@ def test_only_its_keys_open_a_sweep_and_stopping_it_cancels_its_jobs(tmp_path, e
         for protocol, security in ("tcp", None), ("tls", stranger_who_trusts(out)):
             with pytest.raises(OSError):
                 Client(f"{protocol}://{address}", security=security, timeout=2)
-    sweep.send_signal(ending)
+    for _ in range(2):
+        sweep.send_signal(ending)
+        time.sleep(0.2)
     status, _, messages = finish(sweep)
     assert status == 128 + ending and "--resume" in messages and "Traceback" not in messages
-    assert not queue() and not list(out.glob(".keys*"))
+    assert not queue() and not list(out.glob(".microrollers-keys*"))
 
 
 def stranger_who_trusts(out):
     """With keys of its own. It accepts the sweep's certificate, so only the server can refuse."""
-    own, (certificate,) = Security.temporary(), out.glob(".keys*/certificate")
+    own, (certificate,) = Security.temporary(), out.glob(".microrollers-keys*/certificate")
     keys = {"tls_client_cert": own.tls_client_cert, "tls_client_key": own.tls_client_key}
     return Security(require_encryption=True, tls_ca_file=str(certificate), **keys)
 
 
-@pytest.mark.parametrize(
-    ("option", "prologue", "words"),
-    [("--partition=none", "", "Slurm refused"), ("--jobs=1", "echo no Python; exit", "no Python")],
-)
-def test_jobs_that_cannot_work_end_the_sweep(tmp_path, monkeypatch, option, prologue, words):
-    monkeypatch.setenv("DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE", repr([prologue]))
-    sweep = launch("sweep", write_run_file(tmp_path), "-o", tmp_path / "out", *ON_SLURM, option)
-    status, _, messages = finish(sweep)
-    assert status == 1 and words in messages and "1 of 1 runs are unfinished" in messages
-    assert not queue()
+def test_jobs_that_cannot_work_end_the_sweep(tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE", "['echo no Python; exit']")
+    command = "sweep", write_run_file(tmp_path), "-o", tmp_path / "out", *ON_SLURM
+    status, _, messages = finish(launch(*command))
+    assert status == 1 and "no Python" in messages and "1 of 1 runs are unfinished" in messages
+    for mistake in "--partition=none", "--interface=none":
+        assert finish(launch(*command, "--overwrite", mistake))[0] == 2
+    assert (tmp_path / "out/sweep.csv").exists() and not queue()
 
 
 def test_the_manual_s_batch_script_requeues_itself(tmp_path, monkeypatch):
@@ -118,13 +118,12 @@ def test_the_manual_s_batch_script_requeues_itself(tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs/clusters.md").read_text("utf-8")
     Path("run.sh").write_text(re.search(r"^#!/bin/bash\n.*?(?=^```)", page, re.S | re.M)[0])
     run_file = write_run_file(tmp_path)
-    steps = f"steps = {steps_for(45, run_file):.0f}\nsave_every = 100"
+    count = steps_for(35, run_file)
+    steps = f"steps = {count:.0f}\nsave_every = 100"
     run_file.write_text(run_file.read_text().replace("steps = 12\nsave_every = 3", steps))
     shorter = "--time=2", "--signal=B:USR1@90", "--cpus-per-task=1"
     job = subprocess.check_output(["sbatch", "--parsable", *shorter, "run.sh"], text=True).strip()
-    while queue():
-        subprocess.run(["scontrol", "update", f"job={job}", "StartTime=now"], capture_output=True)
+    while queue():  # Slurm holds a requeued job for two minutes
         time.sleep(2)
-    run = mr.load("out")
-    assert run.times[-1] == pytest.approx(0.003 * run.settings["run"]["steps"])
+    assert mr.load("out").times[-1] == pytest.approx(0.003 * count)
     assert "Stopped at step" in Path(f"slurm-{job}.out").read_text()

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -21,7 +22,7 @@ import microrollers as mr
 from microrollers._cli.main import main
 from microrollers._files.checkpoint import Checkpoint, write_checkpoint
 from microrollers._output.lock import locked
-from microrollers._sweep import worker
+from microrollers._sweep import dispatch, worker
 
 OUTCOME = {"measures": {"mean_velocity": [1, 0]}, "warnings": [], "retries": 0}
 
@@ -101,13 +102,31 @@ def test_a_lost_scheduler_leaves_runs_unfinished(cluster, tmp_path, monkeypatch,
     assert (row["replicas"], row["failed"], row["unfinished"]) == ("1", "0", "1")
 
 
-def test_a_worker_with_other_source_is_refused_by_name(cluster, tmp_path, monkeypatch):
+def test_a_worker_with_other_source_is_refused_by_name(cluster, tmp_path, monkeypatch, caplog):
     def build():
         return "microrollers 1" if threading.current_thread() is threading.main_thread() else "0.5"
 
     monkeypatch.setattr(worker, "build", build)
-    with pytest.raises(mr.InputError, match=r"worker on \S+ has 0.5, but .* is microrollers 1"):
-        sweep_on(cluster, tmp_path)
+    assert sweep_on(cluster, tmp_path).unfinished == 1
+    assert re.search(r"worker on \S+ has 0.5, but this command is microrollers 1", caplog.text)
+
+
+def test_workers_that_end_before_any_run_begins_stop_the_sweep(
+    cluster, tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setattr(dispatch, "_DYING_SECONDS", 0)
+    monkeypatch.setattr(worker, "attempt", lambda _: end_job(cluster))
+    assert sweep_on(cluster, tmp_path).unfinished == 1
+    assert "before they begin a run" in caplog.text
+
+
+def test_a_pool_that_cannot_open_overwrites_nothing(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "_run", lambda _: finished())
+    sweep_on(cluster, tmp_path)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(mr.InputError, match="extra 'sweep'"):
+        mr.sweep(tmp_path / "run.toml", tmp_path / "out", overwrite=True)
+    assert (tmp_path / "out/sweep.csv").exists()
 
 
 def test_a_run_does_not_inherit_dask_s_trimming_of_memory(monkeypatch):
@@ -137,7 +156,7 @@ def test_a_job_s_script_is_sized_and_keeps_text_as_text(tmp_path, capsys):
     assert "1T" not in header and not out.exists()
     words = shlex.split(body)
     assert words[0] == f"{out}/jobs/$SLURM_JOB_ID.log" and sys.executable in words
-    assert f"--tls-key={out}/.keys-XXXX/key" in words
+    assert f"--tls-key={out}/.microrollers-keys-XXXX/key" in words
 
 
 @pytest.mark.parametrize(

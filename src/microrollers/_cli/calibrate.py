@@ -27,13 +27,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, (unit, meaning) in _MEASUREMENTS.items():
         group.add_argument("--" + name.replace("_", "-"), metavar=unit, help=meaning)
     meaning = f"the fit's map of the error (default: {_MAP}) or, with no fit, the heights"
-    add("-o", "--output", type=Path, metavar="FILE", help=f"{meaning}, as .png, .pdf or .svg")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=_MAP,
+        metavar="FILE",
+        help=f"{meaning}, as .png, .pdf or .svg",
+    )
     add_dpi_option(parser)
 
 
 def execute(arguments: Namespace) -> None:
     options = {k: getattr(arguments, k) for k in (*_MEASUREMENTS, "overrides", "species", "dpi")}
-    output = arguments.output or (_MAP if arguments.diffusion else None)
+    unasked = arguments.output is _MAP and not arguments.diffusion
+    output = None if unasked else arguments.output
     with naming_flags():
         result = calibrate(arguments.run_file, **options, output=output)
     if output:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -30,26 +31,17 @@ class FolderBusy(InputError):
 def locked(folder: Path) -> Iterator[Callable[[], None]]:
     """Make a folder and keep other runs out of it. Yields a check to call before each write.
 
-    The system frees the lock of a killed run. Where it has no locks, a lease runs out instead.
+    A shared disk may have no locks, or have them on some nodes only. So each run also holds a
+    lease, which runs out if it is killed.
     """
     with ExitStack() as held:
-        try:
+        with _refusing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            # A lease may be there because another node sees this disk without locks.
-            enough = _lock(folder, held) and not (folder / _LEASE).exists()
-            lease = None if enough else _lease(folder, held)
-        except filelock.Timeout:
-            raise FolderBusy(
-                f"Another run is writing to {folder}, and has it locked. "
-                "Wait for it, stop it, or choose another folder."
-            ) from None
-        except (PermissionError, FileExistsError, NotADirectoryError) as error:
-            raise InputError(
-                f"Cannot write to the folder {folder}: {error.strerror}. Choose another one."
-            ) from None
+            _lock(folder, held)
+            token = str(_lease(folder, held).token).encode()
 
         def check() -> None:
-            if lease and str(lease.token).encode() not in _marker(folder)[1]:
+            if token not in _marker(folder)[1]:
                 raise FolderBusy(
                     f"This run has lost its hold on {folder}: it stood still for over "
                     f"{_LEASE_SECONDS:g} s, or {_LEASE} was deleted. It writes no more. "
@@ -61,21 +53,40 @@ def locked(folder: Path) -> Iterator[Callable[[], None]]:
 
 def check_unlocked(folder: Path) -> None:
     """Refuse a folder that a run is writing, or a path that is no folder, without making one."""
-    if (folder / _LOCK).exists() or (folder / _LEASE).exists() or folder.is_file():
-        with locked(folder):
-            pass
+    with ExitStack() as held, _refusing(folder):
+        if (folder / _LOCK).exists() or folder.is_file():
+            folder.mkdir(exist_ok=True)
+            _lock(folder, held)
+        if (folder / _LEASE).exists():
+            _lease(folder, held)
 
 
-def _lock(folder: Path, held: ExitStack) -> bool:
-    """Whether the disk has locks."""
+@contextmanager
+def _refusing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except filelock.Timeout:
+        raise FolderBusy(
+            f"Another run is writing to {folder}, and has it locked. "
+            "Wait for it, stop it, or choose another folder."
+        ) from None
+    except (PermissionError, FileExistsError, NotADirectoryError) as error:
+        raise InputError(
+            f"Cannot write to the folder {folder}: {error.strerror}. Choose another one."
+        ) from None
+
+
+def _lock(folder: Path, held: ExitStack) -> None:
+    """If the disk has locks. Within a node they are the judge, so a lease from there is stale."""
     lock = filelock.FileLock(folder / _LOCK, timeout=_PATIENCE_SECONDS, fallback_to_soft=False)
     try:
         held.enter_context(lock)
     except OSError as error:
         if error.errno not in _NO_LOCKS:
             raise
-        return False
-    return True
+    else:
+        if f"host={socket.gethostname()}".encode() in _marker(folder)[1].splitlines():
+            (folder / _LEASE).unlink(missing_ok=True)
 
 
 def _lease(folder: Path, held: ExitStack) -> filelock.SoftFileLease:

@@ -49,20 +49,23 @@ def local_pool(workers: int) -> Iterator[Pool]:
     Its workers are threads, as spawned ones would run a user's script again from its top.
     """
     with quiet_dask():
+        from dask import config
         from distributed import Client, LocalCluster
 
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp://",
-            host=LOOPBACK,
-            dashboard_address=None,
-            worker_dashboard_address=f"{LOOPBACK}:0",  # or Dask 2024 serves it on every interface
-            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        )
+        # Or a laptop that wakes up would find its workers given up for dead.
+        with config.set({"distributed.scheduler.worker-ttl": None}):
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=False,
+                protocol="tcp://",
+                host=LOOPBACK,
+                dashboard_address=None,
+                worker_dashboard_address=f"{LOOPBACK}:0",  # or Dask 2024 serves it to all
+                scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
         with cluster, Client(cluster, set_as_default=False) as client:
             yield Pool(client)
 

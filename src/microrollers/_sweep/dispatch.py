@@ -5,19 +5,18 @@ from __future__ import annotations
 import json
 import queue
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
 from .._notices import log
 from . import worker
 from .cluster import Pool, PoolLost
 
 _MOST_HANDED_OUT = 5_000
-_LOOK_SECONDS = 1.0
+_LOOK_SECONDS, _DYING_SECONDS = 1.0, 120.0
 
 
 def outcomes(
@@ -34,7 +33,7 @@ def outcomes(
     out: dict[Any, int] = {}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
     told: set[str] = set()
-    next_look = 0.0
+    next_look, deaths = 0.0, _Deaths(desk)
     while waiting or out:
         if pool.client.status != "running":
             raise _lost()
@@ -60,6 +59,7 @@ def outcomes(
         try:
             outcome = future.result()
         except KilledWorker:
+            deaths.note(index)
             outcome = None
         except BaseException as error:
             if future.cancelled() or pool.client.status != "running":
@@ -70,13 +70,30 @@ def outcomes(
         future.release()
         if outcome is None:
             waiting.appendleft(index)
-        elif "mismatch" in outcome:
-            raise InputError(
-                f"{outcome['mismatch']}, but this command is {worker.build()}. Install the same "
-                "on all workers, restart them, and go on with --resume."
-            )
+        elif "unfit" in outcome:
+            raise PoolLost(outcome["unfit"])
         else:
             yield index, outcome
+
+
+class _Deaths:
+    """Notices workers that keep ending before they can note an attempt at any run."""
+
+    def __init__(self, desk: Path) -> None:
+        self._desk, self._since = desk, 0.0
+        self._changed: int | None = None
+        self._counts: Counter[int] = Counter()
+
+    def note(self, index: int) -> None:
+        if (changed := self._desk.stat().st_mtime_ns) != self._changed:
+            self._changed, self._since, self._counts = changed, time.monotonic(), Counter()
+        self._counts[index] += 1
+        # Many jobs that end together may pass a task along, but only for a moment.
+        if self._counts[index] >= 3 and time.monotonic() >= self._since + _DYING_SECONDS:
+            raise PoolLost(
+                "Workers keep ending before they begin a run. See their logs, and check that they "
+                "have this Python and enough memory."
+            )
 
 
 def _task(build: str) -> Callable[[str], Any]:
@@ -92,7 +109,10 @@ def _task(build: str) -> Callable[[str], Any]:
         except ImportError as error:
             found = f"an older microrollers or none ({error})"
         if found != build:
-            return {"mismatch": f"A worker on {socket.gethostname()} has {found}"}
+            return {
+                "unfit": f"A worker on {socket.gethostname()} has {found}, but this command is "
+                f"{build}. Install the same on all workers, and restart them."
+            }
         return theirs.attempt(order)
 
     return attempt

@@ -4,6 +4,7 @@ import json
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from .plan import Job
 
 FORMAT_VERSION = 1
 RECORD, TABLE, PLOT = "sweep.json", "sweep.csv", "sweep.png"
-_DESK = ".sweeping-"
+_DESK = ".microrollers-sweep-"
 _PLOTS = tuple(f"{Path(PLOT).stem}.{kind}" for kind in FORMATS)
 
 
@@ -44,9 +45,10 @@ def sweep_seed(folder: Path, given: int | None, resume: bool, overwrite: bool) -
 
 def prepare(folder: Path, seed: int, jobs: Sequence[Job], resume: bool, overwrite: bool) -> None:
     """Leave each run's folder such that the run can be resumed, however often it is tried."""
-    for job in jobs:
-        if not resume:
-            check_unlocked(job.folder)
+    if not resume:
+        with ThreadPoolExecutor(64) as threads:  # each may have to outwait a lease
+            list(threads.map(check_unlocked, (job.folder for job in jobs)))
+        for job in jobs:
             Folder(job.folder).check(resume, overwrite)
     if overwrite:
         _check_starts_survive(jobs)

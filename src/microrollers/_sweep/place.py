@@ -12,9 +12,10 @@ from .._notices import counted
 from .._numerics.threads.sharing import thread_limit
 from .._schema.table import plain
 from .._simulation.continuing import new_system
-from . import slurm
 from .cluster import Pool, local_pool, remote_pool, share_cores
 from .plan import Job
+from .slurm.pool import slurm_pool
+from .slurm.request import Request, check_installed, memory_for
 
 _USUAL_JOBS, _USUAL_TIME = 10, "4:00:00"
 _SIZING_TABLES = "particles", "species", "box", "ceiling", "hydrodynamics"
@@ -26,7 +27,7 @@ class Place(NamedTuple):
     pool: AbstractContextManager[Pool]
     threads: int
     description: str
-    request: slurm.Request | None = None
+    request: Request | None = None
 
 
 def place_for(
@@ -54,13 +55,13 @@ def place_for(
             "Dask's workers yourself and give --scheduler."
         )
     if not asked.pop("print_script"):
-        slurm.check_installed()
+        check_installed()
     asked["jobs"] = min(asked["jobs"] or _USUAL_JOBS, len(runs))
     asked["time_limit"] = str(asked["time_limit"] or _USUAL_TIME)
-    asked["memory"] = asked["memory"] or slurm.memory_for(_most_memory(runs))
-    request = slurm.Request(threads=threads or 1, **asked)
+    asked["memory"] = asked["memory"] or memory_for(_most_memory(runs))
+    request = Request(threads=threads or 1, **asked)
     size = f"{counted(request.jobs, 'Slurm job')} of {request.memory}"
-    return Place(slurm.slurm_pool(request, folder), request.threads, size, request)
+    return Place(slurm_pool(request, folder), request.threads, size, request)
 
 
 def _most_memory(runs: Sequence[Job]) -> float:

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +30,20 @@ _LOOK_SECONDS = 0.25
 
 def main() -> None:
     order = json.load(sys.stdin)
-    waits.addHandler(logging.FileHandler(order["slip"] + WAITS, encoding="utf-8", delay=True))
+    waits.addFilter(partial(_pass_on, order["slip"] + WAITS))
     threading.Thread(target=_stop_when_orphaned, args=[order], daemon=True).start()
     try:
         outcome = _carry_out(order)
     except (InputError, SimulationError) as error:
         outcome = {"error": str(error)}
     print(json.dumps(outcome))
+
+
+def _pass_on(path: str, record: logging.LogRecord) -> bool:
+    """The file is not kept open, or Windows could not remove the sweep's desk."""
+    with suppress(OSError), open(path, "a", encoding="utf-8") as file:
+        print(record.getMessage(), file=file)
+    return False
 
 
 def _stop_when_orphaned(order: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """A grid of runs, from its settings to its table."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -96,8 +96,9 @@ def sweep(
     points = points_of(Path(run_file), as_texts(overrides), grid, source)
     _check_length(points, skip)
     given = next(point.settings.run.seed for point in points if point.settings)
-    check_unlocked(folder)
-    seed = sweep_seed(folder, given, resume, overwrite)
+    if not print_script:
+        check_unlocked(folder)
+    seed = (given or 0) if print_script else sweep_seed(folder, given, resume, overwrite)
     runs = jobs_of(points, replicas, seed, folder.absolute())
     outcomes: Outcomes = {job: {"error": job.point.problem} for job in runs if job.point.problem}
     valid = [job for job in runs if job not in outcomes]
@@ -110,30 +111,36 @@ def sweep(
         print(place.request.script(folder), end="")
         return Sweep(seed, tuple(grid), names, summarise(points, outcomes, names, replicas))
     with ExitStack() as held:
-        # A scheduler that cannot be reached should leave no folder, but Slurm's keys need one.
-        pool = held.enter_context(place.pool) if scheduler else None
-        held.enter_context(locked(folder))
-        prepare(folder, seed, runs, resume, overwrite)
+        # A pool that cannot be opened must change nothing. Only Slurm's needs the folder.
+        pool = None if cluster else held.enter_context(place.pool)
+        check_held = held.enter_context(locked(folder))
         pool = pool or held.enter_context(place.pool)
-        desk = held.enter_context(desk_in(folder))
+        prepare(folder, seed, runs, resume, overwrite)
         each = counted(place.threads, "thread")
         log.info(f"{counted(len(runs), 'run')} on {place.description}, {each} each, seed {seed}.")
-        told: set[str] = set()
-        for job, outcome in outcomes.items():
-            _report(job, outcome, told)
         shared = {"skip": skip, "lag": lag, "measures": names, "threads": place.threads}
-        orders = [_order(job) | shared for job in valid]
-        if progress:
-            held.enter_context(showing_progress("runs", len(runs), outcomes.__len__))
-        try:
-            for index, outcome in dispatch.outcomes(pool, orders, desk):
-                outcomes[valid[index]] = outcome
-                _report(valid[index], outcome, told)
-        except PoolLost as reason:
-            log.warning(f"{reason}\nThe runs keep their checkpoints. Go on with --resume.")
-    result = Sweep(seed, tuple(grid), names, summarise(points, outcomes, names, replicas))
-    result._save(folder / TABLE, (folder / PLOT).with_suffix(f".{format}"), dpi)
+        bar = showing_progress("runs", len(runs), outcomes.__len__) if progress else nullcontext()
+        with desk_in(folder) as desk, bar:
+            orders = [_order(job) | shared for job in valid]
+            _collect(outcomes, valid, dispatch.outcomes(pool, orders, desk))
+        check_held()
+        result = Sweep(seed, tuple(grid), names, summarise(points, outcomes, names, replicas))
+        result._save(folder / TABLE, (folder / PLOT).with_suffix(f".{format}"), dpi)
     return result
+
+
+def _collect(
+    outcomes: Outcomes, jobs: Sequence[Job], arriving: Iterator[tuple[int, dict[str, Any]]]
+) -> None:
+    told: set[str] = set()
+    for job, outcome in outcomes.items():
+        _report(job, outcome, told)
+    try:
+        for index, outcome in arriving:
+            outcomes[jobs[index]] = outcome
+            _report(jobs[index], outcome, told)
+    except PoolLost as reason:
+        log.warning(f"{reason}\nThe runs keep their checkpoints. Go on with --resume.")
 
 
 def _variations(vary: Mapping[str, Sequence[Any]] | Sequence[str]) -> list[str]:

@@ -7,10 +7,12 @@ long step would silence its heartbeat, and a worker's threads could not run side
 import hashlib
 import json
 import os
+import socket
 import subprocess
 import sys
 import threading
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -51,9 +53,13 @@ def attempt(text: str) -> dict[str, Any] | None:
     """The outcome of an order, or None if its process ended early and it is worth another try."""
     order = json.loads(text)
     path, folder = Path(order["slip"]), Path(order["folder"])
-    if not path.parent.is_dir():
+    try:
+        os.listdir(path.parents[1])  # which makes NFS look again
+        os.listdir(path.parent)
+    except OSError:
         return {
-            "error": f"A worker cannot see {path.parent}. Put the output on a shared file system."
+            "unfit": f"A worker on {socket.gethostname()} cannot see {path.parent}. "
+            "Put the output on a shared file system."
         }
     slip = _Slip(*json.loads(path.read_text("utf-8"))) if path.exists() else _Slip()
     if slip.step != (step := _step_reached(folder)):
@@ -64,7 +70,7 @@ def attempt(text: str) -> dict[str, Any] | None:
             "checkpoint. Give each run more memory or time, and go on with --resume. "
             f"{slip.last_words}".strip()
         }
-    with _suspects if slip.attempts >= _SUSPECT else nullcontext():
+    with _turn(folder, step) if slip.attempts >= _SUSPECT else nullcontext():
         _write(path, slip := slip._replace(attempts=slip.attempts + 1))
         ended = _run(order)
     if ended.returncode == 0:
@@ -73,6 +79,26 @@ def attempt(text: str) -> dict[str, Any] | None:
     with suppress(OSError):  # the sweep may be over
         _write(path, slip._replace(last_words=f"Its last status was {ended.returncode}. {last}"))
     return None
+
+
+@contextmanager
+def _turn(folder: Path, step: int) -> Iterator[None]:
+    """It lasts until the run has shown progress."""
+
+    def watch() -> None:
+        try:
+            while not over.wait(5) and _step_reached(folder) == step:
+                pass
+        finally:
+            _suspects.release()
+
+    over = threading.Event()
+    _suspects.acquire()
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
 
 
 def _run(order: dict[str, Any]) -> subprocess.CompletedProcess[bytes]:

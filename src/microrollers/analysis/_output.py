@@ -90,9 +90,10 @@ def _write(report: Report, folder: Path, kind: str, dpi: float | None) -> None:
         for name in earlier - kept:
             (folder / name).unlink()
         (folder / _LIST).write_text("\n".join(sorted(kept | _file_names(report, kind))), "utf-8")
-        (folder / _SUMMARY).write_text(describe(report) + "\n", "utf-8")
-        for name, text in tables.items():
-            (folder / f"{name}.csv").write_bytes(text)
+    texts = {f"{name}.csv": text for name, text in tables.items()}
+    for name, text in (texts | {_SUMMARY: f"{describe(report)}\n".encode()}).items():
+        with writing(folder / name):
+            (folder / name).write_bytes(text)
     for name in tables:
         figure, (axes,) = new_figure()
         RESULTS[name].plot(axes, report)

@@ -113,11 +113,10 @@ def test_analysis_gives_rotation_and_tilt(axis, save_every, tmp_path):
         output=tmp_path,
     ).run(100)
     report = mr.analysis.analyze(tmp_path)
-    if save_every == 10:
-        assert report.rolling_rate is None and "Save more often" in " ".join(report.notes)
-        return
     rates = report.rolling_rate.value, report.yaw_rate.value
     assert rates == pytest.approx(1.93 * np.array(axis[1:]), abs=1e-6)
+    if save_every == 10:  # nearly a whole turn, so the rates were solved for
+        return
     assert report.mean_tilt.value == pytest.approx(45 * axis[1], abs=2)
     assert main(["analyze", str(tmp_path)]) == 0 and (tmp_path / "analysis/tilt.png").exists()
 

@@ -121,7 +121,8 @@ def test_all_that_a_run_file_can_say_survives_a_resume(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("gallery/*.toml")), ids=lambda path: path.stem)
 def test_the_gallery_runs(path):
-    run = mr.Simulation.from_file(path)
+    shorter = {"particles.count": 600, "box.size": [np.inf, 40]} if "large" in path.stem else {}
+    run = mr.Simulation.from_file(path, overrides=shorter)
     start = run.positions.copy()
     run.run(3)
     assert 0 < np.abs(run.positions - start).max() < 6

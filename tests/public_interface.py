@@ -56,7 +56,9 @@ def key_lines(name, table):
                 f"{name}({key}) may be {word}" for word in typing.get_args(field.annotation)
             )
     yield from (
-        f"{name}.{key}" for key, value in vars(table).items() if isinstance(value, property)
+        f"{name}.{key}"
+        for key, value in vars(table).items()
+        if isinstance(value, property) and not key.startswith("_")
     )
 
 

@@ -120,15 +120,17 @@ def test_the_integrators_have_their_orders(value):
     assert value("accuracy", "Order at kT = 0, Euler") == pytest.approx(1, abs=0.15)
 
 
-def test_an_interrupted_run_goes_on_and_a_finished_one_is_kept(tmp_path):
+def test_an_interrupted_run_goes_on_and_a_finished_one_is_kept(tmp_path, monkeypatch):
     settings, starts = isolated_rollers({"count": 3}, run=run_table(0.01, 0.2, 0.05)), []
 
-    def advance(simulation):
+    def advance(simulation, progress, run=mr.Simulation.run):
         starts.append(simulation.step)
-        simulation.run(10)
+        run(simulation, 10)
 
-    for _ in range(3):
-        run = Study(tmp_path / "broken", advance=advance).simulate("few", settings)
+    with monkeypatch.context() as patch:
+        patch.setattr(mr.Simulation, "run", advance)
+        for _ in range(3):
+            run = Study(tmp_path / "broken").simulate("few", settings)
     assert starts == [0, 10]
     assert np.array_equal(run.positions, Study(tmp_path).simulate("few", settings).positions)
     with pytest.raises(mr.InputError, match="delete"):

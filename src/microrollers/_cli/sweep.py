@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from .._errors import Interrupted, SimulationError
-from .._simulation.signals import deferrable
+from .._simulation.signals import deferrable, handling
 from .._sweep.folder import PLOT, TABLE
 from .._sweep.results import MEASURES, Sweep
 from .._sweep.sweep import sweep
@@ -63,15 +63,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> None:
     output, options = arguments.output, {name: getattr(arguments, name) for name in _KEYWORDS}
-    previous = {number: signal.signal(number, _interrupt) for number in _endings()}
     try:
-        result = sweep(arguments.run_file, output, progress=True, **options)
+        with handling(_endings(), _interrupt):
+            result = sweep(arguments.run_file, output, progress=True, **options)
     except KeyboardInterrupt as stop:
         number = stop.signal if isinstance(stop, Interrupted) else signal.SIGINT
         raise Interrupted("Stopped. To go on, repeat the command with --resume.", number) from None
-    finally:
-        for ending, handler in previous.items():
-            signal.signal(ending, handler)
     if arguments.print_script:
         return
     if arguments.json:

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
@@ -23,12 +23,20 @@ def deferred_signals() -> Iterator[list[int]]:
             with suppress(RuntimeError):
                 log.info("Finishing the step. Press Ctrl-C again to stop without a checkpoint.")
 
-    previous = {number: signal.signal(number, note) for number in deferrable()}
-    try:
+    with handling(deferrable(), note):
         yield received
+
+
+@contextmanager
+def handling(
+    numbers: Iterable[int], handler: Callable[[int, FrameType | None], None]
+) -> Iterator[None]:
+    previous = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number, earlier in previous.items():
+            signal.signal(number, signal.SIG_DFL if earlier is None else earlier)
 
 
 def deferrable() -> list[int]:

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -148,7 +147,7 @@ def analyze_tracks(
 
 def are_tracks(source: Any) -> bool:
     if isinstance(source, str | os.PathLike):
-        return not Path(source).is_dir() and is_tracks(source)
+        return is_tracks(source)
     if not (isinstance(source, Trajectory) or hasattr(source, "columns")):
         raise InputError(
             f"A {type(source).__name__} cannot be analysed. Give a run's output folder, what "

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._notices import counted, log
-from ..._simulation.signals import deferrable
+from ..._simulation.signals import deferrable, handling
 from ..cluster import PoolLost
 from .request import LOGS, Request
 
@@ -107,12 +107,10 @@ class Fleet:
 def undisturbed() -> Iterator[None]:
     """Signals wait, for a job that is half submitted or not yet cancelled would be left behind."""
     received: list[int] = []
-    handlers = {n: signal.signal(n, lambda n, _: received.append(n)) for n in deferrable()}
     try:
-        yield
+        with handling(deferrable(), lambda number, _: received.append(number)):
+            yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
         if received:
             signal.raise_signal(received[0])
 

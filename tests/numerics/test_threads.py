@@ -70,8 +70,8 @@ assert threading.active_count() <= os.cpu_count()
 @pytest.mark.parametrize(
     "damage",
     [
-        "import numba._dispatcher; del numba._dispatcher.compute_fingerprint",
-        "from microrollers._numerics.threads import dispatch; dispatch._pack = None",
+        "import sys; sys.modules['microrollers._numerics.threads.packets'] = None",
+        "from microrollers._numerics.threads import packets; packets._emit_packing = None",
     ],
 )
 def test_without_numbas_private_parts_there_is_one_thread_and_a_note(damage):

@@ -16,6 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
+    "no_cfunc_wrapper": True,
 }
 # A private option, which only saves time.
 _COUNTING_IS_OPTIONAL = hasattr(getattr(options, "DefaultOptions", None), "_nrt")
@@ -27,9 +28,9 @@ def compiled(function: Function) -> Function:
     return _cached(function)
 
 
-def compiled_bare(function: Function) -> Function:
+def compiled_bare(function: Function, **more: Any) -> Function:
     """A `compiled` function that cannot allocate arrays, and releases the interpreter's lock."""
-    return _cached(function, nogil=True, **_NO_COUNTING)
+    return _cached(function, nogil=True, **_NO_COUNTING, **more)
 
 
 def subroutine(function: Function) -> Function:

@@ -10,7 +10,7 @@ from threadpoolctl import LibController, ThreadpoolController
 
 from ..._machine.cores import usable_cores
 from ..jit import inlined
-from .threaded import working_dispatch
+from .threaded import working_team
 
 # With fewer particles each, threads cost more to start than they save.
 _PARTICLES_PER_THREAD = 128
@@ -24,7 +24,7 @@ def thread_limit() -> int:
 def chunks_for(particles: float) -> int:
     """Into how many parts to split a loop that costs as much as this many particles."""
     most = int(particles // _PARTICLES_PER_THREAD)
-    if most < 2 or (limit := thread_limit()) == 1 or not working_dispatch():
+    if most < 2 or (limit := thread_limit()) == 1 or not working_team():
         return 1
     return min(most, limit)
 

@@ -5,13 +5,14 @@ busy core can stall a whole run. Here nobody waits for a helper that has not beg
 poster takes such chunks back. A chunk's result does not depend on who computes it, so the team can
 shrink to the cores that other programs leave free, and grow again, without changing any result.
 
-Row k of the board is the mailbox of chunk k and of helper k, and row 0 holds the job.
+Row 0 of the board announces the job, and row k belongs to chunk k and to helper k.
 """
 
 import atexit
 import os
 import platform
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -27,10 +28,15 @@ from ..jit import compiled_bare, inlined
 WORD = ir.IntType(64)
 ENTRY = ir.FunctionType(ir.VoidType(), [WORD, WORD])  # the packet's address, and the chunk
 
-_ROW = 16  # words, so that mailboxes share no cache line
-_ENTRY_AT, _PACKET_AT, _CHUNKS_AT, _THREADS_AT = range(4)
-_STATE_AT, _AWAKE_AT = 0, 1
-_EMPTY, _POSTED, _TAKEN, _DISMISSED = range(4)
+PACKET_WORDS = 256
+_ENTRY_AT, _CHUNKS_AT = 0, 1  # in a packet
+
+_ROW = 16  # words, so that rows share no cache line
+# The job is one word, its number times `_MOST_CHUNKS` plus its chunks, so that it is read whole.
+_JOB_AT, _PACKET_AT, _THREADS_AT = range(3)
+_MOST_CHUNKS, _DISMISSED = 4096, -1
+# A chunk's stamp is twice the number of the last job that it was done for; one less while it runs.
+_STAMP_AT, _AWAKE_AT = 0, 1
 _PATIENCE = 100_000  # polls, a few milliseconds, before a helper goes to sleep
 
 
@@ -43,14 +49,31 @@ def _word(context: Any, builder: Any, call: Any, values: Any) -> Any:
 @intrinsic
 def _read(_: Any, board: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        if platform.machine().lower() in ("x86_64", "amd64"):  # leave the core to its twin
+        return builder.load_atomic(_word(context, builder, call, values), "acquire", 8)
+
+    return types.int64(board, types.int64), generate
+
+
+@intrinsic
+def _write(_: Any, board: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> None:
+        builder.store_atomic(values[2], _word(context, builder, call, values), "release", 8)
+
+    return types.void(board, types.int64, types.int64), generate
+
+
+@intrinsic
+def _pause(_: Any) -> Any:
+    """Leave the core to its twin for a moment."""
+
+    def generate(_: Any, builder: Any, *__: Any) -> None:
+        if platform.machine().lower() in ("x86_64", "amd64"):
             void = ir.FunctionType(ir.VoidType(), [])
             builder.call(
                 cgutils.get_or_insert_function(builder.module, void, "llvm.x86.sse2.pause"), []
             )
-        return builder.load_atomic(_word(context, builder, call, values), "acquire", 8)
 
-    return types.int64(board, types.int64), generate
+    return types.void(), generate
 
 
 @intrinsic
@@ -65,58 +88,66 @@ def _change(_: Any, board: Any, index: Any, old: Any, new: Any) -> Any:
 
 
 @intrinsic
-def _enter(_: Any, entry: Any, packet: Any, chunk: Any) -> Any:
+def _enter(_: Any, packet: Any, chunk: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.call(builder.inttoptr(values[0], ENTRY.as_pointer()), values[1:])
+        entry = builder.load(builder.inttoptr(values[0], WORD.as_pointer()))
+        builder.call(builder.inttoptr(entry, ENTRY.as_pointer()), values)
 
-    return types.void(types.int64, types.int64, types.int64), generate
+    return types.void(types.int64, types.int64), generate
 
 
 @inlined
-def _take(board: Ints, chunk: int) -> None:
-    state = chunk * _ROW + _STATE_AT
-    if _change(board, state, _POSTED, _TAKEN):
-        _enter(board[_ENTRY_AT], board[_PACKET_AT], chunk)
-        _change(board, state, _TAKEN, _EMPTY)
+def _take(board: Ints, number: int, chunk: int) -> None:
+    """A job ends only when its chunks are done, so whoever gets one finds the job still posted."""
+    at = chunk * _ROW + _STAMP_AT
+    stamp = _read(board, at)
+    if stamp < 2 * number - 1 and _change(board, at, stamp, 2 * number - 1):
+        _enter(_read(board, _PACKET_AT), chunk)
+        _write(board, at, 2 * number)
 
 
 @compiled_bare
 def _serve(board: Ints, helper: int) -> None:
-    board[helper * _ROW + _AWAKE_AT] = 1
-    polls = 0
+    _write(board, helper * _ROW + _AWAKE_AT, 1)
+    polls = seen = 0
     while polls < _PATIENCE:
-        state = _read(board, helper * _ROW + _STATE_AT)
-        polls += 1
-        if state == _DISMISSED:
+        job, threads = _read(board, _JOB_AT), _read(board, _THREADS_AT)
+        if job == _DISMISSED or helper >= threads:
             break
-        if state == _POSTED:
-            threads = board[_THREADS_AT]
-            if helper >= threads:
-                break
-            for chunk in range(helper, board[_CHUNKS_AT], threads):
-                _take(board, chunk)
-            polls = 0
-    board[helper * _ROW + _AWAKE_AT] = 0
+        if job != seen:
+            for chunk in range(helper, job % _MOST_CHUNKS, threads):
+                _take(board, job // _MOST_CHUNKS, chunk)
+                polls = 0
+            seen = job
+        polls += 1
+        _pause()
+    _write(board, helper * _ROW + _AWAKE_AT, 0)
 
 
 @compiled_bare
-def _post(board: Ints, entry: int, packet: Ints, chunks: int, threads: int) -> None:
-    board[_ENTRY_AT], board[_PACKET_AT] = entry, packet.ctypes.data
-    board[_CHUNKS_AT], board[_THREADS_AT] = chunks, threads
-    for chunk in range(chunks - 1, 0, -1):  # a helper's first chunk last, so that it finds the rest
-        _change(board, chunk * _ROW + _STATE_AT, _EMPTY, _POSTED)
-    _enter(entry, board[_PACKET_AT], 0)
-    for chunk in range(threads, chunks, threads):
-        _take(board, chunk)
-    for chunk in range(chunks - 1, 0, -1):
-        _take(board, chunk)
-    for chunk in range(1, chunks):
-        while _read(board, chunk * _ROW + _STATE_AT) != _EMPTY:
-            pass
+def _post(board: Ints, packets: Ints, threads: int, wanted: int) -> bool:
+    """Do the packets' jobs in turn; but return False at once if a `wanted` thread is asleep."""
+    for helper in range(1, wanted):
+        if not _read(board, helper * _ROW + _AWAKE_AT):
+            return False
+    for k in range(len(packets)):
+        packet, chunks = np.int64(packets.ctypes.data) + 8 * PACKET_WORDS * k, packets[k, _CHUNKS_AT]
+        number = board[_JOB_AT] // _MOST_CHUNKS + 1
+        _write(board, _PACKET_AT, packet)
+        _write(board, _JOB_AT, number * _MOST_CHUNKS + chunks)
+        _enter(packet, 0)
+        for chunk in range(threads, chunks, threads):
+            _take(board, number, chunk)
+        for chunk in range(chunks - 1, 0, -1):
+            _take(board, number, chunk)
+        for chunk in range(1, chunks):
+            while _read(board, chunk * _ROW + _STAMP_AT) != 2 * number:
+                _pause()
+    return True
 
 
 class Team:
-    """Helpers are started when a job first has a chunk for them. Hold `lock` to use it."""
+    """Helpers are started when a job first has a chunk for them. Python's threads take turns."""
 
     def __init__(self) -> None:
         self._reset()
@@ -124,22 +155,34 @@ class Team:
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=self._reset)
 
-    def run(self, entry: int, packet: Ints, chunks: int) -> None:
-        """Call the compiled function at `entry` with the packet's address and each chunk."""
+    def call(self, loop: Callable[..., None], chunks: int, arguments: tuple[Any, ...]) -> None:
+        """Call `loop(chunk, chunks, *arguments)` for every chunk. See `packets` for the loop."""
+        with self._lock:
+            self._packet_words[_ENTRY_AT] = 0
+            loop(self._ask, chunks, *arguments)
+            assert self._packet_words[_ENTRY_AT]
+            self._run(self._packet, chunks)
+
+    def _run(self, packets: Ints, chunks: int) -> None:
         assert chunks * _ROW <= len(self._words)
-        threads = min(chunks, self._free_cores())
-        for helper in range(1, threads):
-            if helper > len(self._helpers):
-                self._hire(helper)
-            if not self._words[helper * _ROW + _AWAKE_AT]:
-                self._helpers[helper - 1][1].set()
-        _post(self._board, entry, packet, chunks, threads)
+        threads = self._free_cores()
+        if threads != self._words[_THREADS_AT]:
+            self._words[_THREADS_AT] = threads
+        if not _post(self._board, packets, threads, wanted := min(threads, chunks)):
+            for helper in range(1, wanted):
+                if helper > len(self._helpers):
+                    self._hire(helper)
+                if not self._words[helper * _ROW + _AWAKE_AT]:
+                    self._helpers[helper - 1][1].set()
+            _post(self._board, packets, threads, 1)
 
     def _reset(self) -> None:
-        self.lock = threading.Lock()
+        self._lock = threading.Lock()
         self._free_cores = FreeCores()
         self._board = np.zeros(_ROW * max(numba.config.NUMBA_NUM_THREADS, 2), np.int64)
-        self._words = self._board.data
+        self._packet = np.zeros((1, PACKET_WORDS), np.int64)
+        self._words, self._packet_words = self._board.data, self._packet[0].data
+        self._ask = -self._packet.ctypes.data
         self._helpers: list[tuple[threading.Thread, threading.Event]] = []
 
     def _hire(self, helper: int) -> None:
@@ -147,22 +190,18 @@ class Team:
         bell = threading.Event()
 
         def help_out() -> None:
-            while bell.wait() and self._words[helper * _ROW + _STATE_AT] != _DISMISSED:
-                _serve(self._board, helper)
+            while self._words[_JOB_AT] != _DISMISSED and bell.wait():
                 bell.clear()
-                state = self._words[helper * _ROW + _STATE_AT]
-                wanted = state == _POSTED and helper < self._words[_THREADS_AT]
-                if wanted or state == _DISMISSED:  # came while dozing off
-                    bell.set()
+                _serve(self._board, helper)
 
         self._helpers.append((threading.Thread(target=help_out, daemon=True), bell))
         self._helpers[-1][0].start()
 
     def _dismiss(self) -> None:
         """Helpers must be out of compiled code before the interpreter frees it."""
-        with self.lock:
-            for helper, (thread, bell) in enumerate(self._helpers, 1):
-                self._words[helper * _ROW + _STATE_AT] = _DISMISSED
+        with self._lock:
+            self._words[_JOB_AT] = _DISMISSED
+            for thread, bell in self._helpers:
                 bell.set()
                 thread.join()
             self._reset()

@@ -14,6 +14,16 @@ import numpy as np
 from ..._notices import note_once
 from ..arrays import Ints
 from ..jit import compiled_bare
+from .team import Team
+
+try:
+    from .packets import PackingCompiler
+
+    _PACKING: dict[str, Any] = {"pipeline_class": PackingCompiler}
+except (ImportError, AttributeError, TypeError):  # `working_team` will find that out
+    _PACKING = {}
+
+TEAM = Team()
 
 
 def threaded(function: Callable[..., None]) -> Callable[..., None]:
@@ -21,41 +31,37 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
 
     The function writes into its arguments. It cannot allocate arrays, return a value or raise.
     """
-    loop = compiled_bare(function)
+    loop = compiled_bare(function, **_PACKING)
 
     @wraps(function)
     def run(chunks: int, *arguments: Any) -> None:
         if chunks == 1:
             loop(0, 1, *arguments)
-            return
-        dispatch = working_dispatch()
-        assert dispatch, "without one, chunks_for gives a single chunk"
-        dispatch(loop, chunks, arguments)
+        else:
+            TEAM.call(loop, chunks, arguments)
 
     return run
 
 
 @cache
-def working_dispatch() -> Callable[..., None] | None:
-    """The way to the team, or None if this Numba lacks the private parts that it is built on."""
+def working_team() -> bool:
+    """False, with a note, if this Numba lacks the private parts that packets are built on."""
     marks = np.zeros(2, np.int64)
     try:
-        from .dispatch import dispatch
-
-        dispatch(_mark, 2, (marks, 0.5))
+        _mark(2, marks, 0.5)
     except Exception as error:  # a missing part can fail in any way, in Python or in compiling
         cause = type(error).__name__
     else:
         if marks.tolist() == [1, 2]:
-            return dispatch
+            return True
         cause = "a wrong result"
     note_once(
         f"Threads do not work with Numba {numba.__version__} ({cause}), so microrollers uses one. "
         "The results are right. For more speed, upgrade microrollers or install an older Numba."
     )
-    return None
+    return False
 
 
-@compiled_bare
+@threaded
 def _mark(chunk: int, chunks: int, marks: Ints, half: float) -> None:
-    marks[chunk] = chunk + chunks * half
+    marks[chunk % 2] = chunk + chunks * half

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from suspensions import relative_error
 
 import microrollers as mr
-from microrollers._dynamics.stage import applied_loads
+from microrollers._dynamics.stage import Stage
 
 CASES = json.loads((Path(__file__).parents[1] / "reference/body_cases.json").read_text())
 RODS = Path(__file__).parents[3] / "shared/reference/rmw/rods"
@@ -196,7 +196,7 @@ def test_spin_drives_and_a_fixed_pillar_are_held_in_one_solve():
     velocities = simulation.velocities()
     assert not velocities[1].any() and velocities[0, 0] > 0
     np.testing.assert_allclose(velocities[[0, 2], 3:], [[0, 1, 0]] * 2, atol=1e-9)
-    loads, _ = applied_loads(simulation._system, simulation.state)
+    loads = Stage(simulation._system, simulation.state).applied_loads()
     free = simulation._system.mobility(simulation.state).velocities(loads)
     assert relative_error(free, velocities) < 1e-7
 

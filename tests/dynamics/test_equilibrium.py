@@ -84,10 +84,9 @@ def test_heights_of_each_size_in_a_mixture(with_drift, monkeypatch):
 def test_separations_of_pairs(one_is_fixed, with_drift, monkeypatch):
     if not with_drift:  # Euler's step with the right noise, and no drift at all
 
-        def no_drift(system, state, dt, rng):
-            now = integrators.Stage(system, state)
+        def no_drift(now, dt, rng):
             velocities = now.velocities(now.mobility._random_slip(rng, np.sqrt(2 / dt)))
-            return integrators.Move(integrators._moved(system, state, velocities, dt), 0)
+            return integrators.Move(integrators._moved(now.system, now.state, velocities, dt), 0)
 
         monkeypatch.setitem(integrators.INTEGRATORS, "sts", no_drift)
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from suspensions import Scripted, draws_of, matrix_of, relative_error
 
 import microrollers as mr
-from microrollers._dynamics.stage import applied_loads
+from microrollers._dynamics.stage import Stage
 from microrollers._dynamics.stepping import advance
 from microrollers._model.system import build_system
 
@@ -128,7 +128,7 @@ def test_a_slip_reaches_every_solve(integrator, kT):
     slipping = replace(plain, slips=(lambda now: plain.mobility(now).far_field(loads),))
     still, expected, found = (motion(s, 0.01, Scripted()) for s in (plain, pushed, slipping))
     assert relative_error(found, expected) < 1e-8 < 0.1 < relative_error(still, expected)
-    holding = [applied_loads(system, plain.start)[0] for system in (pushed, slipping)]
+    holding = [Stage(system, plain.start).applied_loads() for system in (pushed, slipping)]
     assert relative_error(holding[1] + loads, holding[0]) < 1e-8
 
 
@@ -166,7 +166,8 @@ def test_spinning_driven_passive_and_fixed_particles_share_a_solve():
     ]
     system = system_of(positions, weight=0.5, species=species)
     velocities = motion(system, 1e-7, None) / 1e-7
-    loads, torques = applied_loads(system, system.start)
+    stage = Stage(system, system.start)
+    loads, torques = stage.applied_loads(), stage.drive_torques
     assert np.allclose(velocities[0, 3:], [0, 1, 0])
     assert not velocities[2].any()
     assert np.allclose(torques[1:], [[0, 3, 0], [0, 0, 0], [0, 0, 0]])
@@ -176,7 +177,7 @@ def test_spinning_driven_passive_and_fixed_particles_share_a_solve():
 
 def test_the_cap_limits_the_torque_and_keeps_its_direction():
     free, capped = (
-        applied_loads(system := system_of(TRIO, drive=drive), system.start)[1]
+        Stage(system := system_of(TRIO, drive=drive), system.start).drive_torques
         for drive in ({"kind": "spin", "frequency": 1, "max_torque": cap} for cap in (None, 7.0))
     )
     sizes = np.linalg.norm(free, axis=1, keepdims=True)

@@ -164,9 +164,9 @@ def test_any_number_of_threads_gives_the_same_velocities(tmp_path):
     np.savez(tmp_path / "case.npz", positions=jittered_layer(30, 30), loads=random_loads(900))
     script = """if True:
         import numba, numpy as np, microrollers as mr
-        from microrollers._numerics.threads import sharing, team
+        from microrollers._numerics.threads import sharing, threaded
         sharing.usable_cores = lambda: 7
-        team.FreeCores = lambda: lambda: 3
+        threaded.TEAM._free_cores = lambda: 3
         positions, loads = np.load("case.npz").values()
         for method in ("direct", "grid"):
             results = []

@@ -117,6 +117,8 @@ def test_default_solves_of_a_large_layer_are_as_good_as_promised():
     positions, loads = jittered_layer(30, 30), np.random.default_rng(0).normal(size=(900, 6))
     fast, slow = (h.at(positions) for h in (mr.Hydrodynamics(viscosity=VISCOSITY), exact()))
     assert relative_error(fast.velocities(loads), slow.velocities(loads)) < 5e-4
+    # A rough product gives another root of the same covariance, which has a test of its own.
+    fast._hydrodynamics._sums.rough_noise = False
     noises = (mobility.brownian(np.random.default_rng(1)) for mobility in (fast, slow))
     assert relative_error(*noises) < 5e-4
 

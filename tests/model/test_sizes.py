@@ -7,7 +7,7 @@ from model_cases import KT, VISCOSITY, all_separations, system_of, tables
 
 import microrollers as mr
 from microrollers._calibration.roller import isolated_roller
-from microrollers._dynamics.stage import applied_loads
+from microrollers._dynamics.stage import Stage
 
 APART = [[0, 0, 5], [20, 0, 5], [40, 0, 5]]
 
@@ -145,7 +145,7 @@ def test_weight_goes_with_the_volume_from_the_table_that_states_it(radius):
 def test_a_torque_drive_turns_every_size_at_its_frequency():
     particles = {"positions": np.multiply(APART, 1e3), "radii": [0.5, 1, 3]}
     system = system_of(kT=0, particles=particles, drive={"kind": "torque", "frequency": 2})
-    loads, _ = applied_loads(system, system.start)
+    loads = Stage(system, system.start).applied_loads()
     assert loads[:, 4] == pytest.approx(8 * np.pi * VISCOSITY * system.start.radii**3 * 4 * np.pi)
     velocities = system.mobility(system.start).velocities(loads)
     assert velocities[:, 4] == pytest.approx(4 * np.pi)

@@ -2,6 +2,7 @@ import numba
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.stats
 import threadpoolctl
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
@@ -13,6 +14,7 @@ from microrollers._numerics.gmres import gmres
 from microrollers._numerics.lanczos import square_root_times
 from microrollers._numerics.lanes.arithmetic import lanes_of
 from microrollers._numerics.neighbours import neighbour_pairs
+from microrollers._numerics.normals import standard_normals
 from microrollers._numerics.quaternions import rotate, to_lab
 from microrollers._numerics.threads.sharing import single_threaded_blas
 
@@ -29,6 +31,22 @@ def test_neighbours_match_scipy(count, box):
     assert sorted(zip(pairs.first, pairs.second, strict=True)) == sorted(expected)
     assert np.allclose(np.linalg.norm(pairs.separation, axis=1), pairs.distance)
     assert np.all(pairs.distance < 4.5)
+
+
+def test_neighbours_that_overflow_their_room_are_all_found():
+    positions = np.random.default_rng(0).random((1500, 3))
+    assert len(neighbour_pairs(positions, (np.inf, np.inf), 2.0).first) == 1500 * 1499 // 2
+
+
+def test_the_threads_normals_are_normal_and_independent():
+    rng = np.random.default_rng(0)
+    first, second = (standard_normals(rng, 200_000) for _ in range(2))
+    assert not np.array_equal(first[0], np.random.default_rng(0).standard_normal(6))
+    assert scipy.stats.kstest(first.ravel(), "norm").pvalue > 0.01
+    assert (abs(first) > 3.5).mean() == pytest.approx(2 * scipy.stats.norm.sf(3.5), rel=0.15)
+    columns = np.hstack([first[1:], first[:-1], second[1:]])
+    for values in columns, columns**2:
+        assert abs(np.corrcoef(values.T) - np.eye(18)).max() < 4 / 200_000**0.5
 
 
 compiled_transform = numba.njit(lambda *arguments: transform_line(*arguments))

@@ -18,16 +18,16 @@ def solve(_=None):
     return mr.Hydrodynamics().at(positions).velocities(np.ones((625, 6)))
 """
 FOUR_CORES = """
-from microrollers._numerics.threads import team
+from microrollers._numerics.threads.threaded import TEAM
 free = 4
 threads.usable_cores = lambda: 4
-team.FreeCores = lambda: lambda: free
+TEAM._free_cores = lambda: free
 """
 
 
-def messages_of(script):
-    command = [sys.executable, "-c", BEGINNING + script]
-    environment = os.environ | {"NUMBA_NUM_THREADS": "16"}
+def messages_of(script, **variables):
+    command = [sys.executable, "-c", script]
+    environment = os.environ | {"NUMBA_NUM_THREADS": "16"} | variables
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=2000)
     assert done.returncode == 0, done.stderr
     return done.stderr
@@ -44,7 +44,7 @@ if hasattr(os, "fork"):
         os._exit(solve().tobytes() != first)
     assert os.waitpid(child, 0)[1] == 0
 """
-    assert "Threads do not work" not in messages_of(FOUR_CORES + script)
+    assert "Threads do not work" not in messages_of(BEGINNING + FOUR_CORES + script)
 
 
 def test_the_team_follows_the_free_cores_and_the_result_does_not():
@@ -55,7 +55,7 @@ for free in (1, 2, 4, 1, 3):
     helpers.append(threading.active_count() - 1)
 assert (len(results), helpers, threads.chunks_for(625)) == (1, [0, 1, 3, 3, 3], 4)
 """
-    assert "Threads do not work" not in messages_of(FOUR_CORES + script)
+    assert "Threads do not work" not in messages_of(BEGINNING + FOUR_CORES + script)
 
 
 def test_there_are_no_more_threads_than_cores():
@@ -64,9 +64,10 @@ solve()
 assert threads.chunks_for(1e6) == threads.usable_cores() or threads.usable_cores() > 16
 assert threading.active_count() <= os.cpu_count()
 """
-    assert "Threads do not work" not in messages_of(script)
+    assert "Threads do not work" not in messages_of(BEGINNING + script)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [
@@ -74,12 +75,40 @@ assert threading.active_count() <= os.cpu_count()
         "from microrollers._numerics.threads import packets; packets._emit_packing = None",
     ],
 )
-def test_without_numbas_private_parts_there_is_one_thread_and_a_note(damage):
+def test_without_numbas_private_parts_there_is_one_thread_and_a_note(damage, tmp_path):
     script = f"""
 {damage}
-loads = np.ones((625, 6))
-expected = mr.Hydrodynamics(method="direct").at(positions).velocities(loads)
-assert np.linalg.norm(solve() - expected) < 1e-3 * np.linalg.norm(expected)
-assert (threads.chunks_for(625), threading.active_count()) == (1, 1)
+import threading, numpy as np
+from microrollers._numerics.gmres import gmres
+from microrollers._numerics.long_vectors import plus
+from microrollers._numerics.threads import sharing, tape
+sharing.usable_cores = lambda: 4
+solution, _ = gmres(tape.composed(lambda x: plus(x, 3, x)), np.ones(6000), 1e-9)
+assert np.allclose(solution, 0.25)
+assert (sharing.chunks_for(1000), threading.active_count()) == (1, 1)
 """
-    assert messages_of(FOUR_CORES + script).count("microrollers uses one") == 1
+    assert messages_of(script, NUMBA_CACHE_DIR=str(tmp_path)).count("microrollers uses one") == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("threads", [3, 7, 64])
+def test_a_step_on_many_threads_is_that_on_one_and_copies_little(threads):
+    script = f"""
+import numba
+from microrollers._examples import PAPER_RUN
+from microrollers._numerics.threads.threaded import TEAM
+threads.usable_cores, TEAM._free_cores = lambda: 64, lambda: 2
+moves, copies = [], []
+for count in 1, {threads}:
+    numba.set_num_threads(count)
+    simulation = mr.Simulation.from_file(PAPER_RUN, overrides=["particles.count=8193"])
+    assert threads.chunks_for(8193) == count
+    solver = simulation._system.mobility(simulation.state)._solver
+    copies.append(solver.far_field._close._tiles.arrays[-1].size / (6 * 8193))
+    start = simulation.positions
+    simulation.run(1)
+    moves.append(simulation.positions - start)
+assert np.linalg.norm(moves[1] - moves[0]) < 5e-4 * np.linalg.norm(moves[0])
+assert copies[0] < 1.01 < copies[1] < {threads} ** 0.5, copies
+"""
+    messages_of(BEGINNING + script, NUMBA_NUM_THREADS="64")

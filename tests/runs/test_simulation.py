@@ -24,6 +24,26 @@ def test_objects_and_file_give_one_run_however_it_is_split(run_file):
     assert [file.name for file in run_file.parent.iterdir()] == ["run.toml"]
 
 
+@pytest.mark.parametrize("more", [[], ["species=[{name='post', indices=[0], fixed=true}]"]])
+def test_a_frame_shares_its_stage_with_the_next_step_and_changes_nothing(run_file, tmp_path, more):
+    ends, evaluations = [], []
+
+    def counted(state):
+        evaluations[-1] += 1
+        return np.zeros((30, 6))
+
+    for output in None, tmp_path / "out":
+        evaluations.append(0)
+        overrides = ["run.save_every=1", "particles.count=30", *more]
+        simulation = mr.Simulation.from_file(
+            run_file, output, overrides=overrides, forces=[counted]
+        )
+        simulation.run(6)
+        ends.append((simulation.positions.tobytes(), simulation._progress.iterations))
+    assert ends[0] == ends[1]
+    assert evaluations == [12, 14], "only the first and the last frame cost a stage"
+
+
 def test_time_does_not_gather_rounding(run_file):
     simulation, times = mr.Simulation.from_file(run_file), []
     simulation.add_callback(lambda running: times.append(running.time), every=7)

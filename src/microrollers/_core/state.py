@@ -11,6 +11,7 @@ from .._brief import Brief
 from .._errors import InputError
 from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods, nearest_image
+from .._numerics.clusters import Clusters, sort_into_clusters
 from .._numerics.neighbours import Pairs, neighbour_pairs
 from .bodies import Bodies
 
@@ -64,7 +65,7 @@ class State(Brief):
                     "The cut-off of a pair search must be positive, and one number or one for "
                     f"each particle, not {cutoff}."
                 )
-            pairs = neighbour_pairs(self.positions, self.box, cutoffs)
+            pairs = neighbour_pairs(self.positions, self.box, cutoffs, self._clusters)
             if 2 * cutoffs.max() > min(self.box):
                 pairs = _with_images(pairs, self.box, np.broadcast_to(cutoffs, count))
             if self._owners is not None:
@@ -81,6 +82,11 @@ class State(Brief):
         """The same particles in another configuration."""
         kept = self.radius, self.box, self.species, self.species_names
         return State(positions, orientations, time, *kept, radii=self.radii, _bodies=self._bodies)
+
+    @cached_property
+    def _clusters(self) -> Clusters:
+        """They serve every search, and the hydrodynamics."""
+        return sort_into_clusters(self.positions, self.box)
 
     @property
     def _parts(self) -> "State":

@@ -11,10 +11,11 @@ from .._core.state import State
 from .._errors import SimulationError
 from .._hydrodynamics.mobility import PROBE, SLOPE, held_still
 from .._model.system import System
-from .._numerics.arrays import Floats
-from .._numerics.jit import compiled
-from .._numerics.krylov import norm
+from .._numerics.arrays import Floats, Ints
+from .._numerics.long_vectors import norm, plus
 from .._numerics.quaternions import rotate
+from .._numerics.threads.sharing import chunks_for, share
+from .._numerics.threads.threaded import threaded
 from .stage import Stage
 
 _LARGEST_TURN = 1.5  # of a body, in radians
@@ -29,41 +30,40 @@ class Move(NamedTuple):
     iterations: int  # of GMRES
 
 
-def stochastic_trapezoidal_split(
-    system: System, state: State, dt: float, rng: np.random.Generator
-) -> Move:
+def stochastic_trapezoidal_split(now: Stage, dt: float, rng: np.random.Generator) -> Move:
     """The paper's algorithm 1: weakly of first order, and of second order at kT = 0.
 
     Using the predictor's random slip again in the corrector gives the drift that comes from
     (I + MΔR)⁻¹; the divergence of M gives the rest, with that of Kᵀ for bodies. The drift is
     far smaller than the noise or a drive, so the solves are told its size.
     """
-    now, kT = Stage(system, state), system.kT
+    system, state, kT = now.system, now.state, now.system.kT
     slip = spin_torques = turning = None
     if kT > 0:
         slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
         divergence, turning = now.mobility._divergence(rng, system.fixed)
-        divergence *= 2 * kT
-        drift = norm(divergence[:, :3])
+        drift = 2 * kT * norm(divergence[:, :3])
         first = now.velocities(slip, drift)
-        slip += divergence
+        slip = plus(slip, 2 * kT, divergence)
         # The torques of a spin drive must not react to the noise, so they are found once.
         spin_torques = now.spin_torques
     else:
         first, drift = now.velocities(None), math.inf
     iterations, guess = now.iterations, now.solution
-    del now  # two configurations at once would double the memory
+    del now.mobility  # two configurations at once would double the memory
 
     ahead = Stage(system, _moved(system, state, first, dt), spin_torques, guess)
     if turning is not None:
         ahead.loads += 2 * kT * turning
     second = ahead.velocities(slip, drift)
-    return Move(_moved(system, state, 0.5 * (first + second), dt), iterations + ahead.iterations)
+    return Move(
+        _moved(system, state, plus(first, 1, second), dt, 0.5), iterations + ahead.iterations
+    )
 
 
-def euler_maruyama(system: System, state: State, dt: float, rng: np.random.Generator) -> Move:
+def euler_maruyama(now: Stage, dt: float, rng: np.random.Generator) -> Move:
     """First order, with the whole drift from a random finite difference of the mobility."""
-    now, kT = Stage(system, state), system.kT
+    system, state, kT = now.system, now.state, now.system.kT
     if kT == 0:
         return Move(_moved(system, state, now.velocities(None), dt), now.iterations)
     slip = now.mobility._random_slip(rng, math.sqrt(2 * kT / dt))
@@ -82,19 +82,37 @@ def euler_maruyama(system: System, state: State, dt: float, rng: np.random.Gener
     return Move(_moved(system, state, velocities, dt), iterations)
 
 
-INTEGRATORS: dict[str, Callable[[System, State, float, np.random.Generator], Move]] = {
+INTEGRATORS: dict[str, Callable[[Stage, float, np.random.Generator], Move]] = {
     "sts": stochastic_trapezoidal_split,
     "euler_maruyama": euler_maruyama,
 }
 
 
-def _moved(system: System, state: State, velocities: Floats, dt: float) -> State:
-    walls = system.domain.walls
-    positions, turns, unsafe = _displace(state.positions, state.radii, walls, velocities, dt)
+def _moved(
+    system: System, state: State, velocities: Floats, dt: float, weight: float = 1.0
+) -> State:
+    """The state dt later, having moved with the velocities times their `weight`."""
+    walls, count = system.domain.walls, len(velocities)
+    positions, turns, faults = (
+        np.empty((count, 3)),
+        np.empty((count, 3)),
+        np.array([-1] * chunks_for(count)),
+    )
+    _displace(
+        len(faults),
+        state.positions,
+        state.radii,
+        walls,
+        velocities,
+        weight * dt,
+        positions,
+        turns,
+        faults,
+    )
     after = state.moved(positions, rotate(state.orientations, turns), state.time + dt)
     if not system.bodies.plain:
         _check_bodies(system, after, turns)
-    if unsafe >= 0:
+    if (unsafe := max(faults.tolist())) >= 0:
         wall = nearest_wall(walls, z := positions[unsafe, 2])
         crossed = distance_from(wall, z) <= 0
         what = f"crossed {name_of(wall)}" if crossed else "moved by more than a diameter"
@@ -117,18 +135,26 @@ def _check_bodies(system: System, after: State, turns: Floats) -> None:
         )
 
 
-@compiled
+@threaded
 def _displace(
-    positions: Floats, radii: Floats, walls: Walls, velocities: Floats, dt: float
-) -> tuple[Floats, Floats, int]:
-    """New positions, rotation vectors, and a particle whose move is unsafe or else −1."""
-    moved, turns, unsafe = np.empty((len(positions), 3)), np.empty((len(positions), 3)), -1
-    for i in range(len(positions)):
+    chunk: int,
+    chunks: int,
+    positions: Floats,
+    radii: Floats,
+    walls: Walls,
+    velocities: Floats,
+    dt: float,
+    moved: Floats,
+    turns: Floats,
+    unsafe: Ints,
+) -> None:
+    """Write new positions, rotation vectors, and the chunk's last particle whose move is unsafe."""
+    first, last = share(chunk, chunks, len(positions))
+    for i in range(first, last):
         squared = 0.0
         for k in range(3):
             moved[i, k] = positions[i, k] + dt * velocities[i, k]
             turns[i, k] = dt * velocities[i, 3 + k]
             squared += (dt * velocities[i, k]) ** 2
         if not (clearance(walls, moved[i, 2]) > 0 and squared <= (2 * radii[i]) ** 2):
-            unsafe = i
-    return moved, turns, unsafe
+            unsafe[chunk] = i

@@ -10,8 +10,7 @@ from .._hydrodynamics.mobility import held_still
 from .._hydrodynamics.solvers.common import Solution
 from .._model.system import System, unloaded
 from .._numerics.arrays import Floats, Mask
-from .._numerics.jit import compiled
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.jit import compiled_bare
 from .._numerics.vectors import dot, vector_at
 
 
@@ -34,17 +33,18 @@ class Stage:
         guess: Solution | None = None,
     ) -> None:
         """`spin_torques` are found unless given. Solves start from the `guess`."""
+        self.system, self.state = system, state
         self.loads, driving = system.loads(state), system.drive(state)
         self.mobility, flow = system.mobility(state), system.settings._flow_at(state.time)
         self._slip, self._ambient = unloaded(system.slips, flow, self.mobility, state)
         self.iterations, self.solution, self._guess_is_answer = 0, guess, False
         self._held = None if system.fixed is None else held_still(system.fixed)
-        self.loads[:, 3:] += driving.torques
+        _add_torques(self.loads, driving.torques)
         if spin_torques is None and driving.spinning is not None:
             spin_torques = self._find_spin_torques(driving, driving.spinning)
         self.spin_torques, self.drive_torques = spin_torques, driving.torques
         if spin_torques is not None:
-            self.loads[:, 3:] += spin_torques
+            _add_torques(self.loads, spin_torques)
             self.drive_torques += spin_torques
 
     def velocities(self, slip: Floats | None, drift: float = math.inf) -> Floats:
@@ -59,10 +59,14 @@ class Stage:
         """The velocities that other loads would cause, with the fixed particles held."""
         return self.mobility._solve(loads, held=self._held).velocities
 
-    def holding_loads(self) -> Floats | None:
-        """What keeps the fixed particles still, without noise."""
-        self.solution = None
-        return None if self._held is None else self._solve(None, None, self._held).constraint_loads
+    def applied_loads(self) -> Floats:
+        """All loads, with those that keep fixed particles still without noise."""
+        if self._held is None:
+            return self.loads
+        loads = self.loads if self._ambient is None else self.loads + self._ambient
+        holding = self.mobility._solve(loads, self._slip, held=self._held).constraint_loads
+        assert holding is not None
+        return self.loads + holding
 
     def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
         held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
@@ -93,14 +97,14 @@ class Stage:
         return solution
 
 
-@compiled
+@compiled_bare
 def _hold_spins(spinning: Mask, angular_velocities: Floats, held: Mask, start: Floats) -> None:
     for i in range(len(spinning)):
         for k in range(3 * spinning[i]):
             held[i, 3 + k], start[i, 3 + k] = True, angular_velocities[i, k]
 
 
-@compiled
+@compiled_bare
 def _cap(spinning: Mask, loads: Floats, max_torque: Floats, torques: Floats) -> bool:
     """Write the spinning particles' torques, shortened to the cap; True if one had to be."""
     capped = False
@@ -114,9 +118,9 @@ def _cap(spinning: Mask, loads: Floats, max_torque: Floats, torques: Floats) -> 
     return capped
 
 
-def applied_loads(system: System, state: State) -> tuple[Floats, Floats]:
-    """All loads (n, 6), those that hold fixed particles included, and the drives' torques."""
-    with single_threaded_blas():
-        stage = Stage(system, state)
-        holding = stage.holding_loads()
-    return stage.loads if holding is None else stage.loads + holding, stage.drive_torques
+@compiled_bare
+def _add_torques(loads: Floats, torques: Floats) -> None:
+    """NumPy is several times slower on rows of three."""
+    for i in range(len(loads)):
+        for k in range(3):
+            loads[i, 3 + k] += torques[i, k]

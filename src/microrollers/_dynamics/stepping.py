@@ -8,10 +8,12 @@ import numpy as np
 from .._checks.remedies import remedy
 from .._core.state import State
 from .._errors import SimulationError
+from .._machine.memory import keep_freed_memory
 from .._model.system import System
 from .._numerics.threads.sharing import single_threaded_blas
 from .integrators import INTEGRATORS, UnsafeMove
 from .pressing import pressing_force
+from .stage import Stage
 
 _MOST_HALVINGS = 8
 _MEMORY = 0.98  # the share of the retry score that outlives a clean step
@@ -25,17 +27,29 @@ class Step(NamedTuple):
     retries: int  # how often a move was replaced by two of half its length
 
 
-def advance(system: System, state: State, dt: float, rng: np.random.Generator) -> Step:
-    """The state `dt` later. It depends on the arguments alone, so a checkpoint needs no more."""
+def advance(
+    system: System, state: State, dt: float, rng: np.random.Generator, begun: Stage | None = None
+) -> Step:
+    """The state `dt` later. It depends on the arguments alone, so a checkpoint needs no more.
+
+    The state's stage, if a frame has `begun` it, is used up. It saves time, and changes nothing.
+    """
+    keep_freed_memory()
     with single_threaded_blas():
-        return _advance(system, state, dt, rng, 0)
+        return _advance(system, state, dt, rng, 0, begun)
 
 
 def _advance(
-    system: System, state: State, dt: float, rng: np.random.Generator, halvings: int
+    system: System,
+    state: State,
+    dt: float,
+    rng: np.random.Generator,
+    halvings: int,
+    begun: Stage | None = None,
 ) -> Step:
+    integrator = INTEGRATORS[system.settings.run.integrator]
     try:
-        return Step(*INTEGRATORS[system.settings.run.integrator](system, state, dt, rng), 0)
+        return Step(*integrator(begun or Stage(system, state), dt, rng), 0)
     except UnsafeMove as reason:
         if halvings == _MOST_HALVINGS:
             raise SimulationError(

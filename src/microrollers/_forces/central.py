@@ -12,7 +12,9 @@ from .._numerics.arrays import Floats, Ints
 from .._numerics.box import Periods
 from .._numerics.jit import compiled, inlined, polymorphic
 from .._numerics.neighbours import FEW, separation
-from .._numerics.vectors import Vector, dot, vector_at
+from .._numerics.threads.sharing import chunks_for, share
+from .._numerics.threads.threaded import threaded
+from .._numerics.vectors import dot
 
 # The bits of a part's side. A pair feels a law if it has one of each.
 FIRST, SECOND = 1, 2
@@ -61,25 +63,35 @@ class Central:
         if self._try_all:
             _add_all_pairs(*common, parts.positions, parts.box, self.cutoffs)
         else:
-            _add_listed_pairs(*common, *parts.pairs(self.cutoffs))
+            _add_listed_pairs(chunks_for(len(loads)), *common, *parts.pairs(self.cutoffs))
 
     def add_wall(self, loads: Floats, parts: State, law: Law, wall: Wall, reaches: Floats) -> None:
         """Each part feels the wall while its gap is below its reach."""
-        _add_wall(law, loads, self.sizes, parts.positions, wall, reaches)
+        _add_wall(chunks_for(len(loads)), law, loads, self.sizes, parts.positions, wall, reaches)
 
 
-@compiled
+@threaded
 def _add_wall(
-    law: Law, loads: Floats, sizes: Floats, positions: Floats, wall: Wall, reaches: Floats
+    chunk: int,
+    chunks: int,
+    law: Law,
+    loads: Floats,
+    sizes: Floats,
+    positions: Floats,
+    wall: Wall,
+    reaches: Floats,
 ) -> None:
-    for i in range(len(positions)):
+    low, high = share(chunk, chunks, len(loads))
+    for i in range(low, high):
         gap = distance_from(wall, positions[i, 2]) - sizes[i, 0]
         if gap < reaches[i]:
             loads[i, 2] += push(law, gap, sizes[i, 1], 0.0) * normal_of(wall)[2]
 
 
-@compiled
+@threaded
 def _add_listed_pairs(
+    chunk: int,
+    chunks: int,
     law: Law,
     loads: Floats,
     sizes: Floats,
@@ -89,9 +101,15 @@ def _add_listed_pairs(
     vectors: Floats,
     distance: Floats,
 ) -> None:
+    """Each thread loads its own particles, so a pair may be met by two."""
+    low, high = share(chunk, chunks, len(loads))
     for p in range(len(first)):
         i, j = first[p], second[p]
-        _add_pair(law, loads, sizes, sides, i, j, vector_at(vectors, p, 0), distance[p])
+        if low <= i < high or low <= j < high:
+            size = _push_over_distance(law, sizes, sides, i, j, distance[p])
+            for row, sign in (i, -1), (j, 1):
+                for axis in range(3 * (low <= row < high)):
+                    loads[row, axis] += sign * size * vectors[p, axis]
 
 
 @compiled
@@ -108,15 +126,14 @@ def _add_all_pairs(
         for i in range(j):
             vector = separation(positions, box, i, j)
             if 4 * dot(vector, vector) < (cutoffs[i] + cutoffs[j]) ** 2:
-                _add_pair(law, loads, sizes, sides, i, j, vector, math.sqrt(dot(vector, vector)))
+                size = _push_over_distance(law, sizes, sides, i, j, math.sqrt(dot(vector, vector)))
+                for axis in range(3):
+                    loads[i, axis] -= size * vector[axis]
+                    loads[j, axis] += size * vector[axis]
 
 
 @inlined
-def _add_pair(
-    law: Law, loads: Floats, sizes: Floats, sides: Ints, i: int, j: int, vector: Vector, r: float
-) -> None:
+def _push_over_distance(law: Law, sizes: Floats, sides: Ints, i: int, j: int, r: float) -> float:
     if sides[i] and sides[j] and sides[i] | sides[j] == FIRST | SECOND:
-        size = push(law, r - (sizes[i, 0] + sizes[j, 0]), sizes[i, 1], sizes[j, 1]) / r
-        for axis in range(3):
-            loads[i, axis] -= size * vector[axis]
-            loads[j, axis] += size * vector[axis]
+        return push(law, r - (sizes[i, 0] + sizes[j, 0]), sizes[i, 1], sizes[j, 1]) / r
+    return 0.0

@@ -14,7 +14,7 @@ def estimate(mobility: Mobility) -> tuple[float, float]:
     plan, count = mobility._solver.plan, len(mobility._geometry.order)
     speed_up = 1 + _THREAD_EFFICIENCY * (chunks_for(count) - 1)
     work = _PRODUCTS * plan.seconds + _SECONDS_PER_PARTICLE * count
-    tables = 2 * plan.mesh.table_bytes if plan.mesh else 0
+    tables = 2 * sum(mesh.table_bytes for mesh in plan.meshes)
     return (
         _SECONDS_PER_STEP + work / speed_up,
         _BYTES_OF_LIBRARIES + _BYTES_PER_PARTICLE * count + tables,

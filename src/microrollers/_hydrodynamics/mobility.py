@@ -11,7 +11,8 @@ from .._core.domain import beyond
 from .._core.spheres import Spheres
 from .._errors import InputError, SimulationError
 from .._numerics.arrays import Floats, Mask, checked_array
-from .._numerics.krylov import norm
+from .._numerics.clusters import Clusters
+from .._numerics.long_vectors import norm
 from .._numerics.threads.sharing import single_threaded_blas
 from .geometry import Geometry
 from .kernels.profile import Profile
@@ -44,12 +45,16 @@ class Mobility:
     It keeps work arrays, so use it from one thread at a time.
     """
 
-    def __init__(self, hydrodynamics: "Hydrodynamics", spheres: Spheres) -> None:
+    def __init__(
+        self, hydrodynamics: "Hydrodynamics", spheres: Spheres, _clusters: Clusters | None = None
+    ) -> None:
         self._spheres, self._count = spheres, len(spheres.radii)
         # A chosen grid or preconditioner is used however few the spheres are.
         chosen = hydrodynamics.method == "grid" or hydrodynamics.preconditioner != "dilu"
         solver = IterativeSolver if chosen or self._count > _MOST_FOR_DENSE else DenseSolver
-        self._solver = solver(*self._set_up(hydrodynamics, spheres), hydrodynamics.preconditioner)
+        self._solver = solver(
+            *self._set_up(hydrodynamics, spheres, None, _clusters), hydrodynamics.preconditioner
+        )
 
     def far_field(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the Rotne-Prager-Blake mobility M alone."""
@@ -108,8 +113,8 @@ class Mobility:
             sources = geometry.sites, geometry.domain, self._carried(loads, slip)
         return self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
 
-    def _far_field(self, loads: Floats, rough: bool = False) -> Floats:
-        velocities = self._solver.product(self._geometry.sorted(loads, 1.0, -1), rough)
+    def _far_field(self, loads: Floats) -> Floats:
+        velocities = self._solver.product(self._geometry.sorted(loads, 1.0, -1))
         return self._geometry.unsorted(velocities, 1 / self._drag, -1)
 
     def _solve(
@@ -152,31 +157,24 @@ class Mobility:
         """A slip whose mean is the far field's share of the mobility's divergence.
 
         Times 2kT, it is what a corrector needs for the drift that the predictor does not give.
-        It is ∂·M when all particles are free. Their own blocks miss particles that overlap
-        a wall, so those are probed by a random finite difference. With fixed particles, the
-        forces that hold them also act through ∂M, so all the free ones are probed.
+        It is ∂·M when all particles are free. With fixed particles, the forces that hold them
+        also act through ∂M, so it comes from a random finite difference.
         """
-        geometry, fluid, (positions, radii) = self._geometry, self._hydrodynamics, self._spheres
-        probed = fluid._domain.clearances(positions) < radii if fixed is None else ~fixed
-        slip = np.zeros((self._count, 6))
         if fixed is None:
-            own = fluid._sums.divergence(geometry.sites, geometry.domain)
-            slip[geometry.order, 2] = own / (self._drag * geometry.unit)
-        if count := np.count_nonzero(probed):
-            slip[probed] = 0
-            normals = np.zeros((self._count, 3))
-            normals[probed] = rng.standard_normal((count, 3))
-            loads, shifted = self._probe_along(normals)
-            if fixed is not None:
-                held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
-                holding = self._solve(loads, held=held, drift=drift).constraint_loads
-                assert holding is not None
-                loads += holding
-            # One-sided is enough: the leading error is odd in the random numbers.
-            # An overlap's term is short-ranged, and a rough product is exact at short range.
-            after, rough = shifted(1.0), fixed is None
-            slip += (after._far_field(loads, rough) - self._far_field(loads, rough)) / PROBE
-        return Sources(slip)
+            geometry = self._geometry
+            found = self._hydrodynamics._sums.divergence(
+                geometry.sites, geometry.clusters, geometry.domain
+            )
+            return Sources(geometry.unsorted(found, 1 / (self._drag * geometry.unit), -1))
+        if fixed.all():
+            return Sources(np.zeros((self._count, 6)))
+        loads, shifted = self._probe(rng, fixed)
+        held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
+        holding = self._solve(loads, held=held, drift=drift).constraint_loads
+        assert holding is not None
+        loads += holding
+        # One-sided is enough: the leading error is odd in the random numbers.
+        return Sources((shifted(1.0)._far_field(loads) - self._far_field(loads)) / PROBE)
 
     def _probe(
         self, rng: np.random.Generator, fixed: Mask | None
@@ -185,9 +183,6 @@ class Mobility:
         normals = rng.standard_normal((self._count, 3))
         if fixed is not None:
             normals[fixed] = 0
-        return self._probe_along(normals)
-
-    def _probe_along(self, normals: Floats) -> tuple[Floats, Callable[[float], "Mobility"]]:
         (positions, radii), loads = self._spheres, np.zeros((self._count, 6))
         loads[:, :3], shifts = normals / radii[:, None], normals * (PROBE * radii[:, None])
         return loads, lambda k: Mobility(
@@ -200,11 +195,15 @@ class Mobility:
         return self._solver.carried_loads(self._geometry.sorted(loads, 1.0, -1), slip)
 
     def _set_up(
-        self, hydrodynamics: "Hydrodynamics", spheres: Spheres, blobs: Mask | None = None
+        self,
+        hydrodynamics: "Hydrodynamics",
+        spheres: Spheres,
+        blobs: Mask | None,
+        clusters: Clusters | None,
     ) -> tuple[Geometry, FarField, str, float]:
         """Returns what every solver takes."""
         self._hydrodynamics = fluid = hydrodynamics
-        self._geometry = Geometry(fluid._domain, spheres, blobs)
+        self._geometry = Geometry(fluid._domain, spheres, blobs, clusters=clusters)
         self._drag = 8 * math.pi * float(fluid.viscosity) * self._geometry.unit
         return self._geometry, fluid._sums, fluid.lubrication, float(fluid.tolerance)
 
@@ -219,6 +218,7 @@ def held_still(fixed: Mask) -> Mask:
 
 def residual_history(mobility: Mobility, loads: Floats) -> list[float]:
     """The relative GMRES residuals of `mobility.velocities(loads)`, from 1 down."""
+    mobility._solver.rough_far_field = None  # its restarts would blur the preconditioner's effect
     with single_threaded_blas():
         residuals = mobility._solve(loads).residuals
     return [residual / residuals[0] for residual in residuals]

@@ -98,12 +98,13 @@ class System:
         return replace(self, roster=roster, forces=forces, drive=drive)
 
     def mobility(self, state: State) -> Mobility:
-        return mobility_of(self.hydrodynamics, self.bodies, state.positions, state.orientations)
+        placed = state.positions, state.orientations, state._parts._clusters
+        return mobility_of(self.hydrodynamics, self.bodies, *placed)
 
     def loads(self, state: State) -> Floats:
         """A fresh (n, 6) array of all forces and torques but those of the drive."""
-        loads = np.zeros((len(state.positions), 6))
-        for built_in in self.forces:
+        loads = self.repulsion(state)
+        for built_in in self.forces[1:]:
             loads += built_in(state)
         if self.custom_forces:
             guarded = _copy(state)

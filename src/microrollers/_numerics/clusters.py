@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints
-from .box import Periods, shortest
-from .jit import compiled, inlined
+from .box import Periods
+from .jit import inlined
+from .threads.sharing import chunks_for, share
+from .threads.threaded import threaded
 
 CLUSTER = 4
-_DEEPEST = 64
 
 
 class Clusters(NamedTuple):
@@ -24,19 +25,48 @@ class Clusters(NamedTuple):
     positions: Floats
     bounds: Floats  # (nodes, 4): each node's centre in x and y, then its half-widths
     spans: Ints  # (nodes, 2): each node's range of clusters; empty for unused nodes
+    planar: Floats  # (clusters, 2, CLUSTER): x and y, with the last particle to fill up
     box: Periods
 
-    def partners(self, cutoffs: Floats) -> tuple[Ints, Ints]:
-        """For each cluster, those up to and with itself that may be in reach in the plane.
-
-        Each row has a cut-off, and a pair's is the mean of its two.
-        Cluster i's partners are `partner[start[i]:start[i + 1]]`; returns (start, partner).
-        """
-        return _partners(self.bounds, self.spans, self.box, cutoffs)
+    def in_units_of(self, unit: float) -> "Clusters":
+        order, positions, bounds, spans, planar, (x, y) = self
+        factor, box = 1 / unit, (x / unit, y / unit)
+        return Clusters(order, factor * positions, factor * bounds, spans, factor * planar, box)
 
 
 def sort_into_clusters(positions: Floats, box: Periods) -> Clusters:
-    return Clusters(*_build_tree(positions, box), box)
+    count = len(positions)
+    chunks, clusters = chunks_for(count), -(-count // CLUSTER)
+    levels = (clusters - 1).bit_length() + 1
+    order, points = np.empty(count, np.int64), np.empty((count, 3))
+    spans, planar = np.zeros((2**levels, 2), np.int64), np.empty((clusters, 2, CLUSTER))
+    tree = order, points, np.zeros((2**levels, 4)), spans, planar
+    spans[1, 1] = clusters
+    _wrap(chunks, positions, box, order, points)
+    # Level by level, until there are enough nodes to share out evenly.
+    top = (chunks - 1).bit_length() + 2 * (chunks.bit_count() > 1)
+    for level in range(top):
+        _split(min(chunks, 2**level), 2**level, 1, *tree)
+    _split(chunks, 2**top, levels - top, *tree)
+    return Clusters(*tree, box)
+
+
+@threaded
+def _wrap(
+    chunk: int,
+    chunks: int,
+    positions: Floats,
+    box: Periods,
+    order: Ints,
+    points: Floats,
+) -> None:
+    first, last = share(chunk, chunks, len(order))
+    for i in range(first, last):
+        order[i] = i
+        for axis in range(3):
+            points[i, axis] = positions[i, axis]
+            if axis < 2 and box[axis] < math.inf:
+                points[i, axis] -= box[axis] * np.floor(points[i, axis] / box[axis])
 
 
 @inlined
@@ -65,97 +95,39 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, split: 
             break
 
 
-@compiled
-def _build_tree(positions: Floats, box: Periods) -> tuple[Ints, Floats, Floats, Ints]:
-    count = len(positions)
-    points = positions.copy()
-    for axis in range(2):
-        if math.isfinite(box[axis]):
-            for i in range(count):
-                points[i, axis] -= box[axis] * np.floor(points[i, axis] / box[axis])
-    order = np.arange(count)
-    clusters = (count + CLUSTER - 1) // CLUSTER
-    nodes = 2
-    while nodes < 2 * clusters:
-        nodes *= 2
-    bounds = np.zeros((nodes, 4))
-    spans = np.zeros((nodes, 2), np.int64)
-    spans[1, 1] = clusters
-    for node in range(1, nodes):
-        first, last = spans[node, 0], spans[node, 1]
-        if first == last:
-            continue
-        low, high = first * CLUSTER, min(last * CLUSTER, count)
-        for axis in range(2):
-            least = most = points[low, axis]
-            for i in range(low + 1, high):
-                least, most = min(least, points[i, axis]), max(most, points[i, axis])
-            bounds[node, axis] = 0.5 * (least + most)
-            bounds[node, 2 + axis] = 0.5 * (most - least)
-        if last - first > 1:
+@threaded
+def _split(
+    chunk: int,
+    chunks: int,
+    roots: int,
+    levels: int,
+    order: Ints,
+    points: Floats,
+    bounds: Floats,
+    spans: Ints,
+    planar: Floats,
+) -> None:
+    """Measure and halve the nodes of some levels, from the one that has this many `roots` down."""
+    start, stop = share(chunk, chunks, roots)
+    for level in range(levels):
+        for node in range((roots + start) << level, (roots + stop) << level):
+            first, last = spans[node, 0], spans[node, 1]
+            if first == last:
+                continue
+            low, high = first * CLUSTER, min(last * CLUSTER, len(order))
+            for axis in range(2):
+                least = most = points[low, axis]
+                for i in range(low + 1, high):
+                    least, most = min(least, points[i, axis]), max(most, points[i, axis])
+                bounds[node, axis] = 0.5 * (least + most)
+                bounds[node, 2 + axis] = 0.5 * (most - least)
+            if last - first == 1:
+                for k in range(CLUSTER):
+                    i = min(low + k, high - 1)
+                    planar[first, 0, k], planar[first, 1, k] = points[i, 0], points[i, 1]
+                continue
             middle = (first + last) // 2
             longer = 0 if bounds[node, 2] > bounds[node, 3] * (1 + 1e-9) else 1
             _select(points, order, longer, low, high, middle * CLUSTER)
             spans[2 * node, 0], spans[2 * node, 1] = first, middle
             spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, last
-    return order, points, bounds, spans
-
-
-@inlined
-def _squared_gap(bounds: Floats, first: int, second: int, box: Periods) -> float:
-    total = 0.0
-    for axis in range(2):
-        apart = abs(shortest(bounds[first, axis] - bounds[second, axis], box[axis]))
-        total += max(apart - bounds[first, 2 + axis] - bounds[second, 2 + axis], 0.0) ** 2
-    return total
-
-
-@compiled
-def _partners(bounds: Floats, spans: Ints, box: Periods, cutoffs: Floats) -> tuple[Ints, Ints]:
-    clusters = spans[1, 1]
-    leaves = np.empty(clusters, np.int64)
-    reach = np.zeros(len(spans))  # half of each node's longest cut-off
-    for node in range(len(spans) - 1, 0, -1):
-        if spans[node, 1] - spans[node, 0] == 1:
-            leaves[spans[node, 0]] = node
-            for row in range(CLUSTER * spans[node, 0], min(CLUSTER * spans[node, 1], len(cutoffs))):
-                reach[node] = max(reach[node], cutoffs[row] / 2)
-        reach[node // 2] = max(reach[node // 2], reach[node])
-    start = np.zeros(clusters + 1, np.int64)
-    partner = np.empty(16 * clusters, np.int32)
-    pending = np.empty(_DEEPEST, np.int64)
-    for cluster in range(clusters):
-        if start[cluster] + cluster >= len(partner):
-            partner = np.concatenate((partner, partner))
-        start[cluster + 1] = _descend(
-            bounds, spans, box, reach, leaves[cluster], pending, partner, start[cluster]
-        )
-    return start, partner[: start[clusters]]
-
-
-@inlined
-def _descend(
-    bounds: Floats,
-    spans: Ints,
-    box: Periods,
-    reach: Floats,
-    leaf: int,
-    pending: Ints,
-    partner: Ints,
-    found: int,
-) -> int:
-    """Append one leaf's partners, from index `found`; return the index after the last."""
-    pending[0], depth = 1, 1
-    while depth:
-        depth -= 1
-        node = pending[depth]
-        cutoff = reach[leaf] + reach[node]
-        if spans[node, 0] > spans[leaf, 0] or _squared_gap(bounds, leaf, node, box) > cutoff**2:
-            continue
-        if spans[node, 1] - spans[node, 0] == 1:
-            partner[found] = spans[node, 0]
-            found += 1
-        else:
-            pending[depth], pending[depth + 1] = 2 * node + 1, 2 * node
-            depth += 2
-    return found

@@ -6,34 +6,34 @@ import numpy as np
 
 from .._errors import SimulationError
 from .arrays import Floats
-from .jit import compiled
-from .krylov import Basis, Operator, Rough, cheapest, norm
+from .jit import compiled_bare
+from .krylov import Basis, Operator
+from .long_vectors import norm, plus
 
 _RESTART = 60
 _MOST_ITERATIONS = 1200
 
 
-def gmres(
-    operator: Operator, right_side: Floats, target: float, rough: Rough | None = None
-) -> tuple[Floats, list[float]]:
+def gmres(operator: Operator, right_side: Floats, target: float) -> tuple[Floats, list[float]]:
     """Solve operator(x) = right_side until the residual's norm is at most `target`.
 
-    Returns x and that norm before the first iteration and after each. The operator must return
-    a new array. Raises `SimulationError` if the solve stalls.
+    Returns x and that norm before the first iteration and after each. What the operator returns
+    is overwritten. Raises `SimulationError` if the solve stalls.
     """
-    residual, history = right_side, [norm(right_side)]
-    solution = np.zeros(right_side.shape)
+    residual, history, solution = right_side, [norm(right_side)], None
     while history[-1] > target:
         basis = Basis(residual, history[-1], passes=1 if target > 1e-6 * history[-1] else 2)
         triangle, rotations = np.empty((_RESTART, _RESTART + 1)), np.empty((_RESTART, 2))
         projected = np.zeros(_RESTART + 1)
         projected[0] = history[-1]
         for size in range(1, _RESTART + 1):  # noqa: B007
-            column = basis.extend(cheapest(operator, rough, target / history[-1]))
+            column = basis.extend(operator)
             history.append(_add_column(column, triangle, rotations, projected))
             if history[-1] <= target:
                 break
-        solution += basis.combine(_back_substitute(triangle, projected, size))
+        _back_substitute(triangle, weights := projected[:size])
+        more = basis.combine(weights)
+        solution = more if solution is None else plus(solution, 1, more)
         if history[-1] <= target:
             break
         residual = right_side - operator(solution)
@@ -44,10 +44,10 @@ def gmres(
                 f"{history[-1] / target:.2g} times too large. Look for particles that overlap "
                 "deeply, or loosen the hydrodynamics' `tolerance`."
             )
-    return solution, history
+    return np.zeros(right_side.shape) if solution is None else solution, history
 
 
-@compiled
+@compiled_bare
 def _add_column(column: Floats, triangle: Floats, rotations: Floats, projected: Floats) -> float:
     """Extend the Hessenberg matrix's QR factors by Givens rotations; return the residual norm."""
     last = len(column) - 2
@@ -63,11 +63,9 @@ def _add_column(column: Floats, triangle: Floats, rotations: Floats, projected: 
     return abs(projected[last + 1])
 
 
-@compiled
-def _back_substitute(triangle: Floats, projected: Floats, size: int) -> Floats:
-    weights = projected[:size].copy()
-    for column in range(size - 1, -1, -1):
+@compiled_bare
+def _back_substitute(triangle: Floats, weights: Floats) -> None:
+    for column in range(len(weights) - 1, -1, -1):
         weights[column] /= triangle[column, column]
         for row in range(column):
             weights[row] -= triangle[column, row] * weights[column]
-    return weights

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import SimulationError
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .jit import inlined
+from .long_vectors import LINE, PER_PARTICLE, checked_finite
 from .threads.sharing import chunks_for, share
+from .threads.tape import composed, recorded
 from .threads.threaded import threaded
 
 Operator = Callable[[Floats], Floats]
@@ -19,107 +21,147 @@ _FIRST_CAPACITY = 24
 
 
 class Rough(NamedTuple):
-    """A cheaper operator, and its relative error.
-
-    Late basis vectors get small weights in the result, so their products may be less accurate.
-    """
+    """A cheaper operator, and its usual relative error."""
 
     operator: Operator
     error: float
 
 
-def cheapest(operator: Operator, rough: Rough | None, allowed_error: float) -> Operator:
-    return rough.operator if rough and rough.error <= allowed_error else operator
-
-
-def norm(array: Floats) -> float:
-    flat = array.ravel()
-    length = math.sqrt(flat @ flat)
-    if not math.isfinite(length):
-        raise SimulationError(
-            "A solve met a number that is not finite. Check that the forces have sensible sizes."
-        )
-    return length
-
-
 class Basis:
     """Vectors keep the shape of the first one."""
+
+    _step: tuple[Operator, Callable[[], object]] | None  # the last operator, and its iteration
 
     def __init__(self, first: Floats, length: float, passes: int) -> None:
         """`length` is the norm of `first`. Tight tolerances need two Gram-Schmidt `passes`."""
         self._shape, self._passes = first.shape, passes
-        self._chunks = chunks_for(first.size / 6)
-        self._vectors = np.empty((_FIRST_CAPACITY, first.size))  # untouched rows cost no memory
-        np.divide(first.ravel(), length, out=self._vectors[0])
-        self._size = 1
+        self._chunks = chunks_for(first.size / PER_PARTICLE)
+        self._size, self._latest = np.zeros(1, np.int64), np.empty(first.size)
+        self._make_room(_FIRST_CAPACITY)
+        self._sums[:, 0] = length**2 / self._chunks
+        _append(self._chunks, *self._arrays, first.ravel(), self._latest, self._coordinates, False)
 
     def extend(self, operator: Operator) -> Floats:
         """Append the operator's image of the last vector; return its coordinates in the basis."""
-        size = self._size
-        image = operator(self._vectors[size - 1].reshape(self._shape)).ravel()
+        self._size[0] = size = self._size.item() + 1
         if size == len(self._vectors):
-            full, self._vectors = self._vectors, np.empty((2 * size, image.size))
+            full = self._vectors
+            self._make_room(2 * size)
             self._vectors[:size] = full
-        self._size += 1
-        chunks, basis, coordinates = self._chunks, self._vectors[:size], np.zeros(size + 1)
-        for _ in range(self._passes):
-            sums = np.zeros((chunks, size + 9))  # padded, so that threads share no cache line
-            _overlap(chunks, basis, image, sums)
-            _subtract(chunks, basis, image, sums)
-            _normalise(chunks, self._vectors[size], image, sums, coordinates)
-        if not math.isfinite(coordinates[size]):
-            norm(coordinates)
-        return coordinates
+        if self._step is None or self._step[0] is not operator:
+            self._step = (
+                operator,
+                recorded(composed(partial(_extend, operator, *self._work), operator)),
+            )
+        self._step[1]()
+        checked_finite(self._coordinates[size])
+        return self._coordinates[: size + 1]
+
+    def _make_room(self, capacity: int) -> None:
+        self._vectors = np.empty((capacity, len(self._latest)))  # untouched rows cost no memory
+        self._sums, self._coordinates = (
+            np.empty((self._chunks, capacity + LINE)),
+            np.empty(capacity),
+        )
+        self._arrays = self._vectors, self._size, self._sums
+        self._work = (
+            self._chunks,
+            self._passes,
+            self._arrays,
+            self._latest.reshape(self._shape),
+            self._coordinates,
+        )
+        self._step = None
 
     def combine(self, weights: Floats) -> Floats:
-        return (weights @ self._vectors[: len(weights)]).reshape(self._shape)
-
-
-# Classical Gram-Schmidt in three passes over the vectors, each of which needs sums from the last.
-# Row k of `sums` is chunk k's part of the overlaps with the basis, and then of the squared norm.
+        total = np.empty(self._shape)
+        _combine(self._chunks, weights, self._vectors, total.ravel())
+        return total
 
 
 @threaded
-def _overlap(chunk: int, chunks: int, basis: Floats, image: Floats, sums: Floats) -> None:
+def _combine(chunk: int, chunks: int, weights: Floats, basis: Floats, total: Floats) -> None:
+    first, last = share(chunk, chunks, len(total))
+    for low in range(first, last, _BLOCK):
+        part = total[low : min(low + _BLOCK, last)]
+        for k in range(len(weights)):
+            row, weight = basis[k, low:], weights[k]
+            for i in range(len(part)):
+                part[i] = weight * row[i] + (part[i] if k else 0.0)
+
+
+def _extend(
+    operator: Operator,
+    chunks: int,
+    passes: int,
+    arrays: tuple[Floats, Ints, Floats],
+    latest: Floats,
+    coordinates: Floats,
+) -> None:
+    """Classical Gram-Schmidt in three sweeps, each of which needs sums from the last.
+
+    Row k of the sums is chunk k's part of the overlaps with the basis, then of the squared norm.
+    """
+    image = operator(latest).ravel()
+    for done in range(passes):
+        _overlap(chunks, *arrays, image)
+        _subtract(chunks, *arrays, image)
+        _append(chunks, *arrays, image, latest.ravel(), coordinates, done > 0)
+
+
+@threaded
+def _overlap(
+    chunk: int, chunks: int, basis: Floats, size: Ints, sums: Floats, image: Floats
+) -> None:
     first, last = share(chunk, chunks, len(image))
     for low in range(first, last, _BLOCK):
         part = image[low : min(low + _BLOCK, last)]
-        for k in range(len(basis)):
-            row, total = basis[k, low:], 0.0
+        for k in range(size[0]):
+            row, total = basis[k, low:], sums[chunk, k] if low > first else 0.0
             for i in range(len(part)):
                 total += row[i] * part[i]
-            sums[chunk, k] += total
+            sums[chunk, k] = total
 
 
 @threaded
-def _subtract(chunk: int, chunks: int, basis: Floats, image: Floats, sums: Floats) -> None:
+def _subtract(
+    chunk: int, chunks: int, basis: Floats, size: Ints, sums: Floats, image: Floats
+) -> None:
     first, last = share(chunk, chunks, len(image))
     squares = 0.0
     for low in range(first, last, _BLOCK):
         part = image[low : min(low + _BLOCK, last)]
-        for k in range(len(basis)):
+        for k in range(size[0]):
             row, overlap = basis[k, low:], _total(sums, k)
             for i in range(len(part)):
                 part[i] -= overlap * row[i]
         for i in range(len(part)):
             squares += part[i] * part[i]
-    sums[chunk, len(basis)] = squares
+    sums[chunk, size[0]] = squares
 
 
 @threaded
-def _normalise(
-    chunk: int, chunks: int, vector: Floats, image: Floats, sums: Floats, coordinates: Floats
+def _append(
+    chunk: int,
+    chunks: int,
+    basis: Floats,
+    size: Ints,
+    sums: Floats,
+    image: Floats,
+    latest: Floats,
+    coordinates: Floats,
+    again: bool,
 ) -> None:
-    size = len(coordinates) - 1
-    length = math.sqrt(_total(sums, size))
+    length = math.sqrt(_total(sums, size[0]))
     first, last = share(chunk, chunks, len(image))
-    target, source, scale = vector[first:last], image[first:last], 1 / length if length else 0.0
+    source, scale = image[first:last], 1 / length if length else 0.0
+    row, copy = basis[size[0], first:last], latest[first:last]
     for i in range(len(source)):
-        target[i] = scale * source[i]
+        row[i] = copy[i] = scale * source[i]
     if chunk == 0:
-        coordinates[size] = length
-        for k in range(size):
-            coordinates[k] += _total(sums, k)
+        coordinates[size[0]] = length
+        for k in range(size[0]):
+            coordinates[k] = _total(sums, k) + (coordinates[k] if again else 0.0)
 
 
 @inlined

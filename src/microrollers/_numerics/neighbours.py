@@ -8,7 +8,10 @@ import numpy as np
 from .arrays import Floats, Ints
 from .box import Periods, shortest
 from .clusters import CLUSTER, Clusters, sort_into_clusters
-from .jit import compiled, inlined
+from .jit import inlined
+from .partners import partners_of
+from .threads.sharing import chunks_for, joined, share
+from .threads.threaded import threaded
 
 FEW = 200  # particles; up to here, trying every pair is quicker than searching
 
@@ -22,19 +25,33 @@ class Pairs(NamedTuple):
     distance: Floats
 
 
-def neighbour_pairs(positions: Floats, box: Periods, cutoff: float | Floats) -> Pairs:
+def neighbour_pairs(
+    positions: Floats, box: Periods, cutoff: float | Floats, clusters: Clusters | None = None
+) -> Pairs:
     """The pairs whose nearest images are closer than `cutoff`, with first < second.
 
     With a cut-off for each particle, a pair's is the mean of its two.
     """
-    clusters = sort_into_clusters(positions, box)
-    rows, _ = close_rows(clusters, np.broadcast_to(cutoff, len(positions))[clusters.order])
-    return Pairs(*_describe(positions, box, clusters.order, rows))
+    clusters, cutoffs = clusters or sort_into_clusters(positions, box), np.asarray(cutoff, float)
+    each = cutoffs.take(clusters.order) if cutoffs.ndim else np.full(len(positions), cutoffs)
+    rows, _ = close_rows(clusters, each)
+    count = len(rows)
+    indices, distance = np.empty((2, count), np.int64), np.empty(count)
+    pairs = Pairs(indices[0], indices[1], np.empty((count, 3)), distance)
+    _describe(chunks_for(len(positions)), positions, box, clusters.order, rows, *pairs)
+    return pairs
 
 
 def close_rows(clusters: Clusters, cutoffs: Floats) -> tuple[Ints, Floats]:
     """The (m, 2) ascending pairs of sorted rows within their cut-off, and squared distances."""
-    return _close_rows(clusters.positions, clusters.box, cutoffs, *clusters.partners(cutoffs))
+    chunks, (start, partner) = chunks_for(len(cutoffs)), partners_of(clusters, cutoffs)
+    # Room for every candidate: the pages that stay untouched cost no memory.
+    rows = np.empty((CLUSTER**2 * len(partner) + chunks, 2), np.int32)
+    squares, used = np.empty(len(rows)), np.empty((2, chunks), np.int64)
+    points = clusters.positions, clusters.box, cutoffs
+    _close_rows(chunks, *points, start, partner, rows, squares, used)
+    firsts, counts = used.tolist()
+    return joined((rows[k:] for k in firsts), counts), joined((squares[k:] for k in firsts), counts)
 
 
 @inlined
@@ -47,14 +64,23 @@ def separation(positions: Floats, box: Periods, i: int, j: int) -> tuple[float, 
     )
 
 
-@compiled
+@threaded
 def _close_rows(
-    points: Floats, box: Periods, cutoffs: Floats, start: Ints, partner: Ints
-) -> tuple[Ints, Floats]:
-    # Room for every candidate: the pages that stay untouched cost no memory.
-    rows = np.empty((CLUSTER**2 * len(partner) + 1, 2), np.int32)
-    squares, found = np.empty(len(rows)), 0
-    for i in range(len(points)):
+    chunk: int,
+    chunks: int,
+    points: Floats,
+    box: Periods,
+    cutoffs: Floats,
+    start: Ints,
+    partner: Ints,
+    rows: Ints,
+    squares: Floats,
+    used: Ints,
+) -> None:
+    """`used` gets the place of each chunk's first pair, and their number."""
+    low, high = share(chunk, chunks, len(start) - 1)
+    used[0, chunk] = found = CLUSTER**2 * start[low] + chunk
+    for i in range(CLUSTER * low, min(CLUSTER * high, len(points))):
         for entry in range(start[i // CLUSTER], start[i // CLUSTER + 1]):
             first = CLUSTER * partner[entry]
             for j in range(first, min(first + CLUSTER, i)):
@@ -62,20 +88,26 @@ def _close_rows(
                 rows[found, 0], rows[found, 1] = j, i
                 squares[found] = square = dx * dx + dy * dy + dz * dz
                 found += 4 * square < (cutoffs[i] + cutoffs[j]) ** 2
-    return rows[:found], squares[:found]
+    used[1, chunk] = found - used[0, chunk]
 
 
-@compiled
+@threaded
 def _describe(
-    positions: Floats, box: Periods, order: Ints, rows: Ints
-) -> tuple[Ints, Ints, Floats, Floats]:
-    count = len(rows)
-    first, second = np.empty(count, np.int64), np.empty(count, np.int64)
-    vectors, distance = np.empty((count, 3)), np.empty(count)
-    for pair in range(count):
+    chunk: int,
+    chunks: int,
+    positions: Floats,
+    box: Periods,
+    order: Ints,
+    rows: Ints,
+    first: Ints,
+    second: Ints,
+    vectors: Floats,
+    distance: Floats,
+) -> None:
+    low, high = share(chunk, chunks, len(rows))
+    for pair in range(low, high):
         i, j = order[rows[pair, 0]], order[rows[pair, 1]]
         first[pair], second[pair] = min(i, j), max(i, j)
         dx, dy, dz = separation(positions, box, first[pair], second[pair])
         vectors[pair, 0], vectors[pair, 1], vectors[pair, 2] = dx, dy, dz
         distance[pair] = math.sqrt(dx * dx + dy * dy + dz * dz)
-    return first, second, vectors, distance

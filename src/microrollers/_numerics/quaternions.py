@@ -6,14 +6,24 @@ import numpy as np
 
 from .arrays import Floats
 from .jit import compiled
+from .threads.sharing import chunks_for, share
+from .threads.threaded import threaded
 from .vectors import cross, dot, mix, vector_at
 
 
-@compiled
 def rotate(quaternions: Floats, rotation_vectors: Floats) -> Floats:
     """Turn each orientation (n, 4) by a rotation vector (n, 3) given in lab axes."""
     turned = np.empty((len(quaternions), 4))
-    for i in range(len(quaternions)):
+    _rotate(chunks_for(len(turned)), quaternions, rotation_vectors, turned)
+    return turned
+
+
+@threaded
+def _rotate(
+    chunk: int, chunks: int, quaternions: Floats, rotation_vectors: Floats, turned: Floats
+) -> None:
+    first, last = share(chunk, chunks, len(turned))
+    for i in range(first, last):
         axis, old = vector_at(rotation_vectors, i, 0), vector_at(quaternions, i, 1)
         angle = math.sqrt(dot(axis, axis))
         cosine = math.cos(angle / 2)
@@ -24,7 +34,6 @@ def rotate(quaternions: Floats, rotation_vectors: Floats) -> Floats:
         turned[i, 0] = scalar / norm
         for k in range(3):
             turned[i, 1 + k] = vector[k] / norm
-    return turned
 
 
 @compiled

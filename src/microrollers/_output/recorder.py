@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
-from .._dynamics.stage import applied_loads
+from .._dynamics.stage import Stage
 from .._dynamics.stepping import RetryWatch
 from .._errors import InputError, SimulationError
 from .._files import gsd_index
@@ -20,6 +20,7 @@ from .._files.gsd_writer import GsdWriter, create_gsd
 from .._files.starts import write_start
 from .._forces.selection import Resting
 from .._model.system import System
+from .._numerics.threads.sharing import single_threaded_blas
 from .description import Description
 from .folder import Folder
 from .lock import FolderBusy, locked
@@ -73,9 +74,10 @@ class Recorder:
             self.next_checkpoint = time.monotonic() + self._interval
             yield progress
 
-    def save_frame(self, system: System, progress: Progress) -> Progress:
+    def save_frame(self, system: System, progress: Progress) -> tuple[Progress, Stage]:
+        """Also returns the stage that gave the frame's loads, for the next step to begin with."""
         assert self._writer is not None
-        frame = frame_of(system, progress)
+        frame, stage = _frame_and_stage(system, progress)
         with self._failing_cleanly():
             self._check_held()
             if progress.steered != self._steered:
@@ -86,7 +88,7 @@ class Recorder:
             with writing(self.folder.log), open(self.folder.log, "ab") as log:
                 log.write(log_row(progress, frame, self._log_columns))
                 log_size = log.tell()
-        return _after_frame(progress, Extent(mark, log_size, _checksum(frame)))
+        return _after_frame(progress, Extent(mark, log_size, _checksum(frame))), stage
 
     def checkpoint(self, progress: Progress, watch: RetryWatch) -> None:
         checkpoint = progress.as_checkpoint(watch, self.description.provenance)
@@ -174,11 +176,17 @@ def check_extent(folder: Folder, extent: Extent) -> None:
 
 
 def frame_of(system: System, progress: Progress) -> Frame:
+    return _frame_and_stage(system, progress)[0]
+
+
+def _frame_and_stage(system: System, progress: Progress) -> tuple[Frame, Stage]:
     state = progress.state
-    loads, torques = applied_loads(system, state)
+    with single_threaded_blas():
+        stage = Stage(system, state)
+        loads = stage.drive_torques, stage.applied_loads()
     flow = system.settings._flow_at(state.time)
     numbers = None if flow is None else np.hstack(flow)
-    return Frame(state.time, state.positions, state.orientations, torques, loads, _flow=numbers)
+    return Frame(state.time, state.positions, state.orientations, *loads, _flow=numbers), stage
 
 
 def _checksum(frame: Frame) -> int:

@@ -309,24 +309,25 @@ class Simulation:
     def _step_until(self, last: int, recorder: Recorder | None, signals: Sequence[int]) -> None:
         save_every = self.settings.run.save_every
         self._rng.bit_generator.state = self._progress.generator
+        begun = None
         while self._progress.step < last and not (signals or self._stopping):
             before = self._progress, self._system
             try:
-                number = self._advance()
+                number, begun = self._advance(begun), None
                 for every, function in self._callbacks:
                     if number % every == 0:
                         function(self)
                 if recorder is not None and number % save_every == 0:
-                    self._progress = recorder.save_frame(self._system, self._progress)
+                    self._progress, begun = recorder.save_frame(self._system, self._progress)
             except BaseException:
                 self._progress, self._system = before
                 raise
             if recorder is not None and time.monotonic() >= recorder.next_checkpoint:
                 recorder.checkpoint(self._progress, self._watch)
 
-    def _advance(self) -> int:
+    def _advance(self, begun: Stage | None) -> int:
         system, before, run = self._system, self._progress, self.settings.run
-        step = advance(system, before.state, run.dt, self._rng)
+        step = advance(system, before.state, run.dt, self._rng, begun)
         self._watch.record(system, step)
         number, state = before.step + 1, step.state
         # Adding dt again and again would let rounding build up.

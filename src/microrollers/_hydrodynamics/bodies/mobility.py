@@ -8,6 +8,7 @@ import numpy as np
 from ..._core.bodies import Bodies, Body, Placed
 from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Mask
+from ..._numerics.clusters import Clusters
 from ..._numerics.quaternions import rotate
 from ..hydrodynamics import Hydrodynamics
 from ..kernels.profile import Profile
@@ -18,11 +19,16 @@ from .solver import BodySolver
 
 
 def mobility_of(
-    hydrodynamics: Hydrodynamics, bodies: Bodies, positions: Floats, orientations: Floats
+    hydrodynamics: Hydrodynamics,
+    bodies: Bodies,
+    positions: Floats,
+    orientations: Floats,
+    clusters: Clusters | None = None,
 ) -> Mobility:
+    """`clusters` are those of the parts, if the caller has them."""
     if bodies.plain:
-        return Mobility(hydrodynamics, Spheres(positions, bodies.radii))
-    return BodyMobility(hydrodynamics, bodies, positions, orientations)
+        return Mobility(hydrodynamics, Spheres(positions, bodies.radii), clusters)
+    return BodyMobility(hydrodynamics, bodies, positions, orientations, clusters)
 
 
 def hydrodynamic_radius(body: Body, lubrication: str) -> float:
@@ -42,13 +48,18 @@ class BodyMobility(Mobility):
     _solver: BodySolver  # type: ignore[assignment]
 
     def __init__(
-        self, hydrodynamics: Hydrodynamics, bodies: Bodies, positions: Floats, orientations: Floats
+        self,
+        hydrodynamics: Hydrodynamics,
+        bodies: Bodies,
+        positions: Floats,
+        orientations: Floats,
+        clusters: Clusters | None = None,
     ) -> None:
         self._count = len(positions)
         self._bodies, self._positions, self._orientations = bodies, positions, orientations
         self._spheres = Spheres(bodies.centres(positions, orientations), bodies.radii)
         self._solver = BodySolver(
-            *self._set_up(hydrodynamics, self._spheres, bodies.blobs),
+            *self._set_up(hydrodynamics, self._spheres, bodies.blobs, clusters),
             Placed(bodies, positions, orientations),
         )
 

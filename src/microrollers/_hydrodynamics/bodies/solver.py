@@ -10,7 +10,8 @@ import numpy as np
 
 from ..._core.bodies import Placed
 from ..._numerics.arrays import Floats, Mask
-from ..._numerics.krylov import Operator, norm
+from ..._numerics.krylov import Operator
+from ..._numerics.long_vectors import norm
 from ..._numerics.quaternions import to_matrices
 from ..geometry import Geometry
 from ..lubrication.dilu import Dilu, free_inverses
@@ -65,9 +66,9 @@ class BodySolver(Solver):
         moving = spread(start)
         carried = np.zeros(moving.shape) if carried is None else carried
         carried = carried + resistance(spread(alone(loads - total(self.borne(carried, moving)))))
-        residual, size = self.product(carried) - moving, norm(moving)
+        rest, size = -moving, norm(moving)
         if slip is not None:
-            residual, size = residual + slip, max(size, norm(slip))
+            rest, size = slip - moving, max(size, norm(slip))
 
         def motion(trial: Floats) -> tuple[Floats, Floats, Floats]:
             """A trial's U and KU, and a drag on the parts that adds up to their lubrication's."""
@@ -79,7 +80,9 @@ class BodySolver(Solver):
             rest = alone(pull - total(self.correction(parts)))
             return velocities, parts, resistance(trial - spread(rest))
 
-        trial, residuals = self._iterate(lambda t: motion(t)[1:], residual, tolerance, size, drift)
+        trial, residuals = self._iterate(
+            lambda t: motion(t)[1:], carried, rest, tolerance, size, drift
+        )
         velocities, parts, drag = motion(trial)
         carried -= drag
         holding = None
@@ -96,11 +99,12 @@ class BodySolver(Solver):
         own, active = self._own, (self._geometry.sites.weights > 0).repeat(3, axis=1)
         normals = np.zeros(active.shape)
         normals[active] = rng.standard_normal(np.count_nonzero(active))
-        white = self._root(lambda far_field, y: own.whitened(far_field(own.loads_of(y))), normals)
-        slip = own.velocities_of(white)
+        x, y = self._root(lambda m: lambda y: own.whitened(m(own.loads_of(y))), normals)
+        slip, loads = own.velocities_of(x), None if y is None else own.loads_of(y)
         if self.correction is not None:
-            slip += self.far_field(self.correction.random_loads(rng))
-        return slip
+            drag = self.correction.random_loads(rng)
+            loads = drag if loads is None else loads + drag
+        return slip if loads is None else slip + self.far_field(loads)
 
     @cached_property
     def _own(self) -> OwnBlocks:

@@ -9,10 +9,12 @@ import scipy.sparse
 from ..._core.domain import Walls, normal_of
 from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import Periods
-from ..._numerics.jit import compiled, inlined
+from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import Lanes, add_multiple
-from ..._numerics.lanes.sixes import ZERO, block_times, load_six, six, store_six
+from ..._numerics.lanes.memory import read_ahead
+from ..._numerics.lanes.sixes import ZERO, block_times_row, load_six, six, store_six
 from ..._numerics.neighbours import separation
+from ..._numerics.normals import standard_normals
 from ..._numerics.threads.sharing import share
 from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
@@ -56,9 +58,10 @@ class Resistance(Blocks):
     def random_loads(self, rng: np.random.Generator) -> Floats:
         """Gaussian loads whose covariance is this matrix, drawn wall by wall and pair by pair."""
         pairs = self.graph.pairs
-        normals = rng.standard_normal((self._walls * len(self.diagonal) + 2 * len(pairs), 6))
+        normals = standard_normals(rng, self._walls * len(self.diagonal) + 2 * len(pairs))
         _colour(self._chunks, *self.geometry, pairs, normals)
-        return _collect(len(self.diagonal), pairs, normals)
+        _collect(self._chunks, pairs, normals, loads := np.empty((len(self.diagonal), 6)))
+        return loads
 
     def to_sparse(self) -> scipy.sparse.csc_array:
         count = len(self.diagonal)
@@ -124,7 +127,8 @@ def add_neighbours(
 ) -> Lanes:
     """`load` plus what a range of one row's entries make of the velocities."""
     for entry in range(first, last):
-        load += block_times(coupling, entry, load_six(velocities, 6 * column[entry]))
+        read_ahead(coupling, 36 * entry, 36)
+        load += block_times_row(coupling, entry, velocities, column[entry])
     return load
 
 
@@ -141,7 +145,7 @@ def _multiply(
 ) -> None:
     first, last = share(chunk, chunks, len(velocities))
     for i in range(first, last):
-        own = block_times(diagonal, i, load_six(velocities, 6 * i))
+        own = block_times_row(diagonal, i, velocities, i)
         low, high = start[PARTS * i], start[PARTS * (i + 1)]
         store_six(loads, 6 * i, add_neighbours(own, low, high, column, coupling, velocities))
 
@@ -187,11 +191,17 @@ def _colour(
         store_six(normals, 6 * row + 6, mirror * (even - odd))
 
 
-@compiled
-def _collect(count: int, pairs: Ints, parts: Floats) -> Floats:
-    loads, of_walls = np.zeros((count, 6)), len(parts) - 2 * len(pairs)
-    for row in range(len(parts)):
-        k = row - of_walls
-        at = 6 * (row % count if k < 0 else pairs[k // 2, k % 2])
-        store_six(loads, at, load_six(loads, at) + load_six(parts, 6 * row))
-    return loads
+@threaded
+def _collect(chunk: int, chunks: int, pairs: Ints, parts: Floats, loads: Floats) -> None:
+    (first, last), of_walls = share(chunk, chunks, len(loads)), len(parts) - 2 * len(pairs)
+    for i in range(first, last):
+        total = six(ZERO)
+        for row in range(i, of_walls, len(loads)):
+            total += load_six(parts, 6 * row)
+        store_six(loads, 6 * i, total)
+    for pair in range(len(pairs)):
+        for side in range(2):
+            i = pairs[pair, side]
+            if first <= i < last:
+                part = load_six(parts, 6 * (of_walls + 2 * pair + side))
+                store_six(loads, 6 * i, load_six(loads, 6 * i) + part)

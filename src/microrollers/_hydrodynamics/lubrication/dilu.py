@@ -10,7 +10,16 @@ import numpy as np
 
 from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled, inlined
-from ..._numerics.lanes.sixes import ZERO, block_times, load_six, six, six_from, store_six
+from ..._numerics.lanes.sixes import (
+    ZERO,
+    block_times,
+    block_times_row,
+    load_six,
+    six,
+    six_from,
+    store_six,
+)
+from ..._numerics.threads.tape import Recordable
 from ..._numerics.threads.threaded import threaded
 from .correction import Blocks, add_neighbours
 from .graph import LOWER, PARTS, UPPER
@@ -18,7 +27,7 @@ from .graph import LOWER, PARTS, UPPER
 _IDENTITY = np.eye(6)
 
 
-class Dilu:
+class Dilu(Recordable):
     def __init__(self, correction: Blocks, own: Floats, held: Mask) -> None:
         """`own` (n, 6, 6) is R₀, and `held` (n, 6) marks the components whose velocity is given."""
         graph, self._own = correction.graph, own
@@ -108,7 +117,7 @@ def _forward(
     for i in ranked[stages[chunk] : stages[chunk + 1]]:
         first, last = start[PARTS * i + LOWER], start[PARTS * i + LOWER + 1]
         known = add_neighbours(six(ZERO), first, last, column, coupling, result)
-        load = block_times(own, i, load_six(velocities, 6 * i)) - known
+        load = block_times_row(own, i, velocities, i) - known
         store_six(result, 6 * i, block_times(pivots, i, load))
 
 

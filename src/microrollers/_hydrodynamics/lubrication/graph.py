@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints, Mask
-from ..._numerics.jit import compiled
+from ..._numerics.jit import compiled_bare
 from ..._numerics.neighbours import close_rows
-from ..._numerics.threads.sharing import chunks_for
+from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from .resistance import SMALLEST_GAP
 
@@ -64,45 +65,73 @@ def close_graph(geometry: Geometry, with_pairs: bool, glue: Glue | None = None) 
 
 def graph_of(pairs: Ints, squares: Floats, radii: Floats) -> Graph:
     """From ascending pairs and their squared distances."""
-    return Graph(pairs, *_arrange(pairs, squares, radii, chunks_for(len(radii))))
+    count = len(radii)
+    chunks = chunks_for(count)
+    size = -(-count // chunks)  # of a thread's part
+    strong, border = np.empty(len(pairs), bool), np.zeros(count, bool)
+    _find_borders(chunks, size, pairs, squares, radii, strong, border)
+    # The first pass counts the entries of each part, and the second fills them in.
+    ends, column = np.zeros(PARTS * count + 2, np.int64), np.empty(2 * len(pairs), np.int32)
+    _arrange(chunks, size, pairs, strong, border, False, ends[2:], column)
+    _arrange(chunks, size, pairs, strong, border, True, ends.cumsum(out=ends)[1:], column)
+    ranked, stages = np.empty(count, np.int32), np.empty(chunks + 2, np.int64)
+    _rank(size, border, ranked, stages)
+    return Graph(pairs, ends[:-1], column, ranked, stages)
 
 
-@compiled
-def _arrange(pairs: Ints, squares: Floats, radii: Floats, chunks: int) -> tuple[Ints, ...]:
-    count, strong = len(radii), np.empty(len(pairs), np.bool_)
-    size = (count + chunks - 1) // chunks
-    stage = np.empty(count, np.int64)
-    for chunk in range(chunks):
-        stage[chunk * size : (chunk + 1) * size] = chunk
-    for pair in range(len(pairs)):
+@threaded
+def _find_borders(
+    chunk: int,
+    chunks: int,
+    size: int,
+    pairs: Ints,
+    squares: Floats,
+    radii: Floats,
+    strong: Mask,
+    border: Mask,
+) -> None:
+    first, last = share(chunk, chunks, len(pairs))
+    for pair in range(first, last):
         earlier, later = pairs[pair, 0], pairs[pair, 1]
         strong[pair] = 4 * squares[pair] < (_STRONG_WITHIN * (radii[earlier] + radii[later])) ** 2
-        if strong[pair] and earlier // size != later // size:
-            stage[earlier] = chunks
-    stages, ranked = _group(stage, chunks + 1)
+        if earlier < later - later % size and strong[pair]:
+            border[earlier] = True
 
-    part = np.empty(2 * len(pairs), np.int64)
+
+@threaded
+def _arrange(
+    chunk: int,
+    chunks: int,
+    size: int,
+    pairs: Ints,
+    strong: Mask,
+    border: Mask,
+    fill: bool,
+    ends: Ints,
+    column: Ints,
+) -> None:
+    """A counting sort of the entries in a thread's own rows."""
+    low, high = chunk * size, (chunk + 1) * size
     for pair in range(len(pairs)):
         earlier, later = pairs[pair, 0], pairs[pair, 1]
-        side = UPPER if stage[earlier] <= stage[later] else LOWER
-        part[2 * pair] = PARTS * earlier + (side if strong[pair] else WEAK)
-        part[2 * pair + 1] = PARTS * later + (LOWER + UPPER - side if strong[pair] else WEAK)
-    start, column = _group(part, PARTS * count)
-    for entry in range(len(column)):
-        column[entry] = pairs[column[entry] // 2, 1 - column[entry] % 2]
-    return start, column, ranked, stages
+        if later < low or earlier >= high:
+            continue
+        side = LOWER if border[earlier] > border[later] else UPPER
+        for row, other, rank in (earlier, later, side), (later, earlier, LOWER + UPPER - side):
+            if low <= row < high:
+                part = PARTS * row + (rank if strong[pair] else WEAK)
+                if fill:
+                    column[ends[part]] = other
+                ends[part] += 1
 
 
-@compiled
-def _group(keys: Ints, groups: int) -> tuple[Ints, Ints]:
-    """A counting sort: the bounds of each key's group, and the indices in that order."""
-    bounds = np.zeros(groups + 2, np.int64)
-    for key in keys:
-        bounds[key + 2] += 1
-    for k in range(1, len(bounds)):
-        bounds[k] += bounds[k - 1]
-    members = np.empty(len(keys), np.int32)
-    for index, key in enumerate(keys):
-        members[bounds[key + 1]] = index
-        bounds[key + 1] += 1
-    return bounds[:-1], members
+@compiled_bare
+def _rank(size: int, border: Mask, ranked: Ints, stages: Ints) -> None:
+    done = 0
+    for stage in range(len(stages) - 1):
+        stages[stage], last = done, stage == len(stages) - 2
+        for i in range(0 if last else stage * size, min((stage + 1) * size, len(border))):
+            if border[i] == last:
+                ranked[done] = i
+                done += 1
+    stages[-1] = done

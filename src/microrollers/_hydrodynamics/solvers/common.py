@@ -1,13 +1,15 @@
 """What the solvers for spheres and for bodies share: the far field, and when to stop."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from ..._numerics.arrays import Floats
 from ..._numerics.gmres import gmres
-from ..._numerics.krylov import Operator, Rough, norm
-from ..._numerics.lanczos import square_root_times
+from ..._numerics.krylov import Operator, Rough
+from ..._numerics.lanczos import half_roots, square_root_times
+from ..._numerics.long_vectors import norm, plus
+from ..._numerics.threads.tape import composed
 from ..geometry import Geometry
 from ..sums.choice import FarField, Plan
 
@@ -15,6 +17,9 @@ from ..sums.choice import FarField, Plan
 # a warm start lacks. Either can be tiny beside a fast drive, and yet decide where particles go.
 _PART_SHARE = 0.05
 _SMALLEST_SHARE = 1e-8  # of the whole velocity; a smaller part is lost in the products' rounding
+_MODERATE = 1e10  # single precision holds products of loads from the inverse of this size to it
+_SWAMPED = 0.3  # the share of a residual from which a rough product's error hides its size
+_SURPRISE = 4  # a rough product whose error is this many times the usual one is given up
 _LOOSEST_NOISE = 0.02  # an error of the square root is an error of the temperature
 
 
@@ -49,45 +54,62 @@ class Solver:
         return self._sums.rough_operator(self.plan)
 
     def product(self, loads: Floats, rough: bool = False) -> Floats:
-        """M times loads of any size, which single precision alone could not hold."""
+        """M times loads of any size."""
         cheaper, size = self.rough_far_field if rough else None, norm(loads) or 1.0
-        velocities = (cheaper.operator if cheaper else self.far_field)(loads * (1 / size))
-        velocities *= size
-        return velocities
+        far_field = cheaper.operator if cheaper else self.far_field
+        if 1 / _MODERATE < size < _MODERATE:
+            return far_field(loads)
+        return size * far_field(loads / size)
 
     def _iterate(
         self,
         respond: Callable[[Floats], tuple[Floats, Floats]],
-        residual: Floats,
+        loads: Floats,
+        rest: Floats,
         allowed: float,
         size: float,
         drift: float,
     ) -> tuple[Floats, list[float]]:
-        """The trial whose velocities, plus M times its drag, make up the residual.
+        """The trial whose velocities, plus M times its drag, are M times the loads plus the rest.
 
-        `respond` gives those two. The error `allowed` is relative to the residual, or to `size`.
+        `respond` gives those two. The error `allowed` is relative to that sum, or to `size`.
+        Iterations use the rough product, until the residual is as small as the `doubt` that this
+        leaves in it. One fine product then finds the true residual, and they go on from there.
         """
-        change = norm(residual)
-        size = max(size, change)
-        resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
+        far_field, error = self.rough_far_field or (self.far_field, 0.0)
 
-        def operator(far_field: Operator, trial: Floats) -> Floats:
+        def balance(trial: Floats) -> Floats:
             velocities, drag = respond(trial)
-            image = far_field(drag)
-            image += velocities
-            return image
+            return plus(image := far_field(drag), 1, velocities, out=image)
 
-        fine, rough = self._with_each_product(operator)
-        return gmres(fine, residual, min(allowed * size, resolved), rough)
+        def solve(residual: Floats) -> tuple[Floats, list[float]]:
+            return gmres(composed(balance, respond, far_field), residual, max(target, doubt))
 
-    def _root(self, operator: Callable[[Operator, Floats], Floats], normals: Floats) -> Floats:
-        """The square root of an operator that is built on M, times the normals."""
-        fine, rough = self._with_each_product(operator)
-        return square_root_times(fine, normals, min(self._tolerance, _LOOSEST_NOISE), rough)
+        residual = plus(image := self.product(loads, rough=True), 1, rest)
+        change, doubt = norm(residual), error and error * norm(image)
+        if doubt > _SWAMPED * change:
+            residual = plus(self.product(loads), 1, rest)
+            change, doubt = norm(residual), 0.0
+        size, doubt = max(size, change), max(doubt, error * change)
+        resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
+        target = min(allowed * size, resolved)
+        trial, residuals = solve(residual)
+        while doubt > target / 2:
+            velocities, drag = respond(trial)
+            residual = plus(self.product(plus(loads, -1, drag)), 1, plus(rest, -1, velocities))
+            if (left := norm(residual)) > _SURPRISE * doubt:
+                far_field, error = self.far_field, 0.0
+            doubt = error * left
+            more, later = solve(residual)
+            trial, residuals = plus(trial, 1, more), residuals + later[1:]
+        return trial, residuals
 
-    def _with_each_product(
-        self, operator: Callable[[Operator, Floats], Floats]
-    ) -> tuple[Operator, Rough | None]:
-        rough = self.rough_far_field
-        fine = partial(operator, self.far_field)
-        return fine, rough and rough._replace(operator=partial(operator, rough.operator))
+    def _root(
+        self, built_on: Callable[[Operator], Operator], normals: Floats
+    ) -> tuple[Floats, Floats | None]:
+        """x and y, such that an operator A that is built on M is the covariance of x + Ay."""
+        tolerance, rough = min(self._tolerance, _LOOSEST_NOISE), self.rough_far_field
+        rough = rough and rough._replace(operator=built_on(rough.operator))
+        if rough and self._sums.rough_noise and (x_y := half_roots(rough, normals, tolerance)):
+            return x_y
+        return square_root_times(built_on(self.far_field), normals, tolerance, rough), None

@@ -53,11 +53,11 @@ class DenseSolver(IterativeSolver):
         """The columns of MΔR, which are the rows of ΔR M."""
         return np.dot(_dense(*self.correction.arrays), self._matrix)
 
-    def _far_field_root(self, normals: Floats) -> Floats:
+    def _far_field_root(self, normals: Floats) -> tuple[Floats, Floats | None]:
         factor, failed = dpotrf(self._matrix.T, lower=True)
         if failed:  # Lanczos copes with a matrix that is singular to rounding
             return super()._far_field_root(normals)
-        return np.dot(factor, normals.ravel()).reshape(-1, 6)
+        return np.dot(factor, normals.ravel()).reshape(-1, 6), None
 
 
 @cache

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..._numerics.arrays import Floats, Mask
-from ..._numerics.krylov import norm
+from ..._numerics.long_vectors import copy_where, norm, plus
+from ..._numerics.normals import standard_normals
+from ..._numerics.threads.tape import composed
 from ..geometry import Geometry
 from ..kernels.profile import Profile
 from ..lubrication.ambient import ambient_loads
@@ -46,15 +48,13 @@ class IterativeSolver(Solver):
         The iteration begins at `start`, or at rest; `held` components keep their values from it.
         `drift` is the norm of the thermal drift, which the solution must resolve.
         """
-        explicit = held is None and self._lubrication == "none"
-        if start is None or explicit:
-            residual, size = self.product(loads), 0.0
-        else:
-            residual, size = self.product(loads - self.correction(start)) - start, norm(start)
-        if slip is not None:
-            residual += slip
-        if explicit:
-            return Solution(residual, None, [0.0])
+        if held is None and self._lubrication == "none":
+            velocities = self.product(loads)
+            return Solution(velocities if slip is None else plus(velocities, 1, slip), None, [0.0])
+        rest, size = np.zeros(loads.shape) if slip is None else slip, 0.0
+        if start is not None:
+            loads = plus(loads, -1, self.correction(start))
+            rest, size = plus(rest, -1, start), norm(start)
         inverse, resistance = self._preconditioner(held)
 
         def respond(trial: Floats) -> tuple[Floats, Floats]:
@@ -62,17 +62,19 @@ class IterativeSolver(Solver):
             velocities = inverse(trial)
             drag = self.correction(velocities)
             if held is not None:
-                np.copyto(drag, resistance(trial - velocities), where=held)
+                copy_where(held, resistance(plus(trial, -1, velocities)), drag)
             return velocities, drag
 
-        trial, residuals = self._iterate(respond, residual, self._tolerance, size, drift)
+        trial, residuals = self._iterate(
+            composed(respond, inverse), loads, rest, self._tolerance, size, drift
+        )
         if held is None:
             velocities, constraint_loads = inverse(trial), None
         else:
             velocities, drag = respond(trial)
-            constraint_loads = self.correction(velocities) - drag
+            constraint_loads = plus(self.correction(velocities), -1, drag)
         if start is not None:
-            velocities += start
+            plus(velocities, 1, start, out=velocities)
         return Solution(velocities, constraint_loads, residuals)
 
     def carried_loads(self, loads: Floats, slip: Floats | None) -> Floats:
@@ -84,13 +86,14 @@ class IterativeSolver(Solver):
 
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """M ΔR^½ W₁ + M^½ W₂: as a slip, it gives velocities whose covariance is the mobility."""
-        slip = self._far_field_root(rng.standard_normal((len(self._geometry.order), 6)))
+        slip, loads = self._far_field_root(standard_normals(rng, len(self._geometry.order)))
         if self._lubrication != "none":
-            slip += self.far_field(self.correction.random_loads(rng))
-        return slip
+            drag = self.correction.random_loads(rng)
+            loads = drag if loads is None else plus(loads, 1, drag)
+        return slip if loads is None else plus(slip, 1, self.far_field(loads))
 
-    def _far_field_root(self, normals: Floats) -> Floats:
-        return self._root(lambda far_field, loads: far_field(loads), normals)
+    def _far_field_root(self, normals: Floats) -> tuple[Floats, Floats | None]:
+        return self._root(lambda far_field: far_field, normals)
 
     def _preconditioner(self, held: Mask | None) -> Preconditioner:
         key = b"" if held is None else held.tobytes()

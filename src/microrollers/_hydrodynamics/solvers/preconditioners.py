@@ -13,9 +13,10 @@ from scipy.sparse.linalg import splu
 
 from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Mask
-from ..._numerics.jit import compiled
 from ..._numerics.krylov import Operator
-from ..._numerics.lanes.sixes import block_times, load_six, store_six
+from ..._numerics.lanes.sixes import block_times_row, store_six
+from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from ..lubrication.blocks import columns_of, store_columns
 from ..lubrication.correction import Resistance
@@ -43,7 +44,9 @@ def _dilu(problem: Problem) -> Preconditioner:
     """B is each particle's own Rotne-Prager-Blake resistance, and the inverse is incomplete."""
     geometry, own = problem.geometry, np.empty_like(problem.correction.diagonal)
     walls, table = geometry.domain.walls, WALL.rotne_prager_table
-    _own_resistance(geometry.positions, geometry.radii, walls, table, own)
+    _own_resistance(
+        problem.correction.graph.chunks, geometry.positions, geometry.radii, walls, table, own
+    )
     return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: blockwise(own, u))
 
 
@@ -96,18 +99,30 @@ def _sparse_solver(matrix: scipy.sparse.sparray, held: Mask) -> Operator:
     return solve
 
 
-@compiled
+@threaded
 def _own_resistance(
-    positions: Floats, radii: Floats, walls: Walls, table: Floats, own: Floats
+    chunk: int,
+    chunks: int,
+    positions: Floats,
+    radii: Floats,
+    walls: Walls,
+    table: Floats,
+    own: Floats,
 ) -> None:
-    for i in range(len(positions)):
+    first, last = share(chunk, chunks, len(positions))
+    for i in range(first, last):
         block = own_block(table, walls, positions[i, 2], radii[i])
         store_columns(own, i, columns_of(block, (0.0, 0.0, 1.0)), 1.0, 1.0)
 
 
-@compiled
 def blockwise(blocks: Floats, velocities: Floats) -> Floats:
-    loads = np.empty_like(velocities)
-    for i in range(len(loads)):
-        store_six(loads, 6 * i, block_times(blocks, i, load_six(velocities, 6 * i)))
+    loads = np.empty(velocities.shape)
+    _blockwise(chunks_for(len(loads)), blocks, velocities, loads)
     return loads
+
+
+@threaded
+def _blockwise(chunk: int, chunks: int, blocks: Floats, velocities: Floats, loads: Floats) -> None:
+    first, last = share(chunk, chunks, len(loads))
+    for i in range(first, last):
+        store_six(loads, 6 * i, block_times_row(blocks, i, velocities, i))

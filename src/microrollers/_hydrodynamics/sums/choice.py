@@ -1,5 +1,6 @@
 """Choosing the sum for a configuration. A sum is a function from loads to velocities."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,17 +15,18 @@ from ..._numerics.krylov import Operator, Rough
 from ..kernels.form import Kernel
 from .cell import Cell, MeanFlow
 from .direct import DirectSum, StoredSum, assemble
-from .divergence import own_divergence
+from .divergence import overlap_divergence, own_divergence, sunk_rows
 from .grid.layout import Layout, measure_layout, rung_above
 from .grid.mesh import Mesh
 from .grid.outliers import WithOutliers, candidate_cores
 from .grid.product import GridSum
 from .grid.table import Tables
 from .grid.tuning import best_mesh
-from .images import EXACT, Images, images_for
+from .images import EXACT, NEAREST, Images, images_for
+from .islands import Islands, Shore, shores_of
 from .points import flow_at
 from .sites import Sites
-from .timing import direct_seconds, grid_seconds, stored_seconds
+from .timing import direct_seconds, grid_seconds, islands_seconds, kept_saving, stored_seconds
 
 _SINGLE_PRECISION_DOWN_TO = 2e-5
 _IMAGE_SHARE = 0.3  # of the accuracy
@@ -32,6 +34,7 @@ _IMAGE_SHARE = 0.3  # of the accuracy
 _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _TOP_RATIO = 1.2  # of the ladder of heights
+_SPARSE = 3  # the bounding box beside the area in use, from which islands are looked for
 _HEAVY = 100  # an image of this weight would bring out the rounding of single precision
 _USUAL_COPIES = 250  # with costlier pairs than that, fewer particles are too many
 _MOST_STORED = 600  # particles, or 100 MB
@@ -53,6 +56,11 @@ class Plan(NamedTuple):
     core: Clusters | None = None  # of those sites
     core_rows: Ints | None = None  # which they are, if there are outliers
     turned: bool = False  # whether the sites are those of the cell turned over
+    islands: tuple[tuple[Shore, "Plan"], ...] = ()  # in place of a mesh
+
+    @property
+    def meshes(self) -> list[Mesh]:
+        return [self.mesh] if self.mesh else [m for _, own in self.islands for m in own.meshes]
 
 
 class FarField:
@@ -74,6 +82,8 @@ class FarField:
         self._image_error = EXACT if method == "direct" else max(_IMAGE_SHARE * accuracy, EXACT)
         single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
         self.dtype: Precision = np.float32 if single else np.float64
+        # Noise from a rough product has the square of its error; see `half_roots`.
+        self.rough_noise = accuracy >= _ROUGH_ACCURACY**2 and tolerance >= _ROUGH_ERROR**2
         self._tables = Tables()
         self.warnings: list[str] = []  # given so far
 
@@ -81,37 +91,25 @@ class FarField:
         """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
         sites, turned = _upright(sites, domain)
         cell, images = self._terms(domain, sites.positions[:, 2].max())
-        count, copies = len(clusters.positions), cell.kernel.cost(images.shifts)
-        seconds = direct_seconds(count**2 / 2, copies)
-        if _is_stored(count, copies):
-            seconds = stored_seconds(count, copies)
-        direct = Plan(cell, sites, images, seconds, turned=turned)
-        few = count * max(copies / _USUAL_COPIES, 1) ** 0.5 <= _ALWAYS_DIRECT
-        if self._method == "direct" or (self._method == "auto" and few):
-            return direct
-        best = self._grid_plan(direct, clusters, domain)
-        if self._method == "auto":
-            return best if best.seconds < direct.seconds else direct
-        if best.mesh is None and not self.warnings:
+        best = self._cheapest(cell, sites, images, clusters, domain)._replace(turned=turned)
+        if self._method == "grid" and not best.meshes and not self.warnings:
             self.warnings.append(_NO_GRID)
             log.warning(_NO_GRID)
-        return direct if best.mesh is None else best
+        return best
 
-    def operator(self, plan: Plan) -> Operator:
+    def operator(self, plan: Plan, rough: bool = False) -> Operator:
         """The product with M."""
-        pairs = self._over_pairs(plan)
+        pairs = self._over_pairs(plan, rough, len(plan.sites.positions))
         mean = MeanFlow(plan.cell.modes, plan.sites, plan.sites) if plan.cell.modes else None
         whole = pairs if mean is None else lambda loads: pairs(loads) + mean(loads)
         return (lambda loads: _OVER * whole(_OVER * loads)) if plan.turned else whole
 
     def rough_operator(self, plan: Plan) -> Rough | None:
-        """A product for the late iterations of a solve, where one is much cheaper."""
-        if plan.mesh is None or plan.layout is None:
+        """A product for the iterations of a solve, where one is much cheaper."""
+        rough = self._roughened(plan)
+        if rough.seconds > (1 - _ROUGH_SAVING) * plan.seconds:
             return None
-        seconds, mesh = self._mesh_for(plan, plan.layout, _ROUGH_ACCURACY)
-        if grid_seconds(plan.layout, plan.mesh) - seconds < _ROUGH_SAVING * plan.seconds:
-            return None
-        return Rough(self.operator(plan._replace(mesh=mesh)), _ROUGH_ERROR)
+        return Rough(self.operator(rough, True), _ROUGH_ERROR)
 
     def matrix(self, sites: Sites, domain: Domain) -> Floats:
         """M itself."""
@@ -124,15 +122,19 @@ class FarField:
             matrix *= np.tile(np.outer(_OVER, _OVER), (len(sites.positions),) * 2)
         return matrix
 
-    def divergence(self, sites: Sites, domain: Domain) -> Floats:
-        """See `own_divergence`. The modes have none."""
+    def divergence(self, sites: Sites, clusters: Clusters, domain: Domain) -> Floats:
+        """That of M, (n, 6), as a product would give it. The modes have none."""
         sites, turned = _upright(sites, domain)
         top = sites.positions[:, 2].max()
-        cell, images = self._terms(domain, top)
+        (kernel, _), images = self._terms(domain, top)
         # A sphere's own images add less than this share.
-        if 100 * (top / min(domain.box)) ** 5 < self._image_error:
-            images = self._images(cell.kernel, OPEN, top)
-        return own_divergence(cell.kernel, sites, images.shifts) * (-1 if turned else 1)
+        alone = 100 * (top / min(domain.box)) ** 5 < self._image_error
+        result = own_divergence(kernel, sites, (NEAREST if alone else images).shifts)
+        if (sunk := sunk_rows(sites)).any():
+            result += overlap_divergence(
+                kernel, sites, clusters, domain.ceiling, sunk, images, self._image_error
+            )
+        return _OVER * result if turned else result
 
     def flow(self, sites: Sites, domain: Domain, loads: Floats, points: Floats) -> Floats:
         sites, turned = _upright(sites, domain)
@@ -155,23 +157,81 @@ class FarField:
         falloff = kernel.falloff(rung_above(top, _TOP_RATIO))
         return images_for(box, self._shells, falloff, self._image_error)
 
-    def _over_pairs(self, plan: Plan) -> Operator:
+    def _roughened(self, plan: Plan) -> Plan:
+        if plan.islands:
+            islands = tuple((shore, self._roughened(own)) for shore, own in plan.islands)
+            change = sum(own.seconds for _, own in islands) - sum(
+                o.seconds for _, o in plan.islands
+            )
+            return plan._replace(seconds=plan.seconds + change, islands=islands)
+        if plan.mesh is None or plan.layout is None:
+            return plan
+        seconds, mesh = self._mesh_for(plan, plan.layout, _ROUGH_ACCURACY)
+        if mesh is None:
+            return plan
+        change = seconds - kept_saving(plan.layout, mesh) - grid_seconds(plan.layout, plan.mesh)
+        return plan._replace(seconds=plan.seconds + change, mesh=mesh)
+
+    def _over_pairs(self, plan: Plan, rough: bool, particles: int) -> Operator:
+        """The tables may take the memory that is allowed for that many `particles`."""
         kernel, sites, mesh, images = plan.cell.kernel, plan.sites, plan.mesh, plan.images
+        if plan.islands:
+            sums = [self._over_pairs(own, rough, 2 * particles) for _, own in plan.islands]
+            return Islands(kernel, sites, images, [shore for shore, _ in plan.islands], sums)
         if mesh is None or plan.core is None:
             if _is_stored(len(sites.positions), kernel.cost(images.shifts)):
                 return StoredSum(kernel, sites, images, self._block_dtype(images))
             return DirectSum(kernel, sites, images)
         on_mesh = self._images(kernel, images.box, mesh.heights[1])
-        table = self._tables.get(mesh, on_mesh, len(sites.positions))
+        table = self._tables.get(mesh, on_mesh, particles)
         if plan.core_rows is None:
-            return GridSum(sites, plan.core, mesh, table)
-        grid = GridSum(sites.take(plan.core_rows), plan.core, mesh, table)
+            return GridSum(sites, plan.core, mesh, table, rough)
+        grid = GridSum(sites.take(plan.core_rows), plan.core, mesh, table, rough)
         return WithOutliers(kernel, sites, plan.core_rows, grid, images)
 
     def _block_dtype(self, images: Images) -> Precision:
         # An extrapolated sum over images is approximate already, and most of a small step's cost.
         extrapolated = self._shells is None and images.box != OPEN and self._method != "direct"
         return self.dtype if extrapolated and images.shifts[:, 2].max() < _HEAVY else np.float64
+
+    def _cheapest(
+        self, cell: Cell, sites: Sites, images: Images, clusters: Clusters, domain: Domain
+    ) -> Plan:
+        count, copies = len(clusters.positions), cell.kernel.cost(images.shifts)
+        seconds = direct_seconds(count**2 / 2, copies)
+        if _is_stored(count, copies):
+            seconds = stored_seconds(count, copies)
+        direct = Plan(cell, sites, images, seconds)
+        few = count * max(copies / _USUAL_COPIES, 1) ** 0.5 <= _ALWAYS_DIRECT
+        if self._method == "direct" or (self._method == "auto" and few):
+            return direct
+        best = self._grid_plan(direct, clusters, domain)
+        apart = self._islands_plan(best, clusters, domain)
+        best = apart if apart and apart.seconds < best.seconds else best
+        if self._method == "auto":
+            return best if best.seconds < direct.seconds else direct
+        return best if best.meshes else direct
+
+    def _islands_plan(self, whole: Plan, clusters: Clusters, domain: Domain) -> Plan | None:
+        (cell, sites, images, *_), layout = whole, whole.layout
+        assert layout is not None
+        compact = math.prod(layout.widths) * layout.density < _SPARSE * layout.particles
+        # A few shells of images make the kernel jump, where it would have to be smooth.
+        if compact or (self._shells is not None and domain.box != OPEN):
+            return None
+        islands = []
+        for shore in shores_of(cell.kernel, sites, domain.box, self._accuracy):
+            own = sort_into_clusters(clusters.positions[shore.rows], domain.box)
+            shore = shore._replace(rows=shore.rows[own.order])
+            islands.append(
+                (shore, self._cheapest(cell, sites.take(shore.rows), images, own, domain))
+            )
+        if not islands:
+            return None
+        nodes, copies = [shore.size for shore, _ in islands], cell.kernel.cost(images.shifts)
+        seconds = islands_seconds(len(sites.positions), nodes, copies)
+        seconds += sum(own.seconds for _, own in islands)
+        return Plan(cell, sites, images, seconds, islands=tuple(islands))
 
     def _grid_plan(self, direct: Plan, clusters: Clusters, domain: Domain) -> Plan:
         sites, walls = direct.sites, domain.walls

@@ -17,6 +17,7 @@ _PAIR = 15e-9  # both directions, in float64
 _NEAR_TILE = 170e-9  # this and the rest are for float32
 _UNEQUAL = 1.3  # the factor on a tile whose radii are no constants
 _FORCES = 0.55  # and on one without torques
+_KEPT_SAVING, _MOST_KEPT = 0.55, 20_000  # of a tile; particles
 _STENCIL_VALUE = 0.35e-9
 _GRID_VALUE = 5e-9
 _TABLE_BYTE = 0.13e-9
@@ -34,6 +35,20 @@ def stored_seconds(particles: int, images: float) -> float:
     entries = 36 * particles**2
     building = _BLOCK * images * particles**2 / 2 + 4 * _MATRIX_ENTRY * entries
     return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries
+
+
+def islands_seconds(particles: int, nodes: list[int], images: float) -> float:
+    """Beyond that of the islands' own sums."""
+    first, second = nodes
+    building = first * second * (_BLOCK * images + 72 * _MATRIX_ENTRY)
+    entries = 72 * first * second + 6 * particles * (first + second)
+    return building / _PRODUCTS_PER_CONFIGURATION + _MATRIX_ENTRY * entries + _PARTICLE * particles
+
+
+def kept_saving(layout: Layout, mesh: Mesh) -> float:
+    """What a product saves if its close pairs are few enough for their scalars to be kept."""
+    near = near_seconds(mesh.kernel, layout, mesh.softening.cutoff, mesh.dtype)
+    return _KEPT_SAVING * near if layout.particles <= _MOST_KEPT else 0.0
 
 
 def near_seconds(kernel: Kernel, layout: Layout, cutoff: float, dtype: Precision) -> float:

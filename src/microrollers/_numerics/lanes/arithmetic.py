@@ -16,8 +16,8 @@ from ..formulas import any_less, inverse_sqrt, nearest_integer, where_less
 
 Lanes = Any
 
-_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-VECTOR_BYTES = 64 if "+avx512f" in _FEATURES else 32
+FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+VECTOR_BYTES = 64 if "+avx512f" in FEATURES else 32
 
 # "nnan" lets products with a constant zero vanish. Inputs are checked before they get here.
 FLAGS = ("contract", "arcp", "nsz", "afn", "nnan", "ninf")

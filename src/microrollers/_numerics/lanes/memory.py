@@ -9,11 +9,12 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from ..arrays import Floats, Precision
+from ..arrays import Floats, Ints, Precision
 from ..jit import inlined
-from .arithmetic import VECTOR_BYTES, Lanes, filled, lane_count, register_of, shuffle
+from .arithmetic import INDEX, VECTOR_BYTES, Lanes, filled, lane_count, register_of, shuffle
 
 ROOM = 640  # vectors
+_AHEAD = 32  # cache lines
 
 
 def pointer_to(
@@ -70,12 +71,14 @@ def room_like(_: Any, like: Any) -> Any:
     return kind(like), generate
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: Precision) -> Any:
+def aligned_empty(shape: tuple[int, ...], dtype: Precision, allocate: Any = np.empty) -> Any:
     """An array whose vectors never straddle two cache lines."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + VECTOR_BYTES, np.uint8)
-    start = -raw.ctypes.data % VECTOR_BYTES
-    return raw[start : start + size].view(dtype).reshape(shape)
+    raw = allocate(math.prod(shape) * np.dtype(dtype).itemsize + VECTOR_BYTES, np.uint8)
+    return np.ndarray(shape, dtype, raw, -raw.__array_interface__["data"][0] % VECTOR_BYTES)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Precision) -> Any:
+    return aligned_empty(shape, dtype, np.zeros)
 
 
 @inlined
@@ -83,3 +86,28 @@ def clear(array: Floats, start: int, stop: int) -> None:
     """Zero a range that is a whole number of vectors long."""
     for index in range(start, stop, lane_count(array)):
         store(array, index, filled(0.0, array))
+
+
+@intrinsic
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> None:
+        address = builder.bitcast(pointer_to(context, builder, call, values, 1), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INDEX, INDEX, INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, INDEX(0), INDEX(3), INDEX(1)])  # to read, as data
+
+    return types.void(array, index), generate
+
+
+@inlined
+def read_ahead(array: Floats | Ints, index: int, length: int) -> None:
+    """In a pass over an array, fetch what follows these elements. Its end may be passed."""
+    for at in range(0, length, _line(array)):
+        _prefetch(array, index + at + _AHEAD * _line(array))
+
+
+@intrinsic
+def _line(_: Any, array: Any) -> Any:
+    """The elements in a cache line."""
+    count = 512 // array.dtype.bitwidth
+    return types.int64(array), lambda context, *_: context.get_constant(types.int64, count)

@@ -5,6 +5,7 @@ Arrays may hold either precision. Blocks are stored column by column.
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
@@ -15,19 +16,26 @@ from .arithmetic import INDEX, Lanes, LanesType, shuffle
 from .memory import pointer_to
 
 ZERO = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-_SIX = LanesType(types.float64, 8)  # the last two lanes are zero
+_SIX = LanesType(types.float64, 8)  # the last two lanes mean nothing
 
 
-@intrinsic
-def load_six(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        six = builder.load(pointer_to(context, builder, call, values, 6), align=4)
-        picks = ir.Constant(ir.VectorType(INDEX, 8), list(range(8)))
-        vector = builder.shuffle_vector(six, ir.Constant(six.type, None), picks)
-        wide = context.get_value_type(_SIX)
-        return vector if vector.type == wide else builder.fpext(vector, wide)
+def _loader(count: int) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+            read = builder.load(pointer_to(context, builder, call, values, count), align=4)
+            picks = ir.Constant(ir.VectorType(INDEX, 8), list(range(8)))
+            vector = builder.shuffle_vector(read, ir.Constant(read.type, None), picks)
+            wide = context.get_value_type(_SIX)
+            return vector if vector.type == wide else builder.fpext(vector, wide)
 
-    return _SIX(array, index), generate
+        return _SIX(array, index), generate
+
+    return load
+
+
+load_six = _loader(6)
+_load_column = _loader(8)  # one instruction, but it reads two elements more
 
 
 @intrinsic
@@ -73,8 +81,20 @@ def two_triples(pairs: Floats, row: int) -> Lanes:
 
 @inlined
 def block_times(blocks: Floats, block: int, vector: Lanes) -> Lanes:
-    at = 36 * block
-    even = load_six(blocks, at) * lane(vector, 0) + load_six(blocks, at + 12) * lane(vector, 2)
-    odd = load_six(blocks, at + 6) * lane(vector, 1) + load_six(blocks, at + 18) * lane(vector, 3)
-    even += load_six(blocks, at + 24) * lane(vector, 4)
-    return even + (odd + load_six(blocks, at + 30) * lane(vector, 5))
+    x = lane(vector, 0), lane(vector, 1), lane(vector, 2)
+    return _times(blocks, 36 * block, x + (lane(vector, 3), lane(vector, 4), lane(vector, 5)))
+
+
+@inlined
+def block_times_row(blocks: Floats, block: int, rows: Floats, row: int) -> Lanes:
+    """Numbers are spread over the lanes faster from memory than from a vector."""
+    x = rows[np.uint64(row)]
+    return _times(blocks, 36 * block, (x[0], x[1], x[2], x[3], x[4], x[5]))
+
+
+@inlined
+def _times(blocks: Floats, at: int, x: tuple[float, ...]) -> Lanes:
+    even = _load_column(blocks, at) * x[0] + _load_column(blocks, at + 12) * x[2]
+    odd = _load_column(blocks, at + 6) * x[1] + _load_column(blocks, at + 18) * x[3]
+    even += _load_column(blocks, at + 24) * x[4]
+    return even + (odd + load_six(blocks, at + 30) * x[5])

@@ -28,6 +28,7 @@ from ..jit import compiled_bare, inlined
 WORD = ir.IntType(64)
 ENTRY = ir.FunctionType(ir.VoidType(), [WORD, WORD])  # the packet's address, and the chunk
 
+Job = tuple[Callable[..., None], int, tuple[Any, ...]]  # a loop, its chunks and its arguments
 PACKET_WORDS = 256
 _ENTRY_AT, _CHUNKS_AT = 0, 1  # in a packet
 
@@ -131,7 +132,10 @@ def _post(board: Ints, packets: Ints, threads: int, wanted: int) -> bool:
         if not _read(board, helper * _ROW + _AWAKE_AT):
             return False
     for k in range(len(packets)):
-        packet, chunks = np.int64(packets.ctypes.data) + 8 * PACKET_WORDS * k, packets[k, _CHUNKS_AT]
+        packet, chunks = (
+            np.int64(packets.ctypes.data) + 8 * PACKET_WORDS * k,
+            packets[k, _CHUNKS_AT],
+        )
         number = board[_JOB_AT] // _MOST_CHUNKS + 1
         _write(board, _PACKET_AT, packet)
         _write(board, _JOB_AT, number * _MOST_CHUNKS + chunks)
@@ -144,6 +148,14 @@ def _post(board: Ints, packets: Ints, threads: int, wanted: int) -> bool:
             while _read(board, chunk * _ROW + _STAMP_AT) != 2 * number:
                 _pause()
     return True
+
+
+def packets_of(jobs: list[Job]) -> Ints:
+    packets = np.zeros((len(jobs), PACKET_WORDS), np.int64)
+    address = packets.ctypes.data
+    for k, (loop, chunks, arguments) in enumerate(jobs):
+        loop(-(address + 8 * PACKET_WORDS * k), chunks, *arguments)
+    return packets
 
 
 class Team:
@@ -162,6 +174,10 @@ class Team:
             loop(self._ask, chunks, *arguments)
             assert self._packet_words[_ENTRY_AT]
             self._run(self._packet, chunks)
+
+    def play(self, packets: Ints, most_chunks: int) -> None:
+        with self._lock:
+            self._run(packets, most_chunks)
 
     def _run(self, packets: Ints, chunks: int) -> None:
         assert chunks * _ROW <= len(self._words)

@@ -4,6 +4,7 @@ Each is compiled once, for one chunk of its work, and the team calls it through 
 `prange` would compile it three times over, and small systems would have to wait for threads.
 """
 
+import threading
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any
@@ -14,7 +15,7 @@ import numpy as np
 from ..._notices import note_once
 from ..arrays import Ints
 from ..jit import compiled_bare
-from .team import Team
+from .team import Job, Team
 
 try:
     from .packets import PackingCompiler
@@ -24,6 +25,7 @@ except (ImportError, AttributeError, TypeError):  # `working_team` will find tha
     _PACKING = {}
 
 TEAM = Team()
+RECORDING: dict[int, list[Job]] = {}  # for each of Python's threads that is making a `Tape`
 
 
 def threaded(function: Callable[..., None]) -> Callable[..., None]:
@@ -35,7 +37,9 @@ def threaded(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def run(chunks: int, *arguments: Any) -> None:
-        if chunks == 1:
+        if RECORDING and (jobs := RECORDING.get(threading.get_ident())) is not None:
+            jobs.append((loop, chunks, arguments))
+        elif chunks == 1:
             loop(0, 1, *arguments)
         else:
             TEAM.call(loop, chunks, arguments)

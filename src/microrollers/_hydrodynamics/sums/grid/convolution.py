@@ -8,7 +8,7 @@ from ...._numerics.arrays import Floats, Precision
 from ...._numerics.fft import transform_line, twiddles
 from ...._numerics.jit import inlined
 from ...._numerics.lanes.arithmetic import Lanes, filled, lane_count, lanes_of
-from ...._numerics.lanes.memory import aligned_zeros, clear, load, store
+from ...._numerics.lanes.memory import aligned_empty, aligned_zeros, clear, load, read_ahead, store
 from ...._numerics.threads.sharing import share
 from ...._numerics.threads.threaded import threaded
 from .mesh import Mesh
@@ -19,8 +19,8 @@ class Convolution:
     def __init__(self, chunks: int, mesh: Mesh, table: Floats, used_rows: int) -> None:
         """The grid holds only the mesh's first `used_rows`; the others are padding."""
         (rows, columns), channels, dtype = mesh.shape, mesh.channels, mesh.dtype
-        self.grid = aligned_zeros((used_rows, columns, channels), dtype)
-        line = aligned_zeros((chunks, 4 * lanes_of(dtype) * max(rows, columns)), dtype)
+        self.grid = aligned_empty((used_rows, columns, channels), dtype)
+        line = aligned_empty((chunks, 4 * lanes_of(dtype) * max(rows, columns)), dtype)
         pair = aligned_zeros((chunks, (2 * rows + 8) * channels), dtype)
         self._along_y = chunks, self.grid.reshape(used_rows, -1), twiddles(columns, dtype), line
         self._along_x = chunks, self.grid, twiddles(rows, dtype), line, pair
@@ -141,6 +141,7 @@ def _multiply(
         s0 = s1 = s2 = s3 = filled(0.0, values)
         for source in range(len(matrix)):
             column = load(matrix, source * matrix.shape[1] + c)
+            read_ahead(matrix, source * matrix.shape[1] + c, 1)
             s0 += column * spectra[source]
             s1 += column * spectra[source + channels]
             s2 += column * spectra[source + 2 * channels]

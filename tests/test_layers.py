@@ -11,7 +11,7 @@ PACKAGE = Path(microrollers.__file__).parent
 LAYERS = [
     ("__init__", "__main__"),
     ("_cli",),
-    ("_reproduce", "_sweep", "_rmw", "_view"),
+    ("_rehearsals", "_reproduce", "_sweep", "_rmw", "_view"),
     ("analysis", "_calibration"),
     ("_render", "_simulation"),
     ("_output",),

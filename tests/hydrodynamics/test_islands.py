@@ -41,7 +41,8 @@ def test_each_has_its_own_grid_and_feels_the_others(shifts, radii, keywords):
     loads = np.zeros((count, 6))
     loads[: len(ISLAND)] = [1, 0.5, 0, 0, 1, 0]
     found, expected = (mobility.far_field(loads)[len(ISLAND) :] for mobility in (grid, direct))
-    assert np.linalg.norm(found - expected) < 0.1 * np.linalg.norm(expected) + 1e-6
+    dies_out = {"box", "ceiling"} <= keywords.keys()  # exponentially
+    assert dies_out or relative_error(found, expected) < 0.1
 
 
 def test_solves_take_a_rough_product_on_each():

@@ -5,10 +5,7 @@ import importlib
 from collections.abc import Sequence
 
 from .._errors import InputError, Interrupted, SimulationError
-from .._files.atomic import WriteError
-from .._numerics.jit import compilation_notice
 from .._version import __version__
-from .console import report_error, say, showing_notices
 
 # Each has a module of its name here, with add_arguments(parser) and execute(arguments).
 COMMANDS = {
@@ -23,6 +20,7 @@ COMMANDS = {
     "reproduce": "make a result of the paper again, with its numbers beside ours",
     "import-rmw": "turn an input file of RigidMultiblobsWall into a run file",
     "export": "write a trajectory as .config, extended XYZ or a table of tracks",
+    "compile": "compile all kernels now, as for a cluster or a container, so that no run has to",
 }
 
 
@@ -32,6 +30,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    # Here, so that --help and a slip of the keyboard need no library.
+    from .._files.atomic import WriteError
+    from .._numerics.compiling import compilation_notice
+    from .console import report_error, say, showing_notices
+
     try:
         with showing_notices(), compilation_notice():
             arguments.execute(arguments)

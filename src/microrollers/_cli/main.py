@@ -1,10 +1,12 @@
 """The command's entry. It imports nothing slow until Ctrl-C can end it without a traceback."""
 
+import gc
 import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 
@@ -20,13 +22,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a pipe's code page may lack a letter
     from .commands import execute, parse
 
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    with _lasting_objects() if argv is None else nullcontext():
+        arguments = parse(sys.argv[1:] if argv is None else argv)
     if ours:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     status = execute(arguments)
+    if argv is None:
+        gc.freeze()
     if ours:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # only the interpreter's own end is left
     return status
+
+
+@contextmanager
+def _lasting_objects() -> Iterator[None]:
+    """Libraries leave no garbage, and searching their objects for it is a fifth of the start-up."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _end_at_once(*_: Any) -> None:

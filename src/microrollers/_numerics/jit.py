@@ -1,11 +1,10 @@
 """The one place that chooses how kernels are compiled."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, options
+from numba.core import options
 from numba.extending import overload, register_jitable
 
 from .._notices import note_once
@@ -21,6 +20,7 @@ _OPTIONS: dict[str, Any] = {
 # A private option, which only saves time.
 _COUNTING_IS_OPTIONAL = hasattr(getattr(options, "DefaultOptions", None), "_nrt")
 _NO_COUNTING: dict[str, Any] = {"_nrt": False} if _COUNTING_IS_OPTIONAL else {}
+KERNELS: dict[str, Any] = {}  # those of the modules imported so far
 
 
 def compiled(function: Function) -> Function:
@@ -56,6 +56,7 @@ def polymorphic(function: Function) -> Function:
 
 def _cached(function: Function, **more: Any) -> Function:
     dispatcher = numba.njit(**more, **_OPTIONS)(function)
+    KERNELS[f"{function.__module__}:{function.__name__}"] = dispatcher
     try:
         from .kernel_cache import cache_for
 
@@ -66,18 +67,3 @@ def _cached(function: Function, **more: Any) -> Function:
             "them again. To start faster, upgrade microrollers or install an older Numba."
         )
     return cast(Function, dispatcher)
-
-
-class _Announcer(event.Listener):
-    def on_start(self, _: event.Event) -> None:
-        note_once("Compiling numerical kernels that are not cached yet. This can take a minute.")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-@contextmanager
-def compilation_notice() -> Iterator[None]:
-    """Explain the wait if, inside the block, a kernel has to be compiled rather than loaded."""
-    with event.install_listener("numba:compile", _Announcer()):
-        yield

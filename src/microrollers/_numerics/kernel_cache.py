@@ -30,7 +30,7 @@ _NO_FOLDER = (
 def cache_for(function: Callable[..., Any]) -> Any:
     """Where a dispatcher keeps its compiled code."""
     try:
-        return _SourceKeyedCache(function)
+        return SourceKeyedCache(function)
     except RuntimeError:  # Numba has found no folder
         return _NoCache()
 
@@ -61,7 +61,7 @@ def _read_module(path: Path) -> tuple[bytes, list[Path]]:
     return hashlib.sha256(source).digest(), [file for file in imported if file.exists()]
 
 
-class _SourceKeyedCache(caching.FunctionCache):
+class SourceKeyedCache(caching.FunctionCache):
     _cache_file: Any
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -69,22 +69,22 @@ class _SourceKeyedCache(caching.FunctionCache):
         source = Path(inspect.getfile(function))
         self._name_of_kernel = f"{source.stem}.{function.__name__}"
         self._digest = source_digest(source)
-        self._choose_files(())
 
-    def _choose_files(self, signature: Any) -> None:
-        """An argument may bring code of its own (see `polymorphic`), and then gets its own files.
+    def _choose_files(self, signature: Any, processor: Any) -> None:
+        """Each signature and processor has its own files, so that processes can fill them at once.
 
-        An index that named its class could not be read by a program that lacks that class.
+        An argument may bring code of its own: see `polymorphic`.
         """
         classes = (getattr(kind, "instance_class", None) for kind in signature)
         digests = [source_digest(Path(inspect.getfile(each))) for each in classes if each]
+        variant = repr((list(map(str, signature)), digests, processor.magic_tuple())).encode()
         # In the files' name, because Numba writes a new index before the code that it points to.
-        stem = "-".join([self._name_of_kernel, self._digest, *(each[:8] for each in digests)])
+        stem = f"{self._name_of_kernel}-{self._digest}-{hashlib.sha256(variant).hexdigest()[:12]}"
         name = f"{stem}.{sys.implementation.cache_tag}"
         self._cache_file = type(self._cache_file)(self.cache_path, name, self._digest)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._choose_files(signature)
+        self._choose_files(signature, context.codegen())
         try:
             return super().load_overload(signature, context)
         except _UNREADABLE:  # damaged, or another user's
@@ -93,7 +93,7 @@ class _SourceKeyedCache(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_files(signature)
+        self._choose_files(signature, compiled.codegen)
         try:
             super().save_overload(signature, compiled)
         except _UNREADABLE:

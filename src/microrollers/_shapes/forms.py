@@ -7,8 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.special import elliprf, elliprg
+import scipy
 
 from .._core.bodies import BLOB_CORE, Body
 from .._hydrodynamics.bodies.lone import lone
@@ -67,7 +66,7 @@ def _straightened(offsets: Floats, radii: Floats) -> Floats:
 
 def _sphere(shape: Shape, radius: float) -> Form:
     points = geodesic_grid(SPHERE_BLOBS.index(shape.blobs))
-    spacing = KDTree(points).query(points, 2)[0][:, 1].min()
+    spacing = scipy.spatial.KDTree(points).query(points, 2)[0][:, 1].min()
     return Form(_calibrated(_body(points, spacing / 2, True), radius), radius, radius)
 
 
@@ -96,10 +95,10 @@ def _rod(shape: Shape, radius: float) -> Form:
 
 def _ellipsoid(shape: Shape, _: float) -> Form:
     axes = np.array(shape.semi_axes)
-    area = 4 * math.pi * axes.prod() * elliprg(*axes**-2)
+    area = 4 * math.pi * axes.prod() * scipy.special.elliprg(*axes**-2)
     spacing = _spacing(shape, area, axes.min(), lambda s: ellipsoid_points(axes - _INSET * s, s))
     body = _body(ellipsoid_points(axes - _INSET * spacing, spacing), spacing / 2, True)
-    exact = 1 / elliprf(*axes**2)  # Perrin's mean mobility
+    exact = 1 / scipy.special.elliprf(*axes**2)  # Perrin's mean mobility
     return Form(_calibrated(body, exact), float(np.cbrt(axes.prod())), math.sqrt(axes[0] * axes[1]))
 
 
@@ -145,7 +144,7 @@ def _calibrated(body: Body, radius: float) -> Body:
 
 def _body(offsets: Floats, radii: Floats | float, blobs: bool) -> Body:
     body = Body(np.ascontiguousarray(offsets), radii + np.zeros(len(offsets)), blobs)
-    if same := KDTree(offsets).query_pairs(1e-3 * body.radii.min()):
+    if same := scipy.spatial.KDTree(offsets).query_pairs(1e-3 * body.radii.min()):
         raise refusal((), f"its parts {min(same)[0]} and {min(same)[1]} coincide. Remove one.")
     size = len(offsets) * (3 if blobs else 6)
     check_memory(24 * size**2, f"A shape of {len(offsets):,} parts needs about")

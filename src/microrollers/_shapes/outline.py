@@ -1,9 +1,11 @@
 """The room that a body takes up."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+import scipy
 
 from .._core.bodies import Body
 from .._numerics.arrays import Floats
@@ -11,17 +13,17 @@ from .._numerics.arrays import Floats
 _PIXELS = 400
 
 
-def hull_of(body: Body) -> ConvexHull | None:
+def hull_of(body: Body) -> scipy.spatial.ConvexHull | None:
     """That of the centres of its blobs, unless it has none or is flat."""
     if not body.blobs or len(body.radii) < 4:
         return None
     try:
-        return ConvexHull(body.offsets)
-    except QhullError:
+        return scipy.spatial.ConvexHull(body.offsets)
+    except scipy.spatial.QhullError:
         return None
 
 
-def depths_in(hull: ConvexHull, points: Floats) -> Floats:
+def depths_in(hull: scipy.spatial.ConvexHull, points: Floats) -> Floats:
     """Negative outside."""
     depths = np.full(len(points), np.inf)
     for face in hull.equations:

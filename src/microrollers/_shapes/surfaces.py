@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy.spatial import ConvexHull
+import scipy
 
 from .._numerics.arrays import Floats
 
@@ -19,7 +19,7 @@ def geodesic_grid(subdivisions: int) -> Floats:
     face = _unit(np.array([0, golden, 1 / golden]))
     points = _unit(corners @ np.array([np.cross([1, 0, 0], face), [1, 0, 0], face]).T)
     for _ in range(subdivisions):
-        triangles = np.sort(ConvexHull(points).simplices)
+        triangles = np.sort(scipy.spatial.ConvexHull(points).simplices)
         sides = [triangles[:, ends] for ends in itertools.combinations(range(3), 2)]
         edges = np.unique(np.concatenate(sides), axis=0)
         points = np.concatenate([points, _unit(points[edges].sum(axis=1))])

@@ -18,7 +18,7 @@ from .._files.text import PathLike
 from .._model.contact import announce_default
 from .._notices import log
 from .._numerics.arrays import Floats
-from .._numerics.jit import compilation_notice
+from .._numerics.compiling import compilation_notice
 from .._numerics.threads.sharing import single_threaded_blas
 from .._output.folder import Folder
 from .._output.lock import check_unlocked
@@ -94,7 +94,7 @@ class Simulation:
         self._callbacks: list[tuple[int, Callable[[Simulation], object]]] = []
         self._running = self._stopping = self._warned_of_steering = False
         folder = _checked_folder(output, resume, overwrite)
-        with compilation_notice():
+        with compilation_notice(helped=True):
             custom = [force for force in forces if callable(force)]
             if folder is not None and resume and folder.checkpoint.exists():
                 system, self._progress, self._watch = resumed(
@@ -277,7 +277,7 @@ class Simulation:
             shown = (
                 showing_progress("steps", last, lambda: self.step) if progress else nullcontext()
             )
-            with compilation_notice(), shown:
+            with compilation_notice(helped=True), shown:
                 if self._recorder is None:
                     self._step_until(last, None, ())
                 else:

@@ -11,7 +11,7 @@ from .._hydrodynamics.bodies.mobility import mobility_of
 from .._hydrodynamics.mobility import Mobility, held_still
 from .._model.system import hydrodynamics_of, unloaded
 from .._numerics.arrays import Floats, Ints
-from .._numerics.jit import compilation_notice
+from .._numerics.compiling import compilation_notice
 from .._numerics.threads.sharing import single_threaded_blas
 from .._starts.heights import Heights
 from .._starts.roster import Roster

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
+import scipy
 from pydantic import PlainValidator, model_validator
-from scipy.interpolate import PchipInterpolator
 
 from ..._errors import InputError
 from ..._files.energies import read_energies
@@ -70,7 +70,7 @@ class Tabulated(Potential):
         return self.gaps or self.distances or ()
 
     def _law(self, kT: float, radius: float) -> _Cubics:
-        slopes = PchipInterpolator(self._knots, self.energies).derivative()
+        slopes = scipy.interpolate.PchipInterpolator(self._knots, self.energies).derivative()
         return _Cubics(np.array(self._knots), -slopes.c.T.copy(), self.gaps is None)
 
     def _reach(self, a: Real, b: Real) -> Real:

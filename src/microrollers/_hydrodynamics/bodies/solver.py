@@ -37,6 +37,8 @@ class BodySolver(Solver):
         super().__init__(geometry, sums, lubrication, tolerance)
         self._placed, self._bodies, self._orientations = placed, placed.bodies, placed.orientations
         self._prepared: tuple[bytes, Operator, Operator] | None = None
+        # Close blobs put large and opposite loads on the fluid for a small velocity.
+        self._error_growth = 20.0 if self._bodies.blobs.any() else 2.5
 
     @cached_property
     def rigid(self) -> Rigid:

@@ -6,7 +6,7 @@ walls, so it is fixed by its values there: on each wall, it cancels the other wa
 """
 
 import numpy as np
-from scipy.special import jv, roots_legendre, spherical_in
+import scipy
 
 from ..._numerics.arrays import Floats
 from .form import Scalars
@@ -17,10 +17,12 @@ _ENDS = np.array([0.0, 1.0])
 
 def rest_between_walls(distances: Floats, heights: Floats, a: float, b: float) -> Scalars:
     """Arrays (distance, z, h), for a target of radius a and a source of radius b."""
-    nodes, weights = roots_legendre(_NODES)
+    nodes, weights = scipy.special.roots_legendre(_NODES)
     k = (_PANELS[:-1, None] + (nodes + 1) / 2).ravel()
     measure = 2 * k * np.tile(weights, len(_PANELS) - 1)  # 8π k dk/2π
-    order0, order1, order2 = (jv(n, np.outer(distances, k)) * measure for n in range(3))
+    order0, order1, order2 = (
+        scipy.special.jv(n, np.outer(distances, k)) * measure for n in range(3)
+    )
     d, kernel = distances[:, None, None], _coefficients(k)
 
     def integral(bessel: Floats, target: Floats, source: Floats) -> Floats:
@@ -53,8 +55,10 @@ def _flows(k: Floats, heights: Floats) -> Floats:
     """(k, height, 6): four poloidal and two toroidal potentials that stay distinct as k → 0."""
     z = heights - 0.5
     x = np.abs(np.outer(k, z))
-    cosh, sinh = np.cosh(x), z * spherical_in(0, x)
-    return np.stack([cosh, sinh, z * sinh, z**3 * spherical_in(1, x) / x, cosh, sinh], axis=2)
+    cosh, sinh = np.cosh(x), z * scipy.special.spherical_in(0, x)
+    return np.stack(
+        [cosh, sinh, z * sinh, z**3 * scipy.special.spherical_in(1, x) / x, cosh, sinh], axis=2
+    )
 
 
 def _slopes(k: Floats, flows: Floats) -> Floats:

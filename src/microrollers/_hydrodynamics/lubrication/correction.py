@@ -1,10 +1,12 @@
 """Sparse sums of wall and pair resistances, such as ΔR, and loads with one as their covariance."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from ..._core.domain import Walls, normal_of
 from ..._numerics.arrays import Floats, Ints, Precision

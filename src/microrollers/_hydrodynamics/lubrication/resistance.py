@@ -3,13 +3,15 @@
 Tables hold the scalars of `blocks`: one block for the wall, and a pair's three `pair_modes`.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
 from ..._core.domain import Wall, Walls, distance_from, held_off, normal_of
 from ..._errors import InputError
@@ -39,7 +41,7 @@ class _Surfaces:
         self._series, self._rotne_prager = series, rotne_prager
 
     @cached_property
-    def _excess(self) -> CubicSpline:
+    def _excess(self) -> scipy.interpolate.CubicSpline:
         return _spline(np.array([self._series(gap) for gap in _GAPS]) - self._rotne_prager(_GAPS))
 
     @cached_property
@@ -86,11 +88,11 @@ class _UnequalPairs:
         return np.concatenate([_table(_spline(row)) for row in values])
 
 
-def _spline(values: Floats) -> CubicSpline:
-    return CubicSpline(np.arange(len(values)), values)
+def _spline(values: Floats) -> scipy.interpolate.CubicSpline:
+    return scipy.interpolate.CubicSpline(np.arange(len(values)), values)
 
 
-def _table(spline: CubicSpline) -> Floats:
+def _table(spline: scipy.interpolate.CubicSpline) -> Floats:
     """In units of 8πηaⁿ, by row (there is one), interval, block, power from 3 down, and scalar."""
     coefficients = spline.c.reshape(1, 4, len(spline.x) - 1, -1, 6).transpose(0, 2, 3, 1, 4)
     return np.ascontiguousarray(TO_KERNEL_UNITS * coefficients)

@@ -19,6 +19,7 @@ _PART_SHARE = 0.05
 _SMALLEST_SHARE = 1e-8  # of the whole velocity; a smaller part is lost in the products' rounding
 _MODERATE = 1e10  # single precision holds products of loads from the inverse of this size to it
 _SWAMPED = 0.3  # the share of a residual from which a rough product's error hides its size
+_WORST_ROUGH = 0.1
 _SURPRISE = 4  # a rough product whose error is this many times the usual one is given up
 _LOOSEST_NOISE = 0.02  # an error of the square root is an error of the temperature
 
@@ -32,6 +33,8 @@ class Solution(NamedTuple):
 
 class Solver:
     """Each part is set up when it is first needed."""
+
+    _error_growth = 2.0  # of the rough product, from one round of iterations to the next
 
     def __init__(
         self, geometry: Geometry, sums: FarField, lubrication: str, tolerance: float
@@ -94,11 +97,13 @@ class Solver:
         resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
         target = min(allowed * size, resolved)
         trial, residuals = solve(residual)
-        while doubt > target / 2:
+        while doubt > target:
             velocities, drag = respond(trial)
             residual = plus(self.product(plus(loads, -1, drag)), 1, plus(rest, -1, velocities))
             if (left := norm(residual)) > _SURPRISE * doubt:
                 far_field, error = self.far_field, 0.0
+            # What is left lies more and more where the rough product is at its worst.
+            error = min(self._error_growth * error, _WORST_ROUGH)
             doubt = error * left
             more, later = solve(residual)
             trial, residuals = plus(trial, 1, more), residuals + later[1:]

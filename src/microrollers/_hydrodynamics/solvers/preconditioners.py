@@ -4,12 +4,13 @@ Each stands a sparse resistance B in for M⁻¹, so that the inverse becomes (B 
 that are held drop out of the inverse.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Mask
@@ -89,7 +90,9 @@ def _free_spheres(count: int) -> scipy.sparse.dia_array:
 def _sparse_solver(matrix: scipy.sparse.sparray, held: Mask) -> Operator:
     free = np.flatnonzero(~held)
     part = matrix.tocsc()[free][:, free]
-    factors = splu(part, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factors = scipy.sparse.linalg.splu(
+        part, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
 
     def solve(loads: Floats) -> Floats:
         velocities = np.zeros(held.shape)

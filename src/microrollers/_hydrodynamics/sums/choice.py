@@ -31,7 +31,7 @@ from .timing import direct_seconds, grid_seconds, islands_seconds, kept_saving, 
 _SINGLE_PRECISION_DOWN_TO = 2e-5
 _IMAGE_SHARE = 0.3  # of the accuracy
 # A rough product's bound for any loads, its usual error, and the share of time that it must save.
-_ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.3
+_ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.2
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _TOP_RATIO = 1.2  # of the ladder of heights
 _SPARSE = 3  # the bounding box beside the area in use, from which islands are looked for

@@ -54,7 +54,9 @@ def images_for(box: Periods, shells: int | None, falloff: Falloff, error: float)
         np.meshgrid(*(_span((shells or 0) * p) for p in np.isfinite(box)), indexing="ij")
     )
     shifts = cells.reshape(2, -1).T * np.nan_to_num(box, posinf=0)
-    return Images(np.column_stack([shifts, np.ones(len(shifts))]), box, (0.0, 0.0))
+    # In C order, like all other shifts, or kernels would be compiled twice.
+    weighted = np.ascontiguousarray(np.column_stack([shifts, np.ones(len(shifts))]))
+    return Images(weighted, box, (0.0, 0.0))
 
 
 def shells_for(box: Periods, falloff: Falloff, error: float) -> Shells:
@@ -98,7 +100,7 @@ def _all_images(box: Periods, shells: Shells, power: int, error: float) -> Image
             if len(x) and len(y) and not (0 in x and 0 in y)
         ]
     thinning = ~periodic * (_SMOOTH_BEYOND * periods.max()) ** -2
-    return Images(np.concatenate(rows), box, (thinning[0], thinning[1]))
+    return Images(np.ascontiguousarray(np.concatenate(rows)), box, (thinning[0], thinning[1]))
 
 
 def _span(reach: int) -> range:

@@ -4,7 +4,7 @@ import math
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 
 from ...._numerics.arrays import Floats, Ints
 from ...._numerics.jit import compiled_bare, inlined
@@ -57,7 +57,10 @@ class Stencils:
 @cache
 def _spline_pieces(order: int) -> Floats:
     """The polynomials, highest power first, of the B-splines that cover a cell: (power, spline)."""
-    spline, knots = BSpline.basis_element(np.arange(order + 1)), np.arange(order)[::-1]
+    spline, knots = (
+        scipy.interpolate.BSpline.basis_element(np.arange(order + 1)),
+        np.arange(order)[::-1],
+    )
     return np.array([spline(knots, nu=power) / math.factorial(power) for power in knots])
 
 

@@ -9,8 +9,7 @@ import math
 from collections import OrderedDict
 
 import numpy as np
-import scipy.fft
-from scipy.interpolate import BSpline
+import scipy
 
 from ...._numerics.arrays import Floats
 from ...._numerics.box import Periods
@@ -106,5 +105,5 @@ def _transform(samples: Floats, used: list[int]) -> Floats:
 def _spline_symbol(order: int, length: int) -> Floats:
     """The spectrum of a B-spline's values at the grid points; dividing by it interpolates."""
     knots = np.arange(order + 1) - order // 2
-    values = BSpline.basis_element(knots)(knots[1:-1])
+    values = scipy.interpolate.BSpline.basis_element(knots)(knots[1:-1])
     return np.cos(2 * np.pi / length * np.outer(np.arange(length // 2 + 1), knots[1:-1])) @ values

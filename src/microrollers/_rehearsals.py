@@ -84,7 +84,7 @@ def _hydrodynamics(
 
 def _forces(force: dict[str, Any]) -> None:
     potential = force["kind"] not in ("bonds", "dipoles")
-    for count in 12, 250:
+    for count in 20, 250:
         _simulation(
             count,
             {"moment": 1e-3},

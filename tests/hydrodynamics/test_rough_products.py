@@ -1,10 +1,15 @@
 """Solves and noise iterate with a rough product, and must be as good as with the fine one."""
 
+import gc
+
 import numpy as np
 import pytest
 from suspensions import jittered_layer, matrix_of, random_loads, relative_error
 
 import microrollers as mr
+from microrollers._examples import PAPER_RUN
+from microrollers._hydrodynamics.bodies.own import OwnBlocks
+from microrollers._hydrodynamics.geometry import Geometry
 from microrollers._hydrodynamics.solvers import common
 from microrollers._hydrodynamics.sums.grid import close_pairs
 from microrollers._numerics.krylov import Rough
@@ -84,6 +89,22 @@ def test_recorded_iterations_give_the_same_bits(monkeypatch):
     recorded, count = results(), len(plays)
     monkeypatch.setattr(tape, "working_team", lambda: False)
     assert results() == recorded and count == len(plays) > 20
+
+
+@pytest.mark.parametrize("shape", [None, pytest.param("{kind='dimer'}", marks=pytest.mark.slow)])
+def test_a_step_leaves_no_arrays_for_the_garbage_collector(shape):
+    overrides = ["particles.count=600", "hydrodynamics.images=", f"particles.shape={shape or ''}"]
+    simulation = mr.Simulation.from_file(PAPER_RUN, overrides=overrides[: 3 if shape else 2])
+    simulation.run(1)
+    gc.collect()
+    gc.disable()
+    try:
+        simulation.run(1)
+        assert not [
+            each for each in gc.get_objects() if isinstance(each, Geometry | tape.Tape | OwnBlocks)
+        ]
+    finally:
+        gc.enable()
 
 
 def test_the_noise_has_the_covariance_of_the_fine_product():

@@ -1,12 +1,18 @@
 """The lubrication of the beads among the parts. Blobs have none."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..._core.bodies import Bodies
 from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Ints, Precision
-from ..._numerics.jit import compiled, inlined
+from ..._numerics.jit import inlined
+from ..._numerics.krylov import Operator
 from ..._numerics.lanes.sixes import block_times, load_six, store_six
+from ..._numerics.threads.sharing import share
+from ..._numerics.threads.tape import composed
+from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from ..kernels.profile import Profile
 from ..lubrication.ambient import ambient_loads
@@ -18,7 +24,7 @@ _IDENTITY = np.eye(6)
 
 
 class BeadLubrication:
-    """ΔR, on (m, 6) arrays of all the parts."""
+    """ΔR, whose `product` takes (m, 6) arrays of all the parts."""
 
     def __init__(
         self, geometry: Geometry, rigid: Rigid, bodies: Bodies, lubrication: str, dtype: Precision
@@ -37,9 +43,9 @@ class BeadLubrication:
         glue = Glue(owners, fused[bodies.species[rigid.order]][owners])
         self._correction = correction_of(geometry, lubrication, dtype, glue)
 
-    def __call__(self, velocities: Floats) -> Floats:
-        of_beads = velocities if self._rows is None else velocities.take(self._rows, axis=0)
-        return self._on_all(self._correction(of_beads))
+    @property
+    def product(self) -> Operator:
+        return composed(self._correction) if self._rows is None else self._among_blobs
 
     def random_loads(self, rng: np.random.Generator) -> Floats:
         return self._on_all(self._correction.random_loads(rng))
@@ -47,6 +53,7 @@ class BeadLubrication:
     def ambient_loads(self, flow: Profile) -> Floats:
         return self._on_all(ambient_loads(self._correction, flow))
 
+    @cached_property
     def between_bodies(self) -> Blocks:
         """Kᵀ ΔR K, less the weak couplings between bodies."""
         beads, owners, count = self._correction, self._arrays[0], len(self._rigid.order)
@@ -57,8 +64,11 @@ class BeadLubrication:
         pairs = np.column_stack(np.divmod(keys, count)).astype(np.int32)
         graph = graph_of(pairs, np.zeros(len(pairs)), np.ones(count))
         blocks = Blocks(graph, np.zeros((count, 6, 6)), np.zeros((len(graph.column), 6, 6)))
-        _coarsen(self._arrays, beads.arrays, blocks.arrays)
+        _coarsen(beads.graph.chunks, self._arrays, beads.arrays, blocks.arrays)
         return blocks
+
+    def _among_blobs(self, velocities: Floats) -> Floats:
+        return self._on_all(self._correction(velocities[self._rows]))
 
     def _on_all(self, of_beads: Floats) -> Floats:
         if self._rows is None:
@@ -68,15 +78,20 @@ class BeadLubrication:
         return loads
 
 
-@compiled
+@threaded
 def _coarsen(
+    chunk: int,
+    chunks: int,
     rigid: tuple[Ints, Floats, Floats],
     of_beads: tuple[Ints, Ints, Floats, Floats],
     of_bodies: tuple[Ints, Ints, Floats, Floats],
 ) -> None:
     (owners, arms, levers), (start, column, diagonal, coupling) = rigid, of_beads
     body_start, body_column, body_diagonal, body_coupling = of_bodies
+    first, last = share(chunk, chunks, len(body_diagonal))
     for i, body in enumerate(owners):
+        if not first <= body < last:
+            continue
         _add_block(body_diagonal[body], diagonal[i], arms, levers, i, i)
         for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
             j = column[entry]

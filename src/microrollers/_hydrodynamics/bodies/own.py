@@ -7,7 +7,8 @@ would not do, but it keeps its pose, and so can have its true block.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,9 +18,14 @@ from ..._core.bodies import Bodies, Placed
 from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled, inlined
-from ..._numerics.lanes.arithmetic import Lanes
+from ..._numerics.krylov import Operator
+from ..._numerics.lanes.arithmetic import Lanes, filled, lane_count, lanes_of
+from ..._numerics.lanes.memory import load, store
 from ..._numerics.lanes.sixes import lane, load_six, six, store_six
 from ..._numerics.quaternions import to_matrices
+from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.tape import composed
+from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import vector_at
 from ..geometry import Geometry
 from ..lubrication.resistance import WALL, own_block
@@ -28,6 +34,10 @@ from .lone import LoneBody, lone, standing
 
 _STANDING: WeakKeyDictionary[Bodies, dict[int, tuple[bytes, list[LoneBody]]]] = WeakKeyDictionary()
 _BYTES_FOR_FIXED = 1e9
+_SMALL = 64  # rows of a matrix, up to which threads multiply by it, and from which BLAS does
+_SPILL = 3  # rows of three are stored as six
+
+_Group = tuple[LoneBody, Ints, Floats]  # with each body's rows and frame
 
 
 class OwnBlocks:
@@ -35,11 +45,11 @@ class OwnBlocks:
 
     def __init__(self, geometry: Geometry, placed: Placed, rows: Ints) -> None:
         (bodies, _, orientations), walls = placed, geometry.domain.walls
-        self._hindrance = _hindrance(
+        self._hindrance = hindrance = _hindrance(
             geometry.positions, geometry.radii, walls, WALL.rotne_prager_table
         )
         self._ones, frames = np.ones_like(self._hindrance), to_matrices(orientations)
-        self._groups: list[tuple[LoneBody, Ints, Floats]] = []  # with each body's rows and frame
+        self._groups: list[_Group] = []
         for species, shape in enumerate(bodies.shapes):
             members = np.flatnonzero(bodies.species == species)
             parts = rows[bodies.first[members, None] + np.arange(len(shape.radii))]
@@ -50,19 +60,21 @@ class OwnBlocks:
                 self._hindrance[parts[alike]] = 1
             if not poses:
                 self._groups.append((lone(shape), parts, frames[members]))
+        # Neighbours together, as the rows of a thread's bodies should be that thread's.
+        for k, (body, parts, turns) in enumerate(self._groups):
+            order = parts[:, 0].argsort()
+            self._groups[k] = body, parts[order], turns[order]
+        self.resistance = self._operator(lambda body: body.resistance, hindrance, hindrance)  # B V
 
-    def resistance(self, velocities: Floats) -> Floats:
-        """B V."""
-        scale = self._hindrance
-        return self._apply(lambda body, x: x @ body.resistance, scale, velocities, scale)
-
-    def whitened(self, velocities: Floats) -> Floats:
+    @cached_property
+    def whitened(self) -> Operator:
         """W V."""
-        return self._apply(lambda b, x: x @ b.whitening.T, self._hindrance, velocities, self._ones)
+        return self._operator(lambda body: body.whitening.T, self._hindrance, self._ones)
 
-    def loads_of(self, white: Floats) -> Floats:
+    @cached_property
+    def loads_of(self) -> Operator:
         """Wᵀ y."""
-        return self._apply(lambda body, x: x @ body.whitening, self._ones, white, self._hindrance)
+        return self._operator(lambda body: body.whitening, self._ones, self._hindrance)
 
     def velocities_of(self, white: Floats) -> Floats:
         """W⁻¹ y."""
@@ -70,21 +82,49 @@ class OwnBlocks:
         def solve(body: LoneBody, x: Floats) -> Floats:
             return solve_triangular(body.whitening, x.T, lower=True, check_finite=False).T
 
-        return self._apply(solve, self._ones, white, 1 / self._hindrance)
+        solvers = [partial(_by_library, partial(solve, body)) for body, _, _ in self._groups]
+        return _apply(self._groups, solvers, self._ones, 1 / self._hindrance, white)
 
-    def _apply(
-        self,
-        operate: Callable[[LoneBody, Floats], Floats],
-        before: Floats,
-        values: Floats,
-        after: Floats,
-    ) -> Floats:
-        """`operate` takes a row for each body of a shape, in the body's frame."""
-        result = np.empty(values.shape)
-        for body, parts, turns in self._groups:
-            found = operate(body, _into_frames(parts, turns, before, values, body.width))
-            _out_of_frames(parts, turns.swapaxes(1, 2), after, np.ascontiguousarray(found), result)
+    def _operator(
+        self, matrix_of: Callable[[LoneBody], Floats], before: Floats, after: Floats
+    ) -> Operator:
+        products = [_product_with(matrix_of(body)) for body, _, _ in self._groups]
+        return composed(partial(_apply, self._groups, products, before, after), *products)
+
+
+def _apply(
+    groups: list[_Group],
+    operators: Sequence[Operator],
+    before: Floats,
+    after: Floats,
+    values: Floats,
+) -> Floats:
+    """Each operator takes a row for each body of a group, in the body's frame."""
+    result = np.empty(values.shape)
+    for operate, (body, parts, turns) in zip(operators, groups, strict=True):
+        group = chunks_for(parts.size), parts, turns, body.width
+        local = np.empty((len(parts), body.width * parts.shape[1] + _SPILL))
+        _into_frames(*group, before, values, local)
+        _out_of_frames(*group, after, operate(local), result)
+    return result
+
+
+def _product_with(matrix: Floats) -> Operator:
+    if len(matrix) > _SMALL:
+        return partial(_by_library, lambda rows: rows @ matrix)
+    padded = np.zeros((len(matrix), len(matrix) + -len(matrix) % lanes_of(np.float64)))
+    padded[:, : len(matrix)] = matrix
+
+    def product(local: Floats) -> Floats:
+        result = np.empty((len(local), padded.shape[1]))
+        _multiply(chunks_for(local.size / 6), local, padded, result)
         return result
+
+    return composed(product)
+
+
+def _by_library(function: Operator, local: Floats) -> Floats:
+    return np.ascontiguousarray(function(local[:, :-_SPILL]))
 
 
 def _poses(
@@ -121,13 +161,9 @@ def _hindrance(positions: Floats, radii: Floats, walls: Walls, table: Floats) ->
 
 
 @inlined
-def _axes(turns: Floats, body: int) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+def _axes(turn: Floats) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
     """The columns of the 6×6 matrix that takes both halves of a row into a frame."""
-    x, y, z = (
-        vector_at(turns[body], 0, 0),
-        vector_at(turns[body], 1, 0),
-        vector_at(turns[body], 2, 0),
-    )
+    x, y, z = vector_at(turn, 0, 0), vector_at(turn, 1, 0), vector_at(turn, 2, 0)
     o = 0.0, 0.0, 0.0
     return six(x + o), six(y + o), six(z + o), six(o + x), six(o + y), six(o + z)
 
@@ -138,22 +174,50 @@ def _turned(axes: tuple[Lanes, ...], row: Lanes) -> Lanes:
     return linear + (axes[3] * lane(row, 3) + axes[4] * lane(row, 4) + axes[5] * lane(row, 5))
 
 
-@compiled
-def _into_frames(parts: Ints, turns: Floats, scale: Floats, lab: Floats, width: int) -> Floats:
-    local = np.empty(width * (parts.size + 1))  # rows of three are stored as six, and spill over
-    for body in range(len(parts)):
-        axes = _axes(turns, body)
+@threaded
+def _into_frames(
+    chunk: int,
+    chunks: int,
+    parts: Ints,
+    turns: Floats,
+    width: int,
+    scale: Floats,
+    lab: Floats,
+    local: Floats,
+) -> None:
+    first, last = share(chunk, chunks, len(parts))
+    for body in range(first, last):
+        axes = _axes(turns[body])
         for part in range(parts.shape[1]):
-            row, at = 6 * parts[body, part], width * (body * parts.shape[1] + part)
+            row, at = 6 * parts[body, part], body * local.shape[1] + width * part
             store_six(local, at, _turned(axes, load_six(scale, row) * load_six(lab, row)))
-    return local[:-width].reshape(len(parts), -1)
 
 
-@compiled
-def _out_of_frames(parts: Ints, turns: Floats, scale: Floats, local: Floats, lab: Floats) -> None:
-    width = local.shape[1] // parts.shape[1]
-    for body in range(len(parts)):
-        axes = _axes(turns, body)
+@threaded
+def _multiply(chunk: int, chunks: int, rows: Floats, matrix: Floats, result: Floats) -> None:
+    (first, last), width = share(chunk, chunks, len(rows)), matrix.shape[1]
+    for row in range(first, last):
+        for column in range(0, width, lane_count(matrix)):
+            total = filled(0.0, matrix)
+            for k in range(len(matrix)):
+                total += rows[row, k] * load(matrix, k * width + column)
+            store(result, row * width + column, total)
+
+
+@threaded
+def _out_of_frames(
+    chunk: int,
+    chunks: int,
+    parts: Ints,
+    turns: Floats,
+    width: int,
+    scale: Floats,
+    local: Floats,
+    lab: Floats,
+) -> None:
+    first, last = share(chunk, chunks, len(parts))
+    for body in range(first, last):
+        axes = _axes(turns[body].T)
         for part in range(parts.shape[1]):
             row, at = 6 * parts[body, part], width * part
             spin = vector_at(local, body, at + 3) if width == 6 else (0.0, 0.0, 0.0)

@@ -8,9 +8,11 @@ import numpy as np
 
 from ..._core.bodies import Bodies
 from ..._numerics.arrays import Floats, Ints, ranks_in
-from ..._numerics.jit import compiled, inlined
+from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import Lanes
-from ..._numerics.lanes.sixes import lane, load_six, six, store_six, two_triples
+from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, store_six, two_triples
+from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import cross, vector_at
 from ..geometry import Geometry
 
@@ -29,14 +31,19 @@ class Rigid:
         arms = bodies.to_lab(orientations, bodies.offsets).take(geometry.order, axis=0)
         levers: Floats = geometry.levers * (geometry.sites.weights > 0)
         self.arrays: tuple[Ints, Floats, Floats] = owners, arms, levers
+        self._parts = bodies.first[self.order], bodies.counts[self.order], self.rows
+        self._chunks = chunks_for(len(owners))
 
     def spread(self, velocities: Floats) -> Floats:
         """K U."""
-        return _spread(*self.arrays, velocities)
+        _spread(self._chunks, *self.arrays, velocities, parts := np.empty((len(self.rows), 6)))
+        return parts
 
     def total(self, loads: Floats) -> Floats:
         """Kᵀ G."""
-        return _total(*self.arrays, loads, len(self.order))
+        totals = np.empty((len(self.order), 6))
+        _total(self._chunks, *self._parts, *self.arrays[1:], loads, totals)
+        return totals
 
 
 @inlined
@@ -52,18 +59,37 @@ def body_load(arms: Floats, levers: Floats, row: int, part: Lanes) -> Lanes:
     return load + six((0.0, 0.0, 0.0) + moment)
 
 
-@compiled
-def _spread(owners: Ints, arms: Floats, levers: Floats, velocities: Floats) -> Floats:
-    parts = np.empty((len(owners), 6))
-    for row, body in enumerate(owners):
-        store_six(parts, 6 * row, part_velocity(arms, levers, row, load_six(velocities, 6 * body)))
-    return parts
+@threaded
+def _spread(
+    chunk: int,
+    chunks: int,
+    owners: Ints,
+    arms: Floats,
+    levers: Floats,
+    velocities: Floats,
+    parts: Floats,
+) -> None:
+    low, high = share(chunk, chunks, len(parts))
+    for row in range(low, high):
+        body = load_six(velocities, 6 * owners[row])
+        store_six(parts, 6 * row, part_velocity(arms, levers, row, body))
 
 
-@compiled
-def _total(owners: Ints, arms: Floats, levers: Floats, loads: Floats, count: int) -> Floats:
-    totals = np.zeros((count, 6))
-    for row, body in enumerate(owners):
-        load = body_load(arms, levers, row, load_six(loads, 6 * row))
-        store_six(totals, 6 * body, load_six(totals, 6 * body) + load)
-    return totals
+@threaded
+def _total(
+    chunk: int,
+    chunks: int,
+    first: Ints,
+    counts: Ints,
+    rows: Ints,
+    arms: Floats,
+    levers: Floats,
+    loads: Floats,
+    totals: Floats,
+) -> None:
+    low, high = share(chunk, chunks, len(totals))
+    for body in range(low, high):
+        total = six(ZERO)
+        for part in range(first[body], first[body] + counts[body]):
+            total += body_load(arms, levers, rows[part], load_six(loads, 6 * rows[part]))
+        store_six(totals, 6 * body, total)

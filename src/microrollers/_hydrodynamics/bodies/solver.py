@@ -11,8 +11,9 @@ import numpy as np
 from ..._core.bodies import Placed
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.krylov import Operator
-from ..._numerics.long_vectors import norm
+from ..._numerics.long_vectors import norm, plus
 from ..._numerics.quaternions import to_matrices
+from ..._numerics.threads.tape import composed
 from ..geometry import Geometry
 from ..lubrication.dilu import Dilu, free_inverses
 from ..solvers.common import Solution, Solver
@@ -78,13 +79,13 @@ class BodySolver(Solver):
             velocities = together(alone(pull))
             parts = spread(velocities)
             if self.correction is None:
-                return velocities, parts, resistance(trial - parts)
-            rest = alone(pull - total(self.correction(parts)))
-            return velocities, parts, resistance(trial - spread(rest))
+                return velocities, parts, resistance(plus(trial, -1, parts))
+            left = alone(plus(pull, -1, total(self.correction.product(parts))))
+            return velocities, parts, resistance(plus(trial, -1, spread(left)))
 
-        trial, residuals = self._iterate(
-            lambda t: motion(t)[1:], carried, rest, tolerance, size, drift
-        )
+        lubrication = () if self.correction is None else (self.correction.product,)
+        respond = composed(lambda trial: motion(trial)[1:], resistance, *lubrication)
+        trial, residuals = self._iterate(respond, carried, rest, tolerance, size, drift)
         velocities, parts, drag = motion(trial)
         carried -= drag
         holding = None
@@ -94,14 +95,19 @@ class BodySolver(Solver):
 
     def borne(self, carried: Floats, velocities: Floats) -> Floats:
         """G, for these velocities of the parts."""
-        return carried if self.correction is None else carried + self.correction(velocities)
+        return carried if self.correction is None else carried + self.correction.product(velocities)
 
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """As for spheres, with W⁻¹ (W M Wᵀ)^½ as the root of M."""
         own, active = self._own, (self._geometry.sites.weights > 0).repeat(3, axis=1)
         normals = np.zeros(active.shape)
         normals[active] = rng.standard_normal(np.count_nonzero(active))
-        x, y = self._root(lambda m: lambda y: own.whitened(m(own.loads_of(y))), normals)
+
+        def whitened(far_field: Operator) -> Operator:
+            parts = own.whitened, far_field, own.loads_of
+            return composed(lambda y: own.whitened(far_field(own.loads_of(y))), *parts)
+
+        x, y = self._root(whitened, normals)
         slip, loads = own.velocities_of(x), None if y is None else own.loads_of(y)
         if self.correction is not None:
             drag = self.correction.random_loads(rng)
@@ -131,6 +137,8 @@ class BodySolver(Solver):
         if self._prepared is None or self._prepared[0] != held.tobytes():
             own = self._own_resistance
             inverses, beads = free_inverses(own, held), self.correction
-            together = np.asarray if beads is None else Dilu(beads.between_bodies(), own, held)
+            together = (
+                composed(np.asarray) if beads is None else Dilu(beads.between_bodies, own, held)
+            )
             self._prepared = held.tobytes(), lambda loads: blockwise(inverses, loads), together
         return self._prepared[1:]

@@ -49,7 +49,7 @@ def main():
                     handover = max(real - alone - on_all, 0) / jobs
                 step = alone + on_all + jobs * handover
                 print(
-                    f"{cores:3} cores: work {1e3 * work:7.1f} ms, of which serial {1e3 * alone:5.1f}; "
+                    f"{cores:3} cores: work {1e3 * work:7.1f} ms, serial {1e3 * alone:5.1f}; "
                     f"{megabytes:4.0f} MB; {jobs:.0f} jobs at {1e6 * handover:.1f} µs; "
                     f"step {1e3 * step:6.1f} ms ({'measured' if cores == 2 else 'projected'})",
                     flush=True,

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._notices import log
-from ._numerics.threads.threaded import working_team
+from ._numerics.threads.threaded import TEAM
 from ._render.render import render
 from ._simulation.simulation import Simulation
 
@@ -98,8 +98,12 @@ def _pictures() -> None:
         render(_simulation(12, {}, box={"area_fraction": 0.1}), Path(folder, "still.png"))
 
 
+def _helpers() -> None:
+    TEAM.compile()
+
+
 REHEARSALS: list[Callable[[], object]] = [
-    working_team,
+    _helpers,
     _pictures,
     *(partial(_forces, force) for force in _FORCES),
     *(

@@ -7,7 +7,7 @@ alike for all sizes, and a resistance depends on gaps and ratios alone.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class Geometry:
         levers: (n, 2) what the caller's force and torque are divided by.
     """
 
+    order: Ints
+
     def __init__(
         self,
         domain: Domain,
@@ -39,18 +41,23 @@ class Geometry:
         blobs: Mask | None = None,
         unit: float = 0.0,
         clusters: Clusters | None = None,
+        unsorted: bool = False,
     ) -> None:
         """`blobs` carry no torque. A `unit` is given for some of the spheres of a larger whole.
 
-        `clusters` are in the caller's units, if it has them already.
+        `clusters` are in the caller's units, if it has them already. A few spheres may stay
+        `unsorted`, if they are to have no grid.
         """
         largest, self.equal = _largest(spheres.radii)
         self.unit = unit or largest
         self.domain = _in_units(domain, self.unit)
-        clusters = clusters or sort_into_clusters(spheres.positions, domain.box)
-        self.clusters = clusters.in_units_of(self.unit)
-        self.order, self.positions = self.clusters.order, self.clusters.positions
-        count = len(self.order)
+        count = len(spheres.radii)
+        if unsorted:
+            self.order, self.positions = np.arange(count), spheres.positions / self.unit
+        else:
+            clusters = clusters or sort_into_clusters(spheres.positions, domain.box)
+            self.clusters = clusters.in_units_of(self.unit)
+            self.order, self.positions = self.clusters.order, self.clusters.positions
         self.radii, self.levers = np.empty(count), np.empty((count, 2))
         places, weights = np.empty((count, 3)), np.empty((count, 2))
         self._chunks, given = chunks_for(count), (spheres.radii, self.order, self.unit)
@@ -60,6 +67,10 @@ class Geometry:
         if blobs is not None:
             weights[blobs[self.order], 1] = 0
             self.sites = self.sites._replace(torques=not blobs.all())
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return sort_into_clusters(self.positions, self.domain.box, reorder=False)
 
     def sorted(self, values: Floats, factor: float, power: int) -> Floats:
         """The caller's (n, 6) values, times the factor and the levers to the power ±1."""

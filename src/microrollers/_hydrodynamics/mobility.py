@@ -51,10 +51,10 @@ class Mobility:
         self._spheres, self._count = spheres, len(spheres.radii)
         # A chosen grid or preconditioner is used however few the spheres are.
         chosen = hydrodynamics.method == "grid" or hydrodynamics.preconditioner != "dilu"
-        solver = IterativeSolver if chosen or self._count > _MOST_FOR_DENSE else DenseSolver
-        self._solver = solver(
-            *self._set_up(hydrodynamics, spheres, None, _clusters), hydrodynamics.preconditioner
-        )
+        dense = not chosen and self._count <= _MOST_FOR_DENSE
+        geometry = Geometry(hydrodynamics._domain, spheres, None, 0.0, _clusters, unsorted=dense)
+        solver = DenseSolver if dense else IterativeSolver
+        self._solver = solver(*self._set_up(hydrodynamics, geometry), hydrodynamics.preconditioner)
 
     def far_field(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the Rotne-Prager-Blake mobility M alone."""
@@ -162,9 +162,7 @@ class Mobility:
         """
         if fixed is None:
             geometry = self._geometry
-            found = self._hydrodynamics._sums.divergence(
-                geometry.sites, geometry.clusters, geometry.domain
-            )
+            found = self._hydrodynamics._sums.divergence(geometry)
             return Sources(geometry.unsorted(found, 1 / (self._drag * geometry.unit), -1))
         if fixed.all():
             return Sources(np.zeros((self._count, 6)))
@@ -195,15 +193,10 @@ class Mobility:
         return self._solver.carried_loads(self._geometry.sorted(loads, 1.0, -1), slip)
 
     def _set_up(
-        self,
-        hydrodynamics: "Hydrodynamics",
-        spheres: Spheres,
-        blobs: Mask | None,
-        clusters: Clusters | None,
+        self, fluid: "Hydrodynamics", geometry: Geometry
     ) -> tuple[Geometry, FarField, str, float]:
         """Returns what every solver takes."""
-        self._hydrodynamics = fluid = hydrodynamics
-        self._geometry = Geometry(fluid._domain, spheres, blobs, clusters=clusters)
+        self._hydrodynamics, self._geometry = fluid, geometry
         self._drag = 8 * math.pi * float(fluid.viscosity) * self._geometry.unit
         return self._geometry, fluid._sums, fluid.lubrication, float(fluid.tolerance)
 

@@ -29,6 +29,7 @@ from .._hydrodynamics.mobility import Mobility
 from .._machine.memory import check_memory
 from .._numerics.arrays import Floats, Mask
 from .._numerics.box import Periods
+from .._numerics.neighbours import FEW
 from .._schema.table import refusal, under
 from .._settings.root import Settings
 from .._starts.assemble import box_of, starting_state
@@ -98,7 +99,8 @@ class System:
         return replace(self, roster=roster, forces=forces, drive=drive)
 
     def mobility(self, state: State) -> Mobility:
-        placed = state.positions, state.orientations, state._parts._clusters
+        clusters = state._parts._clusters if len(state.radii) > FEW else None
+        placed = state.positions, state.orientations, clusters
         return mobility_of(self.hydrodynamics, self.bodies, *placed)
 
     def loads(self, state: State) -> Floats:

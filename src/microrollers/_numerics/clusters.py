@@ -34,7 +34,7 @@ class Clusters(NamedTuple):
         return Clusters(order, factor * positions, factor * bounds, spans, factor * planar, box)
 
 
-def sort_into_clusters(positions: Floats, box: Periods) -> Clusters:
+def sort_into_clusters(positions: Floats, box: Periods, reorder: bool = True) -> Clusters:
     count = len(positions)
     chunks, clusters = chunks_for(count), -(-count // CLUSTER)
     levels = (clusters - 1).bit_length() + 1
@@ -46,8 +46,8 @@ def sort_into_clusters(positions: Floats, box: Periods) -> Clusters:
     # Level by level, until there are enough nodes to share out evenly.
     top = (chunks - 1).bit_length() + 2 * (chunks.bit_count() > 1)
     for level in range(top):
-        _split(min(chunks, 2**level), 2**level, 1, *tree)
-    _split(chunks, 2**top, levels - top, *tree)
+        _split(min(chunks, 2**level), 2**level, 1, reorder, *tree)
+    _split(chunks, 2**top, levels - top, reorder, *tree)
     return Clusters(*tree, box)
 
 
@@ -101,6 +101,7 @@ def _split(
     chunks: int,
     roots: int,
     levels: int,
+    reorder: bool,
     order: Ints,
     points: Floats,
     bounds: Floats,
@@ -128,6 +129,7 @@ def _split(
                 continue
             middle = (first + last) // 2
             longer = 0 if bounds[node, 2] > bounds[node, 3] * (1 + 1e-9) else 1
-            _select(points, order, longer, low, high, middle * CLUSTER)
+            if reorder:
+                _select(points, order, longer, low, high, middle * CLUSTER)
             spans[2 * node, 0], spans[2 * node, 1] = first, middle
             spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, last

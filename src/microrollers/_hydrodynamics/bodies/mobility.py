@@ -10,6 +10,7 @@ from ..._core.spheres import Spheres
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.clusters import Clusters
 from ..._numerics.quaternions import rotate
+from ..geometry import Geometry
 from ..hydrodynamics import Hydrodynamics
 from ..kernels.profile import Profile
 from ..mobility import PROBE, Mobility, Sources, held_still
@@ -58,8 +59,9 @@ class BodyMobility(Mobility):
         self._count = len(positions)
         self._bodies, self._positions, self._orientations = bodies, positions, orientations
         self._spheres = Spheres(bodies.centres(positions, orientations), bodies.radii)
+        geometry = Geometry(hydrodynamics._domain, self._spheres, bodies.blobs, clusters=clusters)
         self._solver = BodySolver(
-            *self._set_up(hydrodynamics, self._spheres, bodies.blobs, clusters),
+            *self._set_up(hydrodynamics, geometry),
             Placed(bodies, positions, orientations),
         )
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._numerics.arrays import Floats, Ints, Mask
-from ..._numerics.jit import compiled_bare
-from ..._numerics.neighbours import close_rows
+from ..._numerics.box import Periods
+from ..._numerics.jit import compiled, compiled_bare
+from ..._numerics.neighbours import close_rows, separation
 from ..._numerics.threads.sharing import chunks_for, share
 from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
@@ -14,6 +15,7 @@ from .resistance import SMALLEST_GAP
 
 PAIR_CUTOFF = 4.5  # between centres, in mean radii of the pair
 _STRONG_WITHIN = 2.7  # pairs further apart couple too weakly to matter to a preconditioner
+_FEW = 64  # particles; up to here, one loop over all pairs takes less time than the calls below
 
 # The parts of a row: strongly coupled neighbours of lower and of higher rank, then the others.
 LOWER, UPPER, WEAK, PARTS = 0, 1, 2, 3
@@ -51,6 +53,8 @@ class Glue(NamedTuple):
 
 def close_graph(geometry: Geometry, with_pairs: bool, glue: Glue | None = None) -> Graph:
     radii = geometry.radii
+    if len(radii) <= _FEW and with_pairs and glue is None:
+        return Graph(*_among_few(geometry.positions, radii, geometry.domain.box))
     if with_pairs:
         pairs, squares = close_rows(geometry.clusters, PAIR_CUTOFF * radii)
     else:
@@ -77,6 +81,29 @@ def graph_of(pairs: Ints, squares: Floats, radii: Floats) -> Graph:
     ranked, stages = np.empty(count, np.int32), np.empty(chunks + 2, np.int64)
     _rank(size, border, ranked, stages)
     return Graph(pairs, ends[:-1], column, ranked, stages)
+
+
+@compiled
+def _among_few(positions: Floats, radii: Floats, box: Periods) -> tuple[Ints, ...]:
+    count, found, entry = len(radii), 0, 0
+    pairs, column = np.empty((count * count, 2), np.int32), np.empty(count * count, np.int32)
+    start, ranked = np.empty(PARTS * count + 1, np.int64), np.empty(count, np.int32)
+    parts, stages = np.empty(count, np.int64), np.empty(3, np.int64)
+    for i in range(count):
+        for j in range(count):
+            x, y, z = separation(positions, box, i, j)
+            square = 4 * (x * x + y * y + z * z) / (radii[i] + radii[j]) ** 2
+            part = WEAK if square >= _STRONG_WITHIN**2 else LOWER if j < i else UPPER
+            parts[j] = part if square < PAIR_CUTOFF**2 and j != i else PARTS
+        for part in range(PARTS):
+            start[PARTS * i + part] = entry
+            for j in range(count):
+                column[entry], pairs[found, 0], pairs[found, 1] = j, j, i
+                entry += parts[j] == part
+                found += parts[j] == part and j < i
+        ranked[i] = i
+    start[-1], stages[0], stages[1], stages[2] = entry, 0, count, count
+    return pairs[:found], start, column[:entry], ranked, stages
 
 
 @threaded

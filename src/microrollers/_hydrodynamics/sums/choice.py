@@ -12,6 +12,7 @@ from ..._numerics.arrays import Floats, Ints, Precision
 from ..._numerics.box import OPEN, Periods
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
 from ..._numerics.krylov import Operator, Rough
+from ..geometry import Geometry
 from ..kernels.form import Kernel
 from .cell import Cell, MeanFlow
 from .direct import DirectSum, StoredSum, assemble
@@ -122,9 +123,9 @@ class FarField:
             matrix *= np.tile(np.outer(_OVER, _OVER), (len(sites.positions),) * 2)
         return matrix
 
-    def divergence(self, sites: Sites, clusters: Clusters, domain: Domain) -> Floats:
+    def divergence(self, geometry: Geometry) -> Floats:
         """That of M, (n, 6), as a product would give it. The modes have none."""
-        sites, turned = _upright(sites, domain)
+        sites, turned = _upright(geometry.sites, domain := geometry.domain)
         top = sites.positions[:, 2].max()
         (kernel, _), images = self._terms(domain, top)
         # A sphere's own images add less than this share.
@@ -132,7 +133,7 @@ class FarField:
         result = own_divergence(kernel, sites, (NEAREST if alone else images).shifts)
         if (sunk := sunk_rows(sites)).any():
             result += overlap_divergence(
-                kernel, sites, clusters, domain.ceiling, sunk, images, self._image_error
+                kernel, sites, geometry.clusters, domain.ceiling, sunk, images, self._image_error
             )
         return _OVER * result if turned else result
 

@@ -14,6 +14,7 @@ from ..._numerics.lanes.memory import room_like
 from ..._numerics.lanes.sixes import six_from, store_six, two_triples
 from ..._numerics.neighbours import separation
 from ..._numerics.threads.sharing import balanced, chunks_for
+from ..._numerics.threads.tape import Recordable
 from ..._numerics.threads.threaded import threaded
 from ..kernels.form import Kernel, add_velocity, exchanged, formula, scalars
 from .blocks import blank_geometry, pair_blocks
@@ -37,7 +38,7 @@ from .tiles import (
 _PAIRS_PER_PARTICLE = 40  # as costly as a particle's share of a grid product
 
 
-class DirectSum:
+class DirectSum(Recordable):
     """Leaves out the pairs among the first `skipped` particles, a multiple of the cluster size."""
 
     def __init__(self, kernel: Kernel, sites: Sites, images: Images, skipped: int = 0) -> None:
@@ -56,8 +57,7 @@ class DirectSum:
     def __call__(self, loads: Floats) -> Floats:
         self._tiles.set_loads(loads)
         _sum_all(*self._arguments)
-        self._tiles.add_to(velocities := np.zeros(loads.shape))
-        return velocities
+        return self._tiles.total_velocities()
 
 
 @threaded

@@ -15,7 +15,7 @@ from ..._numerics.formulas import Real
 from ..._numerics.jit import inlined
 from ..._numerics.lanes.arithmetic import Lanes, filled, lane_count
 from ..._numerics.lanes.memory import aligned_empty, clear
-from ..._numerics.lanes.sixes import lane, load_six, six_from, store_six, two_triples
+from ..._numerics.lanes.sixes import ZERO, lane, load_six, six, six_from, store_six, two_triples
 from ..._numerics.lanes.tiles import add_to_sources, add_to_targets, load_sources, load_targets
 from ..._numerics.threads.sharing import share
 from ..._numerics.threads.threaded import threaded
@@ -49,8 +49,11 @@ class Tiles:
     def set_loads(self, loads: Floats) -> None:
         _pack_loads(self.chunks, loads, self._weights, self.arrays[0])
 
-    def add_to(self, velocities: Floats) -> None:
-        _unpack_velocities(self.chunks, *self.arrays[1:], self._weights, velocities)
+    def total_velocities(self, others: Floats | None = None) -> Floats:
+        """They are added to the `others`, in place."""
+        total = np.empty((len(self._weights), 6)) if others is None else others
+        _unpack_velocities(self.chunks, *self.arrays[1:], self._weights, others is None, total)
+        return total
 
 
 def no_pages(chunks: int, clusters: int) -> Mask:
@@ -85,14 +88,23 @@ def _pack_loads(chunk: int, chunks: int, loads: Floats, weights: Floats, packed:
 
 @threaded
 def _unpack_velocities(
-    chunk: int, chunks: int, pages: Ints, copies: Floats, weights: Floats, velocities: Floats
+    chunk: int,
+    chunks: int,
+    pages: Ints,
+    copies: Floats,
+    weights: Floats,
+    anew: bool,
+    velocities: Floats,
 ) -> None:
     first, last = share(chunk, chunks, pages.shape[1])
     for page in range(first, last):
         low = page * PAGE * CLUSTER
+        count = min(PAGE * CLUSTER, len(weights) - low)
+        for k in range(anew * count):
+            store_six(velocities, 6 * (low + k), six(ZERO))
         for thread in range(chunks):
             at = pages[thread, page]
-            for k in range(0 if at < 0 else min(PAGE * CLUSTER, len(weights) - low)):
+            for k in range(0 if at < 0 else count):
                 part = six_from(copies[at + k // CLUSTER, :, k % CLUSTER])
                 total = load_six(velocities, 6 * (low + k)) + two_triples(weights, low + k) * part
                 store_six(velocities, 6 * (low + k), total)

@@ -29,10 +29,13 @@ def thread_limit() -> int:
 
 def chunks_for(particles: float) -> int:
     """Into how many parts to split a loop that costs as much as this many particles."""
-    most = int(particles // _PARTICLES_PER_THREAD)
-    if most < 2 or (limit := thread_limit()) == 1 or not working_team():
+    if (
+        particles < 2 * _PARTICLES_PER_THREAD
+        or (limit := thread_limit()) == 1
+        or not working_team()
+    ):
         return 1
-    return min(most, limit)
+    return min(int(particles // _PARTICLES_PER_THREAD), limit)
 
 
 @inlined

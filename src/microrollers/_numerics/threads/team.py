@@ -155,6 +155,7 @@ def packets_of(jobs: list[Job]) -> Ints:
     address = packets.ctypes.data
     for k, (loop, chunks, arguments) in enumerate(jobs):
         loop(-(address + 8 * PACKET_WORDS * k), chunks, *arguments)
+        assert packets[k, _ENTRY_AT]
     return packets
 
 
@@ -201,8 +202,12 @@ class Team:
         self._ask = -self._packet.ctypes.data
         self._helpers: list[tuple[threading.Thread, threading.Event]] = []
 
-    def _hire(self, helper: int) -> None:
+    def compile(self) -> None:
+        """The helpers' loop."""
         _serve.compile((numba.typeof(self._board), types.int64))  # type: ignore[attr-defined]
+
+    def _hire(self, helper: int) -> None:
+        self.compile()
         bell = threading.Event()
 
         def help_out() -> None:

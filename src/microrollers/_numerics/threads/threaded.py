@@ -6,7 +6,7 @@ Each is compiled once, for one chunk of its work, and the team calls it through 
 
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any
 
 import numba
@@ -15,7 +15,7 @@ import numpy as np
 from ..._notices import note_once
 from ..arrays import Ints
 from ..jit import compiled_bare
-from .team import Job, Team
+from .team import Job, Team, packets_of
 
 try:
     from .packets import PackingCompiler
@@ -52,7 +52,7 @@ def working_team() -> bool:
     """False, with a note, if this Numba lacks the private parts that packets are built on."""
     marks = np.zeros(2, np.int64)
     try:
-        _mark(2, marks, 0.5)
+        TEAM.play(packets_of([(_mark, 2, (marks, 0.5))]), 1)
     except Exception as error:  # a missing part can fail in any way, in Python or in compiling
         cause = type(error).__name__
     else:
@@ -66,6 +66,6 @@ def working_team() -> bool:
     return False
 
 
-@threaded
+@partial(compiled_bare, **_PACKING)
 def _mark(chunk: int, chunks: int, marks: Ints, half: float) -> None:
     marks[chunk % 2] = chunk + chunks * half

@@ -68,7 +68,7 @@ class ClosePairs:
             _sum_kept(*self._common)
         else:
             _evaluate(*self._common, *self._pairs)
-        self._tiles.add_to(velocities)
+        self._tiles.total_velocities(velocities)
 
 
 @threaded

@@ -69,7 +69,8 @@ def test_after_compile_a_run_compiles_nothing(tmp_path):
     script = """if True:
         from microrollers import _rehearsals as r
         from microrollers._cli.main import main
-        r.REHEARSALS[:] = [r.REHEARSALS[0], next(x for x in r.REHEARSALS if 1e-4 in getattr(x, "args", ()))]
+        spheres = next(x for x in r.REHEARSALS if 1e-4 in getattr(x, "args", ()))
+        r.REHEARSALS[:] = [r.REHEARSALS[0], spheres]
         assert main(["compile"]) == 0
         import microrollers as mr
         from microrollers._examples import PAPER_RUN

@@ -22,8 +22,8 @@ _STEP_COUNTS = np.array([16, 32, 64, 128])
 
 
 def accuracy(study: Study) -> Result:
-    steps = (0.04, 0.08) if study.quick else (0.04, 0.08, 0.16)
-    count, duration = (64, 16.0) if study.quick else (256, 64.0)
+    steps = (0.04, 0.08) if study.quick else (0.01, 0.02, 0.04, 0.08, 0.16)
+    count, duration = (64, 16.0) if study.quick else (1024, 128.0)
     roller = isolated_roller(read_settings(PAPER_RUN))
     exact = roller.averages().mean_height - roller.radius
     converged = study.remember("rolling_converged", _rolled, "sts", 8 * _STEP_COUNTS[-1])
@@ -55,7 +55,7 @@ def accuracy(study: Study) -> Result:
     strong.set_xticks([], minor=True)
     strong.set_title("Four rollers without noise")
     notes = [
-        f"{count} isolated spheres for {duration:g} s, against the Gibbs-Boltzmann mean gap of "
+        f"{count:,} isolated spheres for {duration:g} s, against the Gibbs-Boltzmann mean gap of "
         f"{exact:.4f} µm. The paper states these results without showing them.",
         "The longer steps are too long on purpose, and their runs may warn of overlaps.",
     ]
@@ -65,7 +65,7 @@ def accuracy(study: Study) -> Result:
 def _mean_gap(study: Study, integrator: str, dt: float, count: int, duration: float) -> Estimate:
     table = run_table(dt, duration, _INTERVAL, seed=round(100 * dt)) | {"integrator": integrator}
     run = study.simulate(
-        f"accuracy_{integrator}_{dt}", isolated_rollers({"count": count}, run=table)
+        f"accuracy_{integrator}_{dt}_{count}", isolated_rollers({"count": count}, run=table)
     )
     return average(run.positions[run.times >= _SETTLING, :, 2] - run.radius)
 

@@ -9,8 +9,7 @@ from .._render.figures import BLUE, FAST, INK, SLOW, new_figure
 from .setups import layer, paper_kT, run_table
 from .study import Result, Row, Study
 
-# The area fractions, and the time in s for which each settles. Steps in packed layers are costly.
-_SETTLING = {0.4: 1.0, 0.8: 1.0, 1.6: 0.1}
+_FRACTIONS = 0.4, 0.8, 1.6
 # The label, the colour, and what the paper finds at each area fraction.
 _PRECONDITIONERS = {
     "none": ("none", INK, ("", "as at 0.4", "as at 0.4")),
@@ -24,14 +23,16 @@ _TOLERANCE = 1e-6
 
 def gmres(study: Study) -> Result:
     counts = (50, 100) if study.quick else (200, 800, 3200)
-    settling = dict.fromkeys(_SETTLING, 0.05) if study.quick else _SETTLING
+    settling = 0.05 if study.quick else 10.0  # s; the latter is the time to diffuse one radius
     figure, panels = new_figure(3)
     rows = []
-    for k, (fraction, axes) in enumerate(zip(settling, panels, strict=True)):
-        runs = [_settled(study, fraction, count, settling[fraction]) for count in counts]
+    for k, (fraction, axes) in enumerate(zip(_FRACTIONS, panels, strict=True)):
+        runs = [_settled(study, fraction, count, settling) for count in counts]
         for name, (label, colour, paper) in _PRECONDITIONERS.items():
             for count, run, style in zip(counts[::-1], runs[::-1], ("-", "--", ":"), strict=False):
-                history = study.remember(f"gmres_{fraction}_{count}_{name}", _history, run, name)
+                history = study.remember(
+                    f"{_name(fraction, count, settling)}_{name}", _history, run, name
+                )
                 axes.semilogy(history, style, color=colour, label=label if style == "-" else "")
                 if count == counts[-1]:
                     rows.append(
@@ -43,16 +44,21 @@ def gmres(study: Study) -> Result:
         axes.set(title=f"$φ$ = {fraction}", xlim=(0, None), ylim=(_TOLERANCE, 1))
     note = (
         f"Iterations to a residual of {_TOLERANCE:g}, for random loads on {counts[-1]:,} particles "
-        f"that have settled for {', '.join(map(str, settling.values()))} s in turn. "
-        "The paper shows 3,200."
+        f"that have settled for {settling:g} s. The paper shows 3,200."
     )
     return Result(figure, rows, [note])
 
 
 def _settled(study: Study, fraction: float, count: int, duration: float) -> Trajectory:
     particles = {"count": count, "weight": paper_kT() / _GRAVITATIONAL_HEIGHT}
-    settings = layer(particles, fraction, run=run_table(0.01, duration, duration))
-    return study.simulate(f"gmres_{fraction}_{count}", settings)
+    # With all images, packed layers get a grid. The equilibrium does not depend on them.
+    run = run_table(0.01, duration, duration)
+    settings = layer(particles, fraction, hydrodynamics={"images": None}, run=run)
+    return study.simulate(_name(fraction, count, duration), settings)
+
+
+def _name(fraction: float, count: int, duration: float) -> str:
+    return f"gmres_{fraction}_{count}_{duration:g}s"
 
 
 def _history(run: Trajectory, preconditioner: str) -> list[float]:

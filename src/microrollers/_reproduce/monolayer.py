@@ -32,7 +32,7 @@ _LAG = 1.0
 
 def monolayer(study: Study) -> Result:
     fractions = (0.2, 0.5, 0.8) if study.quick else _FRACTIONS
-    count, duration, skip = (48, 1.2, 0.2) if study.quick else (1024, 1.5, 0.5)
+    count, duration, skip = (48, 1.2, 0.2) if study.quick else (1024, 30.0, 10.0)
     figure, (means, spreads) = new_figure(2)
     rows = []
     for drive, lubrication, paper in _CURVES:
@@ -73,9 +73,9 @@ def _run(
             {"kind": "height_trap", "height": 1.1, "stiffness": 2000 * kT},
             {"kind": "soft_repulsion", "between": "pairs", "strength": 4 * kT, "range": 0.1},
         ],
-        run=run_table(0.01, duration, 0.1),
+        run=run_table(0.01, duration, 0.1 if study.quick else 0.5),
     )
-    return study.simulate(f"monolayer_{drive}_{lubrication}_{fraction}", settings)
+    return study.simulate(f"monolayer_{drive}_{lubrication}_{fraction}_{duration:g}s", settings)
 
 
 def _plot_distributions(axes: Axes, fractions: Sequence[float], samples: list[Floats]) -> None:

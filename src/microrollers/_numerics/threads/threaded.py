@@ -6,7 +6,7 @@ Each is compiled once, for one chunk of its work, and the team calls it through 
 
 import threading
 from collections.abc import Callable
-from functools import cache, partial, wraps
+from functools import cache, wraps
 from typing import Any
 
 import numba
@@ -28,12 +28,16 @@ TEAM = Team()
 RECORDING: dict[int, list[Job]] = {}  # for each of Python's threads that is making a `Tape`
 
 
+def _packing(function: Callable[..., None]) -> Callable[..., None]:
+    return compiled_bare(function, **_PACKING)
+
+
 def threaded(function: Callable[..., None]) -> Callable[..., None]:
     """Turn `function(chunk, chunks, *arguments)` into `run(chunks, *arguments)`.
 
     The function writes into its arguments. It cannot allocate arrays, return a value or raise.
     """
-    loop = compiled_bare(function, **_PACKING)
+    loop = _packing(function)
 
     @wraps(function)
     def run(chunks: int, *arguments: Any) -> None:
@@ -66,6 +70,6 @@ def working_team() -> bool:
     return False
 
 
-@partial(compiled_bare, **_PACKING)
+@_packing
 def _mark(chunk: int, chunks: int, marks: Ints, half: float) -> None:
     marks[chunk % 2] = chunk + chunks * half

@@ -9,8 +9,8 @@ from common import add_start_option, in_turns, report, rollers, steady_rollers
 import microrollers as mr
 from microrollers._calibration.roller import isolated_roller
 
-SETTINGS = [(1e-4, 5e-4), (1e-3, 5e-4), (1e-2, 5e-4), (1e-3, 5e-3), (1e-2, 5e-3), (1e-2, 2e-2)]
-SETTINGS += [(1e-1, 1e-1)]
+SETTINGS = (1e-4, 5e-4), (1e-3, 5e-4), (1e-2, 5e-4), (1e-2, 5e-3), (1e-1, 1e-1)
+PAPER_LANES = mr.analysis.Lanes(slow=(9.37, 17.4), fast=(19.9, 62.6))
 # Spheres that pass through each other have a lone one's heights, however the fluid couples them.
 IDEAL = [
     "drive=",
@@ -39,8 +39,16 @@ def observables(start, setting):
     with tempfile.TemporaryDirectory() as folder:
         settings = steady_rollers(start, *overrides(*setting)).settings
         mr.Simulation.from_settings(settings, f"{folder}/run").run()
-        found = mr.analysis.analyze(f"{folder}/run", skip=5, slow=(9.37, 17.4), fast=(19.9, 62.6))
-        print(f"{name(*setting)}\n{found}", flush=True)
+        found = mr.analysis.analyze(f"{folder}/run", skip=5, lanes=PAPER_LANES)
+    lanes = found.switching
+    print(name(*setting))
+    for label, (value, error) in {
+        "mean V (µm/s)": found.mean_velocity,
+        "P(slow lane)": lanes.slow_probability,
+        "P(fast lane)": lanes.fast_probability,
+        "switching time (s)": lanes.switching_time,
+    }.items():
+        print(f"  {label}: {value:.4f} ± {error:.4f}", flush=True)
 
 
 def heights(setting):

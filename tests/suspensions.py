@@ -43,6 +43,9 @@ class Scripted(np.random.Generator):
         self.drawn += numbers.size
         return numbers
 
+    def integers(self, *_, **__):
+        raise AssertionError("so many normals are drawn by the threads, and cannot be scripted")
+
 
 def draws_of(function):
     function(counter := Scripted())

@@ -207,7 +207,9 @@ def test_an_attraction_in_python_is_caught_and_measured(smallest_gap):
         given = tables(particles=particles, run={"dt": dt}, contact={"strength": strength})
         return mr.Simulation(**given, forces=[van_der_waals])
 
-    with pytest.raises(mr.SimulationError, match="overlap by") as stop:
+    # A force without bound may fling a particle away first, as the noise has it.
+    fault = "overlap by" if smallest_gap else "overlap by|moved by more than a diameter"
+    with pytest.raises(mr.SimulationError, match=fault) as stop:
         cluster(0.005, None).run(300)
     mended = cluster(*advice_in(str(stop.value)))
     mended.run(1000)

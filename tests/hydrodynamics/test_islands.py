@@ -42,7 +42,7 @@ def test_each_has_its_own_grid_and_feels_the_others(shifts, radii, keywords):
     loads[: len(ISLAND)] = [1, 0.5, 0, 0, 1, 0]
     found, expected = (mobility.far_field(loads)[len(ISLAND) :] for mobility in (grid, direct))
     dies_out = {"box", "ceiling"} <= keywords.keys()  # exponentially
-    assert dies_out or relative_error(found, expected) < 0.1
+    assert dies_out or relative_error(found, expected) < 0.01
 
 
 def test_solves_take_a_rough_product_on_each():

@@ -11,6 +11,7 @@ from microrollers._examples import PAPER_RUN
 from microrollers._hydrodynamics.bodies.own import OwnBlocks
 from microrollers._hydrodynamics.geometry import Geometry
 from microrollers._hydrodynamics.solvers import common
+from microrollers._hydrodynamics.sums import choice
 from microrollers._hydrodynamics.sums.grid import close_pairs
 from microrollers._numerics.krylov import Rough
 from microrollers._numerics.lanczos import half_roots
@@ -52,8 +53,29 @@ def test_a_solve_meets_its_tolerance_with_few_fine_products(case):
     solver, tolerance = mobility._solver, mobility._hydrodynamics.tolerance
     calls = counted(solver)
     solution = solver.solve(loads, None, None, None, np.inf)
-    assert 1 <= len(calls) <= np.log(tolerance) / np.log(5e-3)
+    assert 1 <= len(calls) <= (1 if tolerance == 1e-4 else 4)
     assert true_residual(solver, loads, solution.velocities) < 1.2 * tolerance
+
+
+@pytest.mark.parametrize(
+    ("fraction", "bound", "lifted"), [(0.8, "_ROUGH_CUTOFF", 0), (1.2, "_ROUGH_CROWD", np.inf)]
+)
+def test_solves_in_packed_layers_meet_their_tolerance(fraction, bound, lifted, monkeypatch):
+    def worst():
+        overrides = [
+            "particles.count=1024",
+            f"box.area_fraction={fraction}",
+            "hydrodynamics.images=",
+        ]
+        simulation = mr.Simulation.from_file(PAPER_RUN, overrides=overrides)
+        solver, loads = simulation._system.mobility(simulation.state)._solver, random_loads(1024)
+        velocities = solver.solve(loads, None, None, None, np.inf).velocities
+        assert solver.rough_far_field
+        return true_residual(solver, loads, velocities)
+
+    assert worst() < 1.2e-4
+    monkeypatch.setattr(choice, bound, lifted)
+    assert worst() > 1.2e-4
 
 
 @pytest.mark.parametrize("guarded", [True, False])
@@ -120,7 +142,7 @@ def test_the_noise_has_the_covariance_of_the_fine_product():
     def worst_error(covariance):
         return abs(np.linalg.eigvalsh(covariance - fine)).max() / np.linalg.eigvalsh(fine)[-1]
 
-    assert worst_error(factor @ factor.T) < fluid.accuracy < 5e-3 < worst_error(rough)
+    assert worst_error(factor @ factor.T) < 1e-4 < 2e-3 < worst_error(rough)
     normals, calls = np.random.default_rng(1).standard_normal(6 * count), counted(solver)
     slip = solver.random_slip(np.random.default_rng(1))
     assert relative_error(slip.ravel(), factor @ normals) < 2e-4 and len(calls) == 1

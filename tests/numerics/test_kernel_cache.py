@@ -88,6 +88,15 @@ def test_without_numbas_private_parts_there_is_no_cache_and_a_note(toy):
     assert (value, cached, messages.count("cannot be cached")) == (6, False, 1)
 
 
+def test_a_full_cache_that_cannot_be_written_is_read(toy):
+    read_only = (
+        "from numba.core import caching\n"
+        "def refuse(*_): raise PermissionError(30, 'Read-only file system')\n"
+        "caching._CacheLocator.ensure_cache_path = refuse\n"
+    )
+    assert [outcome(toy), outcome(toy, read_only)] == [(6, False, ""), (6, True, "")]
+
+
 def test_a_damaged_cache_is_made_anew(toy):
     outcome(toy)
     for file in (toy.parent / "cache").rglob("*.nb[ic]"):

@@ -26,11 +26,14 @@ COMMANDS = {
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """The arguments, with the chosen command's function as `execute`."""
-    return _parser(words).parse_args(words)
+    arguments = _parser(words).parse_args(words)
+    for module in ".console", ".._files.atomic", ".._numerics.compiling":  # see `execute`
+        importlib.import_module(module, __package__)
+    return arguments
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    # Here, so that --help and a slip of the keyboard need no library.
+    # Here, so that --help and a slip of the keyboard need no library. `parse` has loaded them.
     from .._files.atomic import WriteError
     from .._numerics.compiling import compilation_notice
     from .console import report_error, say, showing_notices

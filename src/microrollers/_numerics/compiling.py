@@ -3,12 +3,12 @@
 import gc
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 
 from numba.core import event
 
 from .._notices import note_once
-from .head_start import start_helpers
+from .head_start import is_usual, start_helpers
 from .jit import KERNELS
 
 _NOTICEABLE = 2.0  # seconds
@@ -22,16 +22,19 @@ class _Watch(event.Listener):
     """Numba compiles under a lock, and the parts of a kernel within the kernel."""
 
     def __init__(self) -> None:
-        self.watchers = self.helped = self._depth = 0
+        self.blocks: list[bool] = []  # of `compilation_notice`, and whether each is helped
+        self._depth = 0
         self._began = self._waited = 0.0
         self._ours = self._collecting = False
 
     def on_start(self, begun: event.Event) -> None:
         if not self._depth:
-            self._began, self._ours = time.monotonic(), begun.data["dispatcher"] in KERNELS.values()
-            self._collecting = gc.isenabled()
-            gc.disable()  # the compiler's many objects would be searched again and again
-            if self._ours and self.helped:
+            names = [name for name, kernel in KERNELS.items() if kernel is begun.data["dispatcher"]]
+            self._began, self._ours = time.monotonic(), bool(names and self.blocks)
+            self._collecting = self._ours and gc.isenabled()
+            if self._collecting:
+                gc.disable()  # the compiler's many objects would be searched again and again
+            if self._ours and any(self.blocks) and is_usual(names[0], begun.data["args"]):
                 start_helpers()
         self._depth += 1
         if self._ours and self._waited + time.monotonic() - self._began > _NOTICEABLE:
@@ -46,6 +49,7 @@ class _Watch(event.Listener):
 
 
 _WATCH = _Watch()
+event.register("numba:compile", _WATCH)
 
 
 @contextmanager
@@ -54,9 +58,8 @@ def compilation_notice(helped: bool = False) -> Iterator[None]:
 
     If `helped`, other cores compile the usual kernels of a simulation meanwhile.
     """
-    with nullcontext() if _WATCH.watchers else event.install_listener("numba:compile", _WATCH):
-        _WATCH.watchers, _WATCH.helped = _WATCH.watchers + 1, _WATCH.helped + helped
-        try:
-            yield
-        finally:
-            _WATCH.watchers, _WATCH.helped = _WATCH.watchers - 1, _WATCH.helped - helped
+    _WATCH.blocks.append(helped)
+    try:
+        yield
+    finally:
+        _WATCH.blocks.remove(helped)

@@ -19,17 +19,21 @@ from typing import Any
 import numba
 import numpy as np
 
-from .jit import KERNELS
+from .jit import KERNELS, can_keep_kernels
 from .threads.sharing import thread_limit
 
 USUAL_KERNELS = Path(__file__).with_name("usual_kernels.json")
 _MOST_HELPERS = 5
 
 
+def is_usual(name: str, signature: tuple[Any, ...]) -> bool:
+    return any(name == usual and signature == _signature(kinds) for usual, kinds in _usual())
+
+
 @cache
 def start_helpers() -> None:
     helpers = min(thread_limit() - 1, _MOST_HELPERS)
-    if not all(kernel.stats.cache_path for kernel in KERNELS.values()):
+    if not sys.executable or getattr(sys, "frozen", False) or not can_keep_kernels():
         return
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
@@ -50,9 +54,18 @@ def _stop(process: subprocess.Popen[bytes], parent: int) -> None:
 
 def compile_share(helper: int, helpers: int) -> None:
     gc.disable()
-    for name, arguments in json.loads(USUAL_KERNELS.read_bytes())[::-1][helper::helpers]:
+    for name, arguments in _usual()[::-1][helper::helpers]:
         importlib.import_module(name.partition(":")[0])
-        KERNELS[name].compile(tuple(numba.typeof(_example(each)) for each in arguments))
+        KERNELS[name].compile(_signature(arguments))
+
+
+@cache
+def _usual() -> list[tuple[str, list[Any]]]:
+    return json.loads(USUAL_KERNELS.read_bytes())
+
+
+def _signature(kinds: list[Any]) -> tuple[Any, ...]:
+    return tuple(numba.typeof(_example(kind)) for kind in kinds)
 
 
 def _example(kind: Any) -> Any:

@@ -58,12 +58,16 @@ def _cached(function: Function, **more: Any) -> Function:
     dispatcher = numba.njit(**more, **_OPTIONS)(function)
     KERNELS[f"{function.__module__}:{function.__name__}"] = dispatcher
     try:
-        from .kernel_cache import cache_for
+        from .kernel_cache import SourceKeyedCache
 
-        dispatcher._cache = cache_for(function)  # as cache=True does with Numba's own cache
+        dispatcher._cache = SourceKeyedCache(function)  # as cache=True does with Numba's
     except (ImportError, AttributeError, TypeError):  # it is built on private parts of Numba
         note_once(
             f"Kernels cannot be cached with Numba {numba.__version__}, so every run will compile "
             "them again. To start faster, upgrade microrollers or install an older Numba."
         )
     return cast(Function, dispatcher)
+
+
+def can_keep_kernels() -> bool:
+    return all(getattr(kernel._cache, "writable", False) for kernel in KERNELS.values())

@@ -15,7 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching
+from numba.core import caching, config
 
 from .._notices import note_once
 
@@ -25,14 +25,6 @@ _NO_FOLDER = (
     "No cache folder can be written, so every run will compile its kernels again. "
     "To keep them, set NUMBA_CACHE_DIR to a folder that has room and that you may write to."
 )
-
-
-def cache_for(function: Callable[..., Any]) -> Any:
-    """Where a dispatcher keeps its compiled code."""
-    try:
-        return SourceKeyedCache(function)
-    except RuntimeError:  # Numba has found no folder
-        return _NoCache()
 
 
 @cache
@@ -61,7 +53,20 @@ def _read_module(path: Path) -> tuple[bytes, list[Path]]:
     return hashlib.sha256(source).digest(), [file for file in imported if file.exists()]
 
 
+class _Unwritable(caching.InTreeCacheLocator):
+    """Stands in when Numba finds no folder, so that kernels can still be read."""
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> Any:
+        return cls(py_func, py_file)
+
+
+class _Implementation(caching.CompileResultCacheImpl):
+    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _Unwritable)
+
+
 class SourceKeyedCache(caching.FunctionCache):
+    _impl_class = _Implementation
     _cache_file: Any
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -69,8 +74,13 @@ class SourceKeyedCache(caching.FunctionCache):
         source = Path(inspect.getfile(function))
         self._name_of_kernel = f"{source.stem}.{function.__name__}"
         self._digest = source_digest(source)
+        self.writable = not isinstance(self._impl.locator, _Unwritable)
+        # Numba passes over its first choice if that is read-only, as in a container, even if full.
+        first = caching.UserProvidedCacheLocator if config.CACHE_DIR else caching.InTreeCacheLocator
+        preferred = first(function, str(source)).get_cache_path()
+        self._folders = {preferred, self.cache_path} if self.writable else {preferred}
 
-    def _choose_files(self, signature: Any, processor: Any) -> None:
+    def _choose_files(self, folder: str, signature: Any, processor: Any) -> None:
         """Each signature and processor has its own files, so that processes can fill them at once.
 
         An argument may bring code of its own: see `polymorphic`.
@@ -81,19 +91,21 @@ class SourceKeyedCache(caching.FunctionCache):
         # In the files' name, because Numba writes a new index before the code that it points to.
         stem = f"{self._name_of_kernel}-{self._digest}-{hashlib.sha256(variant).hexdigest()[:12]}"
         name = f"{stem}.{sys.implementation.cache_tag}"
-        self._cache_file = type(self._cache_file)(self.cache_path, name, self._digest)
+        self._cache_file = type(self._cache_file)(folder, name, self._digest)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._choose_files(signature, context.codegen())
-        try:
-            return super().load_overload(signature, context)
-        except _UNREADABLE:  # damaged, or another user's
-            with suppress(OSError):
-                self.flush()
-            return None
+        for folder in self._folders:
+            self._choose_files(folder, signature, context.codegen())
+            try:
+                if found := super().load_overload(signature, context):
+                    return found
+            except _UNREADABLE:  # damaged, or another user's
+                with suppress(OSError):
+                    self.flush()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_files(signature, compiled.codegen)
+        self._choose_files(self.cache_path, signature, compiled.codegen)
         try:
             super().save_overload(signature, compiled)
         except _UNREADABLE:
@@ -102,8 +114,3 @@ class SourceKeyedCache(caching.FunctionCache):
             if self._digest not in file.name:
                 with suppress(OSError):
                     file.unlink()
-
-
-class _NoCache(caching.NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        note_once(_NO_FOLDER)

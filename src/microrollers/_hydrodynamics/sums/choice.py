@@ -33,6 +33,9 @@ _SINGLE_PRECISION_DOWN_TO = 2e-5
 _IMAGE_SHARE = 0.3  # of the accuracy
 # A rough product's bound for any loads, its usual error, and the share of time that it must save.
 _ROUGH_ACCURACY, _ROUGH_ERROR, _ROUGH_SAVING = 2e-2, 5e-3, 0.2
+# Its shortest cut-off, in radii, and the most spheres in a cell. Past either, its error is large
+# beside the mobility of close neighbours against each other.
+_ROUGH_CUTOFF, _ROUGH_CROWD = 8.5, 2.0
 _ALWAYS_DIRECT = 64  # particles; `auto` would take longer to choose than it could save
 _TOP_RATIO = 1.2  # of the ladder of heights
 _SPARSE = 3  # the bounding box beside the area in use, from which islands are looked for
@@ -167,7 +170,9 @@ class FarField:
             return plan._replace(seconds=plan.seconds + change, islands=islands)
         if plan.mesh is None or plan.layout is None:
             return plan
-        seconds, mesh = self._mesh_for(plan, plan.layout, _ROUGH_ACCURACY)
+        size = 1.0 if plan.sites.radii is None else rung_above(plan.sites.radii.mean(), 1.1)
+        bounds = _ROUGH_CUTOFF, math.sqrt(_ROUGH_CROWD / plan.layout.density) / size
+        seconds, mesh = self._mesh_for(plan, plan.layout, _ROUGH_ACCURACY, *bounds)
         if mesh is None:
             return plan
         change = seconds - kept_saving(plan.layout, mesh) - grid_seconds(plan.layout, plan.mesh)
@@ -256,8 +261,10 @@ class FarField:
                 )
         return best
 
-    def _mesh_for(self, plan: Plan, layout: Layout, accuracy: float) -> tuple[float, Mesh | None]:
-        wishes = layout, plan.images.box, self._shells, accuracy, self.dtype
+    def _mesh_for(
+        self, plan: Plan, layout: Layout, accuracy: float, *bounds: float
+    ) -> tuple[float, Mesh | None]:
+        wishes = layout, plan.images.box, self._shells, accuracy, self.dtype, *bounds
         meshes = (best_mesh(kernel, *wishes) for kernel in plan.cell.kernel.splits)
         return min(meshes, key=lambda found: found[0])
 

@@ -50,7 +50,7 @@ def overlap_divergence(
     images: Images,
     error: float,
 ) -> Floats:
-    """What the `sunk` spheres add, as far out as it exceeds the error."""
+    """What the `sunk` spheres add, as far out as it exceeds the error for spheres near the wall."""
     count, reach = len(sunk), (_OVERLAP_SIZE / error) ** 0.25
     chunks, rows = chunks_for(count), np.flatnonzero(sunk)
     radii = None if sites.radii is None else packed(chunks, sites.radii.reshape(-1, 1))

@@ -21,7 +21,7 @@ _FEWEST = 64  # spheres in a group; fewer are outliers
 _NARROWEST = 10  # the gap, in radii and in heights
 _MOST_NODES = 256
 _SAFETY = 100  # interpolation's error beside the geometric rate, over its share of the accuracy
-_FEWEST_LEVELS = 3  # far away, the flow is a parabola in height
+_FEWEST_NODES = 2, 2, 3  # far away, the flow is a parabola in height
 
 
 class Shore(NamedTuple):
@@ -50,7 +50,7 @@ def shores_of(kernel: Kernel, sites: Sites, box: Periods, accuracy: float) -> li
     folds, shores = math.log(max(_SAFETY * strength / accuracy, 1)), []
     for rows in sides:
         nodes = []
-        for values, fewest in zip(positions[rows].T, (1, 1, _FEWEST_LEVELS), strict=True):
+        for values, fewest in zip(positions[rows].T, _FEWEST_NODES, strict=True):
             middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2 + 1e-6
             count = min(max(math.ceil(folds / math.asinh(gap / half)), fewest), _MOST_NODES)
             nodes.append(middle + half * np.polynomial.chebyshev.chebpts1(count))

@@ -10,6 +10,7 @@ import numpy as np
 from ..._numerics.arrays import Precision
 from ..._numerics.clusters import CLUSTER
 from ..kernels.form import Kernel
+from .grid.close_pairs import may_keep
 from .grid.layout import Layout
 from .grid.mesh import Mesh
 
@@ -17,7 +18,7 @@ _PAIR = 15e-9  # both directions, in float64
 _NEAR_TILE = 170e-9  # this and the rest are for float32
 _UNEQUAL = 1.3  # the factor on a tile whose radii are no constants
 _FORCES = 0.55  # and on one without torques
-_KEPT_SAVING, _MOST_KEPT = 0.55, 20_000  # of a tile; particles
+_KEPT_SAVING = 0.55  # of a tile
 _STENCIL_VALUE = 0.35e-9
 _GRID_VALUE = 5e-9
 _TABLE_BYTE = 0.13e-9
@@ -47,20 +48,20 @@ def islands_seconds(particles: int, nodes: list[int], images: float) -> float:
 
 def kept_saving(layout: Layout, mesh: Mesh) -> float:
     """What a product saves if its close pairs are few enough for their scalars to be kept."""
-    near = near_seconds(mesh.kernel, layout, mesh.softening.cutoff, mesh.dtype)
-    return _KEPT_SAVING * near if layout.particles <= _MOST_KEPT else 0.0
+    cutoff = mesh.softening.cutoff
+    kept = may_keep(layout.particles / CLUSTER * _partners(layout, cutoff), cutoff)
+    return kept * _KEPT_SAVING * near_seconds(mesh.kernel, layout, cutoff, mesh.dtype)
+
+
+def _partners(layout: Layout, distance: float) -> float:
+    reach = distance + 1.7 / math.sqrt(layout.density)  # clusters have a width
+    return min(math.pi * reach**2 * layout.density, layout.particles) / CLUSTER / 2 + 0.5
 
 
 def near_seconds(kernel: Kernel, layout: Layout, cutoff: float, dtype: Precision) -> float:
-    clusters = layout.particles / CLUSTER
-
-    def within(distance: float) -> float:
-        reach = distance + 1.7 / math.sqrt(layout.density)  # clusters have a width
-        return min(math.pi * reach**2 * layout.density / CLUSTER, clusters) / 2 + 0.5
-
-    partners = within(cutoff)
+    clusters, partners = layout.particles / CLUSTER, _partners(layout, cutoff)
     tile = _NEAR_TILE * (1 if layout.equal else _UNEQUAL) * (1 if layout.torques else _FORCES)
-    tile *= kernel.tile_cost(lambda distance: within(distance) / partners)
+    tile *= kernel.tile_cost(lambda distance: _partners(layout, distance) / partners)
     return np.dtype(dtype).itemsize / 4 * tile * clusters * partners
 
 

@@ -155,7 +155,8 @@ def packets_of(jobs: list[Job]) -> Ints:
     address = packets.ctypes.data
     for k, (loop, chunks, arguments) in enumerate(jobs):
         loop(-(address + 8 * PACKET_WORDS * k), chunks, *arguments)
-        assert packets[k, _ENTRY_AT]
+        if not packets[k, _ENTRY_AT]:
+            raise NotImplementedError("a loop has not packed its call")
     return packets
 
 
@@ -171,9 +172,7 @@ class Team:
     def call(self, loop: Callable[..., None], chunks: int, arguments: tuple[Any, ...]) -> None:
         """Call `loop(chunk, chunks, *arguments)` for every chunk. See `packets` for the loop."""
         with self._lock:
-            self._packet_words[_ENTRY_AT] = 0
             loop(self._ask, chunks, *arguments)
-            assert self._packet_words[_ENTRY_AT]
             self._run(self._packet, chunks)
 
     def play(self, packets: Ints, most_chunks: int) -> None:
@@ -198,8 +197,7 @@ class Team:
         self._free_cores = FreeCores()
         self._board = np.zeros(_ROW * max(numba.config.NUMBA_NUM_THREADS, 2), np.int64)
         self._packet = np.zeros((1, PACKET_WORDS), np.int64)
-        self._words, self._packet_words = self._board.data, self._packet[0].data
-        self._ask = -self._packet.ctypes.data
+        self._words, self._ask = self._board.data, -self._packet.ctypes.data
         self._helpers: list[tuple[threading.Thread, threading.Event]] = []
 
     def compile(self) -> None:
@@ -215,8 +213,9 @@ class Team:
                 bell.clear()
                 _serve(self._board, helper)
 
-        self._helpers.append((threading.Thread(target=help_out, daemon=True), bell))
-        self._helpers[-1][0].start()
+        thread = threading.Thread(target=help_out, daemon=True)
+        thread.start()
+        self._helpers.append((thread, bell))
 
     def _dismiss(self) -> None:
         """Helpers must be out of compiled code before the interpreter frees it."""

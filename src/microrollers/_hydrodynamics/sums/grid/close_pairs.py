@@ -40,6 +40,10 @@ _MOST_KEPT = 32e6  # bytes
 _SMALLEST_RADIUS, _LONGEST_CUTOFF = 0.2, 50
 
 
+def may_keep(pairs_of_clusters: float, cutoff: float) -> bool:
+    return _KEPT * pairs_of_clusters * HALF().nbytes <= _MOST_KEPT and cutoff <= _LONGEST_CUTOFF
+
+
 class ClosePairs:
     def __init__(
         self, chunks: int, sites: Sites, clusters: Clusters, mesh: Mesh, rough: bool
@@ -49,12 +53,8 @@ class ClosePairs:
         lists, touched = (balanced(start, chunks), start, partner), no_pages(chunks, len(start) - 1)
         _mark_pages(chunks, *lists, touched)
         self._tiles = tiles = Tiles(sites, mesh.dtype, touched)
-        self.keeps = (
-            rough
-            and _KEPT * len(partner) * HALF().nbytes <= _MOST_KEPT
-            and cutoff <= _LONGEST_CUTOFF
-            and (sites.radii is None or sites.radii.min() >= _SMALLEST_RADIUS)
-        )
+        small = sites.radii is not None and sites.radii.min() < _SMALLEST_RADIUS
+        self.keeps = rough and may_keep(len(partner), cutoff) and not small
         kept = aligned_empty((self.keeps * len(partner), _KEPT), HALF)
         places, radii, torques = tiles.sites
         self._common = chunks, *lists, torques, *tiles.arrays, kept

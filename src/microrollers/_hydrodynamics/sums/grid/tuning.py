@@ -59,6 +59,8 @@ def best_mesh(
     shells: int | None,
     accuracy: float,
     dtype: Precision,
+    least_cutoff: float = 0.0,
+    most_spacing: float = math.inf,
 ) -> tuple[float, Mesh | None]:
     """A product's seconds and its mesh; inf and None if no mesh is accurate and small enough."""
     if accuracy < _FINEST_ACCURACY:
@@ -73,6 +75,8 @@ def best_mesh(
     cutoffs = [shortest * _CUTOFF_RATIO**rung for rung in range(rungs + 1)]
     best: tuple[float, Mesh | None] = math.inf, None
     for cutoff in cutoffs:
+        if cutoff < least_cutoff * layout.radius:
+            continue
         if near_seconds(kernel, layout, cutoff, dtype) > best[0]:
             break
         levels = _levels(kernel, layout, min(cutoff, smooth), _HEIGHT_SHARE * accuracy)
@@ -80,6 +84,7 @@ def best_mesh(
             continue
         for spline in _SPLINES:
             widest = _spacing(kernel, layout, min(cutoff, smooth), spline, _PLANE_SHARE * accuracy)
+            widest = min(widest, most_spacing)
             (nx, dx), (ny, dy) = (
                 _axis(kernel, layout, axis, box[axis], widest, spline, _SEAM_SHARE * accuracy)
                 for axis in range(2)

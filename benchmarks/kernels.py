@@ -8,27 +8,32 @@ import argparse
 import cProfile
 import pstats
 from collections import Counter
+from pathlib import Path
+from unittest import mock
 
 import numba
 import numpy as np
 from common import add_start_option, hydrodynamics_of, seconds, steady_rollers
 
-from microrollers._numerics.jit import compiled
+from microrollers._hydrodynamics.sums.grid import close_pairs
+from microrollers._numerics.jit import KERNELS, compiled
 from microrollers._numerics.lanes.arithmetic import add_multiple, filled, lane_count, lane_sum
 from microrollers._numerics.lanes.memory import aligned_zeros, load
+from microrollers._numerics.threads import tape
 
 PARTS = {
-    "close pairs of the far field": ("_sum_near", "_pack_loads", "_unpack_velocities"),
-    "grid: transforms and table": ("_transform_rows", "_filter_columns"),
-    "grid: spreading and gathering": ("_spread", "_gather"),
-    "lubrication products": ("_multiply",),
-    "preconditioner": ("_forward", "_backward", "blockwise"),
-    "orthogonalisation": ("_overlap", "_subtract", "_normalise"),
+    "close pairs, kept": ("close_pairs._sum_kept",),
+    "close pairs, evaluated": ("close_pairs.", "tiles."),
+    "grid: transforms and table": ("convolution.",),
+    "grid: spreading and gathering": ("interpolation._spread", "interpolation._gather"),
+    "lubrication products": ("correction._multiply",),
+    "preconditioner": ("dilu.", "preconditioners."),
+    "orthogonalisation and sums": ("krylov.", "long_vectors."),
+    "noise of the pairs": ("normals.", "correction._colour", "correction._collect"),
     "set-up and neighbours": (
-        *("_build_tree", "_partners", "_close_rows", "_describe", "_arrange", "_evaluate"),
-        *("_factorise", "_weigh", "drop_far_tiles", "_own_resistance"),
+        *("clusters.", "partners.", "neighbours.", "graph.", "geometry."),
+        *("correction._evaluate", "interpolation."),
     ),
-    "noise of the pairs": ("random_loads", "_colour", "_collect"),
 }
 # Vector instructions for a tile of pairs, less moves, counted in the loops compiled for AVX-512.
 NEAR_OPERATIONS, DIRECT_OPERATIONS = 320, 190
@@ -55,16 +60,19 @@ def read(values):
 
 
 def print_profile(simulation, steps=20):
-    with cProfile.Profile() as profile:
+    """Without tapes, in which the profiler cannot see the kernels."""
+    with mock.patch.object(tape, "working_team", bool), cProfile.Profile() as profile:
         simulation.run(steps)
-    own, calls = Counter(), Counter()
-    for (_, _, name), (count, _, time, *_) in pstats.Stats(profile).stats.items():
-        own[name] += time
-        calls[name] += count
-    shares = {part: sum(own[n] for n in names) / own.total() for part, names in PARTS.items()}
-    for part, share in (shares | {"Python, forces and the rest": 1 - sum(shares.values())}).items():
-        print(f"{part:32}{share:5.0%}")
-    print(f"far-field products a step: {calls['_sum_near'] / steps:.1f}")
+    own, products = Counter(), 0
+    for (file, _, name), (count, _, time, *_) in pstats.Stats(profile).stats.items():
+        kernel = f"{Path(file).stem}.{name}"
+        if any(known.replace(":", ".").endswith(f".{kernel}") for known in KERNELS):
+            parts = (part for part, names in PARTS.items() if kernel.startswith(names))
+            own[next(parts, "other kernels")] += time
+            products += count * (name == "_gather")
+    for part, time in own.most_common():
+        print(f"{part:32}{time / own.total():5.0%} of the kernels' time")
+    print(f"far-field products a step: {products / steps:.1f}")
 
 
 def print_limits(simulation):
@@ -89,8 +97,10 @@ def print_limits(simulation):
     strong = np.diff(correction.graph.start).reshape(-1, 3)[:, :2].sum()
     stencil = 2048 * mesh.order**2 * mesh.channels / lanes
 
+    close, kept = grid._close, solver.rough_far_field.operator._close
+
     def near():
-        grid._tiles.sum_near(*grid._close)
+        close_pairs._evaluate(*close._common, *close._pairs)
 
     def convolve():
         convolution.grid[:] = 1
@@ -99,7 +109,8 @@ def print_limits(simulation):
     field = convolution.grid
     for name, function, operations, size in (
         ("direct sum", lambda: direct.far_field(loads), DIRECT_OPERATIONS * 2048**2 / lanes, 0),
-        ("close pairs", near, NEAR_OPERATIONS * 16 * grid._close[1][-1] / lanes, 0),
+        ("close pairs", near, NEAR_OPERATIONS * 16 * close._common[2][-1] / lanes, 0),
+        ("kept pairs", lambda: close_pairs._sum_kept(*kept._common), 0, kept._common[-1].nbytes),
         ("spreading", lambda: stencils.spread(loads, field), stencil, field.nbytes),
         ("gathering", lambda: stencils.gather(field, loads.copy()), stencil, field.nbytes),
         ("convolution", convolve, 0, convolution._kernel[0].nbytes + 2 * field.nbytes),

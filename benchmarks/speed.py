@@ -22,8 +22,8 @@ def main():
     y = yardstick()
     print(f"Y = {y:.3f} s, with {threads} threads")
 
-    def report(name, time, target):
-        print(f"{name:42}{1e3 * time:9.2f} ms   Y/{y / time:<7.1f} target Y/{target}", flush=True)
+    def report(name, time):
+        print(f"{name:42}{1e3 * time:9.2f} ms   Y/{y / time:.1f}", flush=True)
 
     def step_time(simulation, steps, repeats=7):
         return seconds(lambda: simulation.run(steps), repeats) / steps
@@ -31,9 +31,9 @@ def main():
     positions, loads = simulation.positions, np.random.default_rng(0).normal(size=(2048, 6))
     grid = hydrodynamics_of(simulation).at(positions)
     direct = hydrodynamics_of(simulation, box=(None, None), method="direct").at(positions)
-    report("far-field product", seconds(lambda: grid.far_field(loads), 51), 60)
-    report("direct sum, open domain", seconds(lambda: direct.far_field(loads), 21), 10)
-    report("step", step_time(simulation, 10), 4)
+    report("far-field product", seconds(lambda: grid.far_field(loads), 51))
+    report("direct sum, open domain", seconds(lambda: direct.far_field(loads), 21))
+    report("step", step_time(simulation, 10))
     print(f"peak memory {peak_megabytes():.0f} MB")
 
     ratios = []
@@ -51,10 +51,10 @@ def main():
         "one shell": [],
         "fully periodic": periodic,
     }
-    for count, target in ((12, 400), (60, 60)):
+    for count in 12, 60:
         for name, overrides in domains.items():
             small = rollers(f"particles.count={count}", *overrides)
-            report(f"step, {count} rollers, {name}", step_time(small, 50), target)
+            report(f"step, {count} rollers, {name}", step_time(small, 50))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import pytest
 from suspensions import jittered_layer, matrix_of, relative_error
 
 import microrollers as mr
-from microrollers._hydrodynamics.sums import choice
+from microrollers._hydrodynamics.sums import far_field
 
 
 def divergence(fluid, positions, radii=None):
@@ -35,7 +35,7 @@ def test_a_few_spheres(keywords, unequal, flipped, monkeypatch):
         lambda at: matrix_of(fluid.at(at, radii).far_field, 6), positions
     )
     assert relative_error(divergence(fluid, positions, radii), expected) < 1e-5
-    monkeypatch.setattr(choice, "overlap_divergence", lambda *_: 0)
+    monkeypatch.setattr(far_field, "overlap_divergence", lambda *_: 0)
     assert relative_error(divergence(fluid, positions, radii), expected) > 0.1
 
 

@@ -11,7 +11,7 @@ from microrollers._core.domain import Domain
 from microrollers._hydrodynamics.kernels.form import Falloff, Limits, Scalars, scalars
 from microrollers._hydrodynamics.kernels.unbounded import unbounded
 from microrollers._hydrodynamics.sums.cell import Cell
-from microrollers._hydrodynamics.sums.choice import FarField
+from microrollers._hydrodynamics.sums.far_field import FarField
 from microrollers._hydrodynamics.sums.sites import Sites
 from microrollers._numerics.box import OPEN
 from microrollers._numerics.clusters import sort_into_clusters

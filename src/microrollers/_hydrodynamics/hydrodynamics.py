@@ -17,7 +17,7 @@ from .._numerics.neighbours import neighbour_pairs
 from .lubrication.graph import PAIR_CUTOFF
 from .mobility import Mobility
 from .sums.cell import cell_for
-from .sums.choice import FarField
+from .sums.far_field import FarField
 
 Lubrication = Literal["full", "wall", "none"]
 Summation = Literal["auto", "direct", "grid"]

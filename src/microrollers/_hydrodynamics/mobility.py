@@ -19,7 +19,7 @@ from .kernels.profile import Profile
 from .solvers.common import Solution
 from .solvers.dense import DenseSolver
 from .solvers.iterative import IterativeSolver
-from .sums.choice import FarField
+from .sums.far_field import FarField
 
 if TYPE_CHECKING:
     from .hydrodynamics import Hydrodynamics

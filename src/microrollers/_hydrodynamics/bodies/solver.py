@@ -18,7 +18,7 @@ from ..geometry import Geometry
 from ..lubrication.dilu import Dilu, free_inverses
 from ..solvers.common import Solution, Solver
 from ..solvers.preconditioners import blockwise
-from ..sums.choice import FarField
+from ..sums.far_field import FarField
 from .beads import BeadLubrication
 from .own import OwnBlocks
 from .rigid import Rigid

@@ -95,12 +95,13 @@ def _among_few(positions: Floats, radii: Floats, box: Periods) -> tuple[Ints, ..
             square = 4 * (x * x + y * y + z * z) / (radii[i] + radii[j]) ** 2
             part = WEAK if square >= _STRONG_WITHIN**2 else LOWER if j < i else UPPER
             parts[j] = part if square < PAIR_CUTOFF**2 and j != i else PARTS
+            pairs[found, 0], pairs[found, 1] = j, i
+            found += parts[j] != PARTS and j < i
         for part in range(PARTS):
             start[PARTS * i + part] = entry
             for j in range(count):
-                column[entry], pairs[found, 0], pairs[found, 1] = j, j, i
+                column[entry] = j
                 entry += parts[j] == part
-                found += parts[j] == part and j < i
         ranked[i] = i
     start[-1], stages[0], stages[1], stages[2] = entry, 0, count, count
     return pairs[:found], start, column[:entry], ranked, stages

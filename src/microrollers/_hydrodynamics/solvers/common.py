@@ -11,7 +11,8 @@ from ..._numerics.lanczos import half_roots, square_root_times
 from ..._numerics.long_vectors import norm, plus
 from ..._numerics.threads.tape import composed
 from ..geometry import Geometry
-from ..sums.choice import FarField, Plan
+from ..sums.choice import Plan
+from ..sums.far_field import FarField
 
 # However loose the tolerance, the residual ends below this share of the thermal drift, and of what
 # a warm start lacks. Either can be tiny beside a fast drive, and yet decide where particles go.

@@ -13,7 +13,7 @@ from ..geometry import Geometry
 from ..kernels.profile import Profile
 from ..lubrication.ambient import ambient_loads
 from ..lubrication.correction import Resistance, correction_of
-from ..sums.choice import FarField
+from ..sums.far_field import FarField
 from .common import Solution, Solver
 from .preconditioners import PRECONDITIONERS, Preconditioner, Problem
 

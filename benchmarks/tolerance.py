@@ -1,6 +1,7 @@
 """What a looser `tolerance` and `accuracy` save, and what they do to the results."""
 
 import argparse
+import logging
 import tempfile
 
 import numpy as np
@@ -69,6 +70,7 @@ def main():
     options = parser.parse_args()
     if options.part == "costs":
         return costs(options.start)
+    logging.disable(logging.WARNING)  # the overlaps are meant
     for setting in SETTINGS:
         observables(options.start, setting)
         heights(setting)

@@ -23,7 +23,7 @@ def slow(*values):
     ("shifts", "radii", "keywords"),
     [
         ([(400, 350)], None, {}),
-        ([(4e4, -4e4)], None, {}),
+        slow([(4e4, -4e4)], None, {}),
         slow([(900, 0), (0, 2000)], None, {}),
         slow([(400, 350)], RADII, {}),
         slow([(400, 350)], None, {"accuracy": 1e-6}),
@@ -45,6 +45,7 @@ def test_each_has_its_own_grid_and_feels_the_others(shifts, radii, keywords):
     assert dies_out or relative_error(found, expected) < 0.01
 
 
+@pytest.mark.slow
 def test_solves_take_a_rough_product_on_each():
     grid, direct = both_ways([(5000, 0)])
     loads = random_loads(2 * len(ISLAND))
@@ -52,6 +53,7 @@ def test_solves_take_a_rough_product_on_each():
     assert grid._solver.plan.islands and grid._solver.rough_far_field
 
 
+@pytest.mark.slow
 def test_a_few_shells_of_images_are_not_smooth_enough():
     grid, direct = both_ways([(1500, 0)], box=(None, 70.2), images=1)
     loads = random_loads(2 * len(ISLAND))

@@ -57,6 +57,7 @@ def test_a_solve_meets_its_tolerance_with_few_fine_products(case):
     assert true_residual(solver, loads, solution.velocities) < 1.2 * tolerance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fraction", "bound", "lifted"), [(0.8, "_ROUGH_CUTOFF", 0), (1.2, "_ROUGH_CROWD", np.inf)]
 )
@@ -129,6 +130,7 @@ def test_a_step_leaves_no_arrays_for_the_garbage_collector(shape):
         gc.enable()
 
 
+@pytest.mark.slow
 def test_the_noise_has_the_covariance_of_the_fine_product():
     positions, count = jittered_layer(13, 13), 169
     fluid = mr.Hydrodynamics(box=(33.8, 33.8), method="grid", lubrication="none")

@@ -52,6 +52,7 @@ def test_the_help_loads_no_library():
     assert "argparse" in imported and not any(name in imported for name in ("numpy", "rich"))
 
 
+@pytest.mark.slow
 def test_compile_refuses_a_cache_that_cannot_be_kept():
     script = """if True:
         from numba.core import caching

@@ -88,6 +88,7 @@ def test_without_numbas_private_parts_there_is_no_cache_and_a_note(toy):
     assert (value, cached, messages.count("cannot be cached")) == (6, False, 1)
 
 
+@pytest.mark.slow
 def test_a_full_cache_that_cannot_be_written_is_read(toy):
     read_only = (
         "from numba.core import caching\n"

@@ -38,13 +38,16 @@ def test_a_first_run_is_helped_and_announced_and_a_short_wait_is_not(tmp_path):
         mr.Simulation.from_file(PAPER_RUN).run(1)
         stats = [kernel.stats for kernel in jit.KERNELS.values()]
         print(sum(len(s.cache_hits) for s in stats), sum(len(s.cache_misses) for s in stats))
+        print(*(name for name, kernel in jit.KERNELS.items() if kernel.stats.cache_misses))
     """
     first = python("-c", script, cache=tmp_path)
-    assert min(map(int, first.stdout.split())) > 5 and first.stderr.count("Compiling") == 1
+    assert min(map(int, first.stdout.split()[:2])) > 5 and first.stderr.count("Compiling") == 1
     for file in tmp_path.rglob("stage._add_torques*"):
         file.unlink()
     second = python("-c", script, cache=tmp_path)
-    assert (second.stdout.split()[1], second.stderr) == ("1", "")
+    # The first run may have found no core free for a thread, and so not have compiled its loop.
+    compiled = {name.partition(":")[2] for name in second.stdout.split()[2:]} - {"_serve"}
+    assert (compiled, second.stderr) == ({"_add_torques"}, "")
 
 
 def test_the_help_loads_no_library():

@@ -1,10 +1,9 @@
-"""Find the command, run it, and turn its failures into messages and exit statuses."""
+"""Find the command. Neither --help nor a slip of the keyboard waits for a library."""
 
 import argparse
 import importlib
 from collections.abc import Sequence
 
-from .._errors import InputError, Interrupted, SimulationError
 from .._version import __version__
 
 # Each has a module of its name here, with add_arguments(parser) and execute(arguments).
@@ -26,43 +25,6 @@ COMMANDS = {
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """The arguments, with the chosen command's function as `execute`."""
-    arguments = _parser(words).parse_args(words)
-    for module in ".console", ".._files.atomic", ".._numerics.compiling":  # see `execute`
-        importlib.import_module(module, __package__)
-    return arguments
-
-
-def execute(arguments: argparse.Namespace) -> int:
-    # Here, so that --help and a slip of the keyboard need no library. `parse` has loaded them.
-    from .._files.atomic import WriteError
-    from .._numerics.compiling import compilation_notice
-    from .console import report_error, say, showing_notices
-
-    try:
-        with showing_notices(), compilation_notice():
-            arguments.execute(arguments)
-    except InputError as error:
-        report_error(str(error))
-        return 2
-    except WriteError as error:
-        report_error(f"{error} Free some disk space, or choose another place with -o.")
-        return 1
-    except (SimulationError, OSError) as error:
-        report_error(str(error))
-        return 1
-    except MemoryError as error:
-        report_error(f"Out of memory. Close other programs or use fewer particles. {error}")
-        return 1
-    except Interrupted as stop:
-        say(str(stop))
-        return 128 + stop.signal
-    except KeyboardInterrupt:
-        say("Interrupted.")
-        return 130
-    return 0
-
-
-def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="microrollers",
         description="Brownian dynamics of driven colloids above a wall. Begin with `demo`.",
@@ -81,4 +43,4 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
             module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
             module.add_arguments(command)
             command.set_defaults(execute=module.execute)
-    return parser
+    return parser.parse_args(words)

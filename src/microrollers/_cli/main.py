@@ -20,10 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.unraisablehook = _end_if_interrupted
     if argv is None and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a pipe's code page may lack a letter
-    from .commands import execute, parse
+    from .commands import parse
 
     with _lasting_objects() if argv is None else nullcontext():
         arguments = parse(sys.argv[1:] if argv is None else argv)
+        from .execution import execute
     if ours:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     status = execute(arguments)

@@ -35,7 +35,7 @@ def test_a_few_spheres(keywords, unequal, flipped, monkeypatch):
         lambda at: matrix_of(fluid.at(at, radii).far_field, 6), positions
     )
     assert relative_error(divergence(fluid, positions, radii), expected) < 1e-5
-    monkeypatch.setattr(far_field, "overlap_divergence", lambda *_: 0)
+    monkeypatch.setattr(far_field, "add_overlaps", lambda *_: None)
     assert relative_error(divergence(fluid, positions, radii), expected) > 0.1
 
 

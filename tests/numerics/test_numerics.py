@@ -16,7 +16,7 @@ from microrollers._numerics.lanes.arithmetic import lanes_of
 from microrollers._numerics.neighbours import neighbour_pairs
 from microrollers._numerics.normals import standard_normals
 from microrollers._numerics.quaternions import rotate, to_lab
-from microrollers._numerics.threads.sharing import single_threaded_blas
+from microrollers._numerics.threads.sharing import own_threads
 
 
 @pytest.mark.parametrize("count", [1, 2, 5, 333])
@@ -118,6 +118,6 @@ def test_blas_has_one_thread_inside_and_its_own_number_after():
 
     with threadpoolctl.threadpool_limits(2, "blas"):
         before = threads()
-        with single_threaded_blas():
+        with own_threads():
             assert threads() == {1}
         assert threads() == before

@@ -39,6 +39,10 @@ class Domain(NamedTuple):
         """The distance of each point (n, 3) from the nearest wall; negative beyond it."""
         return reduce(np.minimum, (distance_from(wall, positions[:, 2]) for wall in self.walls))
 
+    def normals(self, positions: Floats) -> Floats:
+        """The z component of the nearest wall's normal, for each point."""
+        return np.where(2 * positions[:, 2] > self.ceiling, -1.0, 1.0)
+
 
 def walls_for(ceiling: float | None) -> Walls:
     return (FLOOR,) if ceiling is None else (FLOOR, (float(ceiling), -1.0))

@@ -56,9 +56,8 @@ def stochastic_trapezoidal_split(now: Stage, dt: float, rng: np.random.Generator
     if turning is not None:
         ahead.loads += 2 * kT * turning
     second = ahead.velocities(slip, drift)
-    return Move(
-        _moved(system, state, plus(first, 1, second), dt, 0.5), iterations + ahead.iterations
-    )
+    mean = plus(first, 0.5, plus(second, -1, first))
+    return Move(_moved(system, state, mean, dt), iterations + ahead.iterations)
 
 
 def euler_maruyama(now: Stage, dt: float, rng: np.random.Generator) -> Move:
@@ -88,27 +87,11 @@ INTEGRATORS: dict[str, Callable[[Stage, float, np.random.Generator], Move]] = {
 }
 
 
-def _moved(
-    system: System, state: State, velocities: Floats, dt: float, weight: float = 1.0
-) -> State:
-    """The state dt later, having moved with the velocities times their `weight`."""
+def _moved(system: System, state: State, velocities: Floats, dt: float) -> State:
     walls, count = system.domain.walls, len(velocities)
-    positions, turns, faults = (
-        np.empty((count, 3)),
-        np.empty((count, 3)),
-        np.array([-1] * chunks_for(count)),
-    )
-    _displace(
-        len(faults),
-        state.positions,
-        state.radii,
-        walls,
-        velocities,
-        weight * dt,
-        positions,
-        turns,
-        faults,
-    )
+    positions, turns = np.empty((count, 3)), np.empty((count, 3))
+    faults, before = np.empty(chunks_for(count), np.int64), (state.positions, state.radii, walls)
+    _displace(len(faults), *before, velocities, dt, positions, turns, faults)
     after = state.moved(positions, rotate(state.orientations, turns), state.time + dt)
     if not system.bodies.plain:
         _check_bodies(system, after, turns)
@@ -148,8 +131,9 @@ def _displace(
     turns: Floats,
     unsafe: Ints,
 ) -> None:
-    """Write new positions, rotation vectors, and the chunk's last particle whose move is unsafe."""
+    """Write new positions, rotation vectors, and the chunk's last unsafe particle or else −1."""
     first, last = share(chunk, chunks, len(positions))
+    unsafe[chunk] = -1
     for i in range(first, last):
         squared = 0.0
         for k in range(3):

@@ -10,7 +10,7 @@ from .._core.state import State
 from .._errors import SimulationError
 from .._model.system import System
 from .._numerics.arrays import Floats
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .stage import Stage
 
 # An attraction may be far stronger at contact than in a deep overlap, so these are tried too.
@@ -48,7 +48,7 @@ def pressing_force(system: System, state: State, overlap: Overlap) -> float:
 
 def _force_to_halt(system: System, state: State, apart: Floats) -> float:
     """This counts what comes through the fluid and through other particles too."""
-    with single_threaded_blas():
+    with own_threads():
         stage = Stage(system, state)
         closing = -float(np.vdot(apart, stage.velocities(None)))
         response = stage.response_to(apart)

@@ -20,7 +20,6 @@ class Stage:
     Attributes:
         loads: (n, 6) from the forces and all drives, but not those that hold fixed particles.
         spin_torques: (n, 3) that keep up the prescribed spins without noise, capped; or None.
-        drive_torques: (n, 3) from all drives.
         iterations: Of GMRES, so far.
         solution: The latest, from which the next solve starts.
     """
@@ -42,10 +41,14 @@ class Stage:
         _add_torques(self.loads, driving.torques)
         if spin_torques is None and driving.spinning is not None:
             spin_torques = self._find_spin_torques(driving, driving.spinning)
-        self.spin_torques, self.drive_torques = spin_torques, driving.torques
+        self.spin_torques, self._torques = spin_torques, driving.torques
         if spin_torques is not None:
             _add_torques(self.loads, spin_torques)
-            self.drive_torques += spin_torques
+
+    @property
+    def drive_torques(self) -> Floats:
+        """(n, 3) from all drives."""
+        return self._torques + (0 if self.spin_torques is None else self.spin_torques)
 
     def velocities(self, slip: Floats | None, drift: float = math.inf) -> Floats:
         """With a thermal `slip`, and fine enough to resolve a drift of that norm."""
@@ -63,10 +66,14 @@ class Stage:
         """All loads, with those that keep fixed particles still without noise."""
         if self._held is None:
             return self.loads
-        loads = self.loads if self._ambient is None else self.loads + self._ambient
-        holding = self.mobility._solve(loads, self._slip, held=self._held).constraint_loads
+        holding = self.mobility._solve(
+            self._all_loads(), self._slip, held=self._held
+        ).constraint_loads
         assert holding is not None
         return self.loads + holding
+
+    def _all_loads(self) -> Floats:
+        return self.loads if self._ambient is None else self.loads + self._ambient
 
     def _find_spin_torques(self, driving: Driving, spinning: Mask) -> Floats:
         held = np.zeros(self.loads.shape, bool) if self._held is None else self._held.copy()
@@ -91,8 +98,7 @@ class Stage:
         if self._slip is not None:
             slip = self._slip if slip is None else slip + self._slip
         carried = None if self.solution is None else self.solution.carried
-        loads = self.loads if self._ambient is None else self.loads + self._ambient
-        solution = self.mobility._solve(loads, slip, start, held, drift, carried)
+        solution = self.mobility._solve(self._all_loads(), slip, start, held, drift, carried)
         self.iterations += len(solution.residuals) - 1
         return solution
 

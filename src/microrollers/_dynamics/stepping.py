@@ -10,7 +10,7 @@ from .._core.state import State
 from .._errors import SimulationError
 from .._machine.memory import keep_freed_memory
 from .._model.system import System
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .integrators import INTEGRATORS, UnsafeMove
 from .pressing import pressing_force
 from .stage import Stage
@@ -35,7 +35,7 @@ def advance(
     The state's stage, if a frame has `begun` it, is used up. It saves time, and changes nothing.
     """
     keep_freed_memory()
-    with single_threaded_blas():
+    with own_threads():
         return _advance(system, state, dt, rng, 0, begun)
 
 

@@ -49,7 +49,7 @@ Driven = list[tuple[Ints, Drive]]  # each drive, with the particles that it turn
 
 
 class Driving(NamedTuple):
-    """The drive at one instant.
+    """The drive at one instant. Do not write to its arrays.
 
     Attributes:
         torques: (n, 3) from torque drives and the field; zero for spinning and fixed particles.
@@ -85,11 +85,11 @@ class Drives:
         self._steady = None if scheduled else self._at(0.0)
 
     def __call__(self, state: State) -> Driving:
-        both = self._at(state.time) if self._steady is None else self._steady.copy()
+        both = self._at(state.time) if self._steady is None else self._steady
         torques, angular_velocities = both[0], both[1]
         if self._field is not None:
             moments = to_lab(state.orientations, self._moments)
-            torques += cross_rows(
+            torques = torques + cross_rows(
                 moments, np.full(moments.shape, field_at(self._field, state.time))
             )
         return Driving(torques, self._spinning, angular_velocities, self._caps)

@@ -13,7 +13,7 @@ from .._errors import InputError, SimulationError
 from .._numerics.arrays import Floats, Mask, checked_array
 from .._numerics.clusters import Clusters
 from .._numerics.long_vectors import norm
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .geometry import Geometry
 from .kernels.profile import Profile
 from .solvers.common import Solution
@@ -58,12 +58,12 @@ class Mobility:
 
     def far_field(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the Rotne-Prager-Blake mobility M alone."""
-        with single_threaded_blas():
+        with own_threads():
             return _finite(self._far_field(self._checked(loads)))
 
     def velocities(self, loads: ArrayLike) -> Floats:
         """The (n, 6) velocities by the lubrication-corrected mobility (M⁻¹ + ΔR)⁻¹."""
-        with single_threaded_blas():
+        with own_threads():
             return _finite(self._solve(self._checked(loads)).velocities)
 
     def spin(self, forces: ArrayLike, angular_velocities: ArrayLike) -> tuple[Floats, Floats]:
@@ -72,7 +72,7 @@ class Mobility:
         loads[:, :3] = checked_array(forces, "forces", (self._count, 3))
         start[:, 3:] = checked_array(angular_velocities, "angular_velocities", (self._count, 3))
         held = np.tile(np.arange(6) >= 3, (self._count, 1))
-        with single_threaded_blas():
+        with own_threads():
             velocities, torques, *_ = self._solve(loads, start=start, held=held)
         assert torques is not None
         return _finite(velocities[:, :3].copy()), _finite(torques[:, 3:].copy())
@@ -84,7 +84,7 @@ class Mobility:
         """
         if not isinstance(rng, np.random.Generator):
             raise InputError(f"rng must come from numpy.random.default_rng(seed), but is {rng!r}.")
-        with single_threaded_blas():
+        with own_threads():
             slip = self._random_slip(rng)
             return _finite(self._solve(np.zeros_like(slip), slip).velocities)
 
@@ -109,7 +109,7 @@ class Mobility:
 
     def _flow(self, loads: Floats, slip: Floats | None, points: Floats) -> Floats:
         geometry = self._geometry
-        with single_threaded_blas():
+        with own_threads():
             sources = geometry.sites, geometry.domain, self._carried(loads, slip)
         return self._hydrodynamics._sums.flow(*sources, points / geometry.unit) / self._drag
 
@@ -164,8 +164,6 @@ class Mobility:
             geometry = self._geometry
             found = self._hydrodynamics._sums.divergence(geometry)
             return Sources(geometry.unsorted(found, 1 / (self._drag * geometry.unit), -1))
-        if fixed.all():
-            return Sources(np.zeros((self._count, 6)))
         loads, shifted = self._probe(rng, fixed)
         held, drift = held_still(fixed), SLOPE * norm(loads) / self._drag
         holding = self._solve(loads, held=held, drift=drift).constraint_loads
@@ -212,7 +210,7 @@ def held_still(fixed: Mask) -> Mask:
 def residual_history(mobility: Mobility, loads: Floats) -> list[float]:
     """The relative GMRES residuals of `mobility.velocities(loads)`, from 1 down."""
     mobility._solver.rough_far_field = None  # its restarts would blur the preconditioner's effect
-    with single_threaded_blas():
+    with own_threads():
         residuals = mobility._solve(loads).residuals
     return [residual / residuals[0] for residual in residuals]
 

@@ -50,8 +50,7 @@ def close_rows(clusters: Clusters, cutoffs: Floats) -> tuple[Ints, Floats]:
     squares, used = np.empty(len(rows)), np.empty((2, chunks), np.int64)
     points = clusters.positions, clusters.box, cutoffs
     _close_rows(chunks, *points, start, partner, rows, squares, used)
-    firsts, counts = used.tolist()
-    return joined((rows[k:] for k in firsts), counts), joined((squares[k:] for k in firsts), counts)
+    return joined(rows, used), joined(squares, used)
 
 
 @inlined
@@ -77,7 +76,6 @@ def _close_rows(
     squares: Floats,
     used: Ints,
 ) -> None:
-    """`used` gets the place of each chunk's first pair, and their number."""
     low, high = share(chunk, chunks, len(start) - 1)
     used[0, chunk] = found = CLUSTER**2 * start[low] + chunk
     for i in range(CLUSTER * low, min(CLUSTER * high, len(points))):

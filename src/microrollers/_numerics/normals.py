@@ -21,7 +21,7 @@ def standard_normals(rng: np.random.Generator, rows: int) -> Floats:
     """(rows, 6) of them. They do not depend on the number of threads."""
     if rows < _MANY:
         return rng.standard_normal((rows, 6))
-    normals, keys = np.empty((rows, 6)), rng.integers(2**64, size=2, dtype=np.uint64)
+    normals, keys = np.empty((rows, 6)), rng.bit_generator.random_raw(2)
     _draw(chunks_for(rows / _ROWS_PER_PARTICLE), keys, normals)
     return normals
 

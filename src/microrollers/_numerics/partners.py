@@ -35,14 +35,14 @@ def partners_of(clusters: Clusters, cutoffs: float | Floats, later: bool = False
     np.multiply(cutoffs, 0.5, out=halves[: len(positions)])
     leaves, reach = np.empty(len(planar), np.int64), np.zeros(len(spans))
     _survey(spans, halves, leaves, reach)
-    start, found = np.zeros(len(planar) + 1, np.int64), np.empty(chunks, np.int64)
+    start, used = np.zeros(len(planar) + 1, np.int64), np.empty((2, chunks), np.int64)
     tree, length = (bounds, spans, planar, box), _ROOM * len(planar) // chunks
     candidates = np.empty((chunks, len(planar)), np.int32)
     while True:
         room = np.empty((chunks, length + 1), np.int32)
-        _search(chunks, *tree, halves, leaves, reach, later, candidates, start, room, found)
-        if (length := max(counts := found.tolist())) < room.shape[1]:
-            return Partners(start.cumsum(), joined(room, counts))
+        _search(chunks, *tree, halves, leaves, reach, later, candidates, start, room, used)
+        if (length := max(used.tolist()[1])) < room.shape[1]:
+            return Partners(start.cumsum(), joined(room.ravel(), used))
 
 
 @compiled_bare
@@ -71,7 +71,7 @@ def _search(
     candidates: Ints,
     counts: Ints,
     room: Ints,
-    found: Ints,
+    used: Ints,
 ) -> None:
     """Partners that find no room are still counted."""
     first, last = share(chunk, chunks, len(leaves))
@@ -87,7 +87,7 @@ def _search(
             room[chunk, min(total, room.shape[1] - 1)] = j
             total += _in_reach(planar, box, halves, i, j)
         counts[i + 1] = total - before
-    found[chunk] = total
+    used[0, chunk], used[1, chunk] = chunk * room.shape[1], total
 
 
 @inlined

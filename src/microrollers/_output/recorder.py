@@ -20,7 +20,7 @@ from .._files.gsd_writer import GsdWriter, create_gsd
 from .._files.starts import write_start
 from .._forces.selection import Resting
 from .._model.system import System
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .description import Description
 from .folder import Folder
 from .lock import FolderBusy, locked
@@ -181,7 +181,7 @@ def frame_of(system: System, progress: Progress) -> Frame:
 
 def _frame_and_stage(system: System, progress: Progress) -> tuple[Frame, Stage]:
     state = progress.state
-    with single_threaded_blas():
+    with own_threads():
         stage = Stage(system, state)
         loads = stage.drive_torques, stage.applied_loads()
     flow = system.settings._flow_at(state.time)

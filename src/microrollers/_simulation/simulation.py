@@ -19,7 +19,7 @@ from .._model.contact import announce_default
 from .._notices import log
 from .._numerics.arrays import Floats
 from .._numerics.compiling import compilation_notice
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .._output.folder import Folder
 from .._output.lock import check_unlocked
 from .._output.progress import beginning
@@ -207,7 +207,7 @@ class Simulation:
 
     def velocities(self) -> Floats:
         """The (n, 6) velocities now, from forces, drives, flow and slip, without noise or drift."""
-        with compilation_notice(), single_threaded_blas():
+        with compilation_notice(), own_threads():
             return Stage(self._system, self.state).velocities(None)
 
     def warnings(self) -> list[str]:
@@ -277,7 +277,9 @@ class Simulation:
             shown = (
                 showing_progress("steps", last, lambda: self.step) if progress else nullcontext()
             )
-            with compilation_notice(helped=True), shown:
+            # A callback may want BLAS's threads. Without one, they need not be taken at each step.
+            threads = nullcontext() if self._callbacks else own_threads()
+            with compilation_notice(helped=True), shown, threads:
                 if self._recorder is None:
                     self._step_until(last, None, ())
                 else:

@@ -8,7 +8,7 @@ import numpy as np
 from .._numerics.arrays import Floats, Ints, Mask
 from .._numerics.box import Periods, nearest_image
 from .._numerics.neighbours import neighbour_pairs
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .packing import overlap_energy
 from .regions import Region
 
@@ -84,7 +84,7 @@ def relaxed(crowd: Crowd, sites: Floats, region: Region, periods: Periods) -> tu
         limits[:, 3] = crowd.rises / unit
         bounds = Bounds(*limits.reshape(-1, 2).T)
     options = {"ftol": 0, "gtol": 0}
-    with single_threaded_blas():
+    with own_threads():
         found = minimize(
             overlap, guess, (), "L-BFGS-B", True, None, None, bounds, callback=stop, options=options
         ).x

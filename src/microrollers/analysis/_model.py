@@ -12,7 +12,7 @@ from .._hydrodynamics.mobility import Mobility, held_still
 from .._model.system import hydrodynamics_of, unloaded
 from .._numerics.arrays import Floats, Ints
 from .._numerics.compiling import compilation_notice
-from .._numerics.threads.sharing import single_threaded_blas
+from .._numerics.threads.sharing import own_threads
 from .._starts.heights import Heights
 from .._starts.roster import Roster
 from ._averages import Estimate, average_of_present
@@ -44,7 +44,7 @@ class Model:
     def rotation_rates(self, members: Ints, heading: Callable[[float], Floats]) -> list[Estimate]:
         """The turns a second, in the rolling sense and about z, that the stored loads cause."""
         rates = []
-        with compilation_notice(), single_threaded_blas():
+        with compilation_notice(), own_threads():
             for frame, mobility in self._mobilities(_PARTS_FOR_RATES, 16):
                 state = self._run._state(frame.positions, frame.orientations, frame.time)
                 flow = self._roster.settings._flow_at(frame.time)
@@ -76,7 +76,7 @@ class Model:
             return None
         solved = self._mobilities(_PARTS_FOR_WAVES, 6)
         responses = ((frame.positions[members], response(mobility)) for frame, mobility in solved)
-        with compilation_notice(), single_threaded_blas():
+        with compilation_notice(), own_threads():
             radius = float(suspension.radii[members].mean())
             return yielding(responses, window, radius, suspension.viscosity)
 

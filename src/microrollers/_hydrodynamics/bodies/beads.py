@@ -11,7 +11,6 @@ from ..._numerics.jit import inlined
 from ..._numerics.krylov import Operator
 from ..._numerics.lanes.sixes import block_times, load_six, store_six
 from ..._numerics.threads.sharing import share
-from ..._numerics.threads.tape import composed
 from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from ..kernels.profile import Profile
@@ -45,7 +44,7 @@ class BeadLubrication:
 
     @property
     def product(self) -> Operator:
-        return composed(self._correction) if self._rows is None else self._among_blobs
+        return self._correction if self._rows is None else self._among_blobs
 
     def random_loads(self, rng: np.random.Generator) -> Floats:
         return self._on_all(self._correction.random_loads(rng))

@@ -15,10 +15,12 @@ from ..._core.domain import FLOOR, Domain, Walls, held_off
 from ..._errors import InputError
 from ..._numerics.arrays import Floats
 from ..._numerics.box import OPEN
+from ..._numerics.krylov import Operator
 from ..._numerics.quaternions import to_matrices
 from ..sums.blocks import blank_geometry, pair_blocks
 from ..sums.cell import cell_for
 from ..sums.images import NEAREST
+from .products import product_with
 
 _FAR = 1e8  # of the largest part's radius, from the wall
 _ERROR = 1e-5  # of the kernel between two walls, where it only preconditions
@@ -43,12 +45,22 @@ class LoneBody:
         self.whitening: Floats = dtrtri(factor, lower=True, overwrite_c=True)[0]
 
     @cached_property
-    def resistance(self) -> Floats:
-        """M⁻¹."""
+    def resisted(self) -> Operator:
+        """M⁻¹ times each row."""
         lower = dlauum(self.whitening, lower=True)[0]
         for row in range(len(lower)):
             lower[row, row:] = lower[row:, row]
-        return lower
+        return product_with(lower)
+
+    @cached_property
+    def whitened(self) -> Operator:
+        """W times each row."""
+        return product_with(self.whitening.T)
+
+    @cached_property
+    def loads_of(self) -> Operator:
+        """Wᵀ times each row."""
+        return product_with(self.whitening)
 
     def hydrodynamic_radius(self) -> float:
         """That of a sphere that diffuses as fast as the body's centroid, without lubrication."""

@@ -19,8 +19,7 @@ from ..._core.domain import Walls
 from ..._numerics.arrays import Floats, Ints, Mask
 from ..._numerics.jit import compiled, inlined
 from ..._numerics.krylov import Operator
-from ..._numerics.lanes.arithmetic import Lanes, filled, lane_count, lanes_of
-from ..._numerics.lanes.memory import load, store
+from ..._numerics.lanes.arithmetic import Lanes
 from ..._numerics.lanes.sixes import lane, load_six, six, store_six
 from ..._numerics.quaternions import to_matrices
 from ..._numerics.threads.sharing import chunks_for, share
@@ -31,11 +30,10 @@ from ..geometry import Geometry
 from ..lubrication.resistance import WALL, own_block
 from ..lubrication.rotne_prager import TO_KERNEL_UNITS
 from .lone import LoneBody, lone, standing
+from .products import SPILL, by_library
 
 _STANDING: WeakKeyDictionary[Bodies, dict[int, tuple[bytes, list[LoneBody]]]] = WeakKeyDictionary()
 _BYTES_FOR_FIXED = 1e9
-_SMALL = 64  # rows of a matrix, up to which threads multiply by it, and from which BLAS does
-_SPILL = 3  # rows of three are stored as six
 
 _Group = tuple[LoneBody, Ints, Floats]  # with each body's rows and frame
 
@@ -64,17 +62,17 @@ class OwnBlocks:
         for k, (body, parts, turns) in enumerate(self._groups):
             order = parts[:, 0].argsort()
             self._groups[k] = body, parts[order], turns[order]
-        self.resistance = self._operator(lambda body: body.resistance, hindrance, hindrance)  # B V
+        self.resistance = self._operator(lambda body: body.resisted, hindrance, hindrance)  # B V
 
     @cached_property
     def whitened(self) -> Operator:
         """W V."""
-        return self._operator(lambda body: body.whitening.T, self._hindrance, self._ones)
+        return self._operator(lambda body: body.whitened, self._hindrance, self._ones)
 
     @cached_property
     def loads_of(self) -> Operator:
         """Wᵀ y."""
-        return self._operator(lambda body: body.whitening, self._ones, self._hindrance)
+        return self._operator(lambda body: body.loads_of, self._ones, self._hindrance)
 
     def velocities_of(self, white: Floats) -> Floats:
         """W⁻¹ y."""
@@ -82,13 +80,13 @@ class OwnBlocks:
         def solve(body: LoneBody, x: Floats) -> Floats:
             return solve_triangular(body.whitening, x.T, lower=True, check_finite=False).T
 
-        solvers = [partial(_by_library, partial(solve, body)) for body, _, _ in self._groups]
+        solvers = [partial(by_library, partial(solve, body)) for body, _, _ in self._groups]
         return _apply(self._groups, solvers, self._ones, 1 / self._hindrance, white)
 
     def _operator(
-        self, matrix_of: Callable[[LoneBody], Floats], before: Floats, after: Floats
+        self, product_of: Callable[[LoneBody], Operator], before: Floats, after: Floats
     ) -> Operator:
-        products = [_product_with(matrix_of(body)) for body, _, _ in self._groups]
+        products = [product_of(body) for body, _, _ in self._groups]
         return composed(partial(_apply, self._groups, products, before, after), *products)
 
 
@@ -103,28 +101,10 @@ def _apply(
     result = np.empty(values.shape)
     for operate, (body, parts, turns) in zip(operators, groups, strict=True):
         group = chunks_for(parts.size), parts, turns, body.width
-        local = np.empty((len(parts), body.width * parts.shape[1] + _SPILL))
+        local = np.empty((len(parts), body.width * parts.shape[1] + SPILL))
         _into_frames(*group, before, values, local)
         _out_of_frames(*group, after, operate(local), result)
     return result
-
-
-def _product_with(matrix: Floats) -> Operator:
-    if len(matrix) > _SMALL:
-        return partial(_by_library, lambda rows: rows @ matrix)
-    padded = np.zeros((len(matrix), len(matrix) + -len(matrix) % lanes_of(np.float64)))
-    padded[:, : len(matrix)] = matrix
-
-    def product(local: Floats) -> Floats:
-        result = np.empty((len(local), padded.shape[1]))
-        _multiply(chunks_for(local.size / 6), local, padded, result)
-        return result
-
-    return composed(product)
-
-
-def _by_library(function: Operator, local: Floats) -> Floats:
-    return np.ascontiguousarray(function(local[:, :-_SPILL]))
 
 
 def _poses(
@@ -191,17 +171,6 @@ def _into_frames(
         for part in range(parts.shape[1]):
             row, at = 6 * parts[body, part], body * local.shape[1] + width * part
             store_six(local, at, _turned(axes, load_six(scale, row) * load_six(lab, row)))
-
-
-@threaded
-def _multiply(chunk: int, chunks: int, rows: Floats, matrix: Floats, result: Floats) -> None:
-    (first, last), width = share(chunk, chunks, len(rows)), matrix.shape[1]
-    for row in range(first, last):
-        for column in range(0, width, lane_count(matrix)):
-            total = filled(0.0, matrix)
-            for k in range(len(matrix)):
-                total += rows[row, k] * load(matrix, k * width + column)
-            store(result, row * width + column, total)
 
 
 @threaded

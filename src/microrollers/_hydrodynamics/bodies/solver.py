@@ -12,6 +12,7 @@ from ..._core.bodies import Placed
 from ..._numerics.arrays import Floats, Mask
 from ..._numerics.krylov import Operator
 from ..._numerics.long_vectors import norm, plus
+from ..._numerics.normals import standard_normals
 from ..._numerics.quaternions import to_matrices
 from ..._numerics.threads.tape import composed
 from ..geometry import Geometry
@@ -99,20 +100,17 @@ class BodySolver(Solver):
 
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """As for spheres, with W⁻¹ (W M Wᵀ)^½ as the root of M."""
-        own, active = self._own, (self._geometry.sites.weights > 0).repeat(3, axis=1)
-        normals = np.zeros(active.shape)
-        normals[active] = rng.standard_normal(np.count_nonzero(active))
+        own, weights = self._own, self._geometry.sites.weights
+        normals = standard_normals(rng, len(weights))
+        normals[weights[:, 1] == 0, 3:] = 0  # blobs bear no torque
 
         def whitened(far_field: Operator) -> Operator:
             parts = own.whitened, far_field, own.loads_of
             return composed(lambda y: own.whitened(far_field(own.loads_of(y))), *parts)
 
         x, y = self._root(whitened, normals)
-        slip, loads = own.velocities_of(x), None if y is None else own.loads_of(y)
-        if self.correction is not None:
-            drag = self.correction.random_loads(rng)
-            loads = drag if loads is None else loads + drag
-        return slip if loads is None else slip + self.far_field(loads)
+        drag = None if self.correction is None else self.correction.random_loads(rng)
+        return self._random_slip(own.velocities_of(x), None if y is None else own.loads_of(y), drag)
 
     @cached_property
     def _own(self) -> OwnBlocks:

@@ -18,6 +18,7 @@ from ..._numerics.lanes.sixes import ZERO, block_times_row, load_six, six, store
 from ..._numerics.neighbours import separation
 from ..._numerics.normals import standard_normals
 from ..._numerics.threads.sharing import share
+from ..._numerics.threads.tape import Recordable
 from ..._numerics.threads.threaded import threaded
 from ..._numerics.vectors import Vector, vector_at
 from ..geometry import Geometry
@@ -39,7 +40,7 @@ class Blocks:
         return self.graph.start, self.graph.column, self.diagonal, self.coupling
 
 
-class Resistance(Blocks):
+class Resistance(Blocks, Recordable):
     def __init__(
         self, geometry: Geometry, graph: Graph, wall: Floats, pair: Floats, dtype: Precision
     ) -> None:

@@ -119,3 +119,8 @@ class Solver:
         if rough and self._sums.rough_noise and (x_y := half_roots(rough, normals, tolerance)):
             return x_y
         return square_root_times(built_on(self.far_field), normals, tolerance, rough), None
+
+    def _random_slip(self, x: Floats, y: Floats | None, drag: Floats | None) -> Floats:
+        """x + M (y + drag), with a single product."""
+        loads = drag if y is None else y if drag is None else plus(y, 1, drag)
+        return x if loads is None else plus(x, 1, self.far_field(loads))

@@ -66,7 +66,7 @@ class IterativeSolver(Solver):
             return velocities, drag
 
         trial, residuals = self._iterate(
-            composed(respond, inverse), loads, rest, self._tolerance, size, drift
+            composed(respond, inverse, resistance), loads, rest, self._tolerance, size, drift
         )
         if held is None:
             velocities, constraint_loads = inverse(trial), None
@@ -86,11 +86,9 @@ class IterativeSolver(Solver):
 
     def random_slip(self, rng: np.random.Generator) -> Floats:
         """M ΔR^½ W₁ + M^½ W₂: as a slip, it gives velocities whose covariance is the mobility."""
-        slip, loads = self._far_field_root(standard_normals(rng, len(self._geometry.order)))
-        if self._lubrication != "none":
-            drag = self.correction.random_loads(rng)
-            loads = drag if loads is None else plus(loads, 1, drag)
-        return slip if loads is None else plus(slip, 1, self.far_field(loads))
+        x, y = self._far_field_root(standard_normals(rng, len(self._geometry.order)))
+        drag = None if self._lubrication == "none" else self.correction.random_loads(rng)
+        return self._random_slip(x, y, drag)
 
     def _far_field_root(self, normals: Floats) -> tuple[Floats, Floats | None]:
         return self._root(lambda far_field: far_field, normals)

@@ -7,6 +7,7 @@ that are held drop out of the inverse.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..._numerics.arrays import Floats, Mask
 from ..._numerics.krylov import Operator
 from ..._numerics.lanes.sixes import block_times_row, store_six
 from ..._numerics.threads.sharing import chunks_for, share
+from ..._numerics.threads.tape import composed
 from ..._numerics.threads.threaded import threaded
 from ..geometry import Geometry
 from ..lubrication.blocks import columns_of, store_columns
@@ -48,7 +50,8 @@ def _dilu(problem: Problem) -> Preconditioner:
     _own_resistance(
         problem.correction.graph.chunks, geometry.positions, geometry.radii, walls, table, own
     )
-    return Preconditioner(Dilu(problem.correction, own, problem.held), lambda u: blockwise(own, u))
+    resistance = composed(partial(blockwise, own))
+    return Preconditioner(Dilu(problem.correction, own, problem.held), resistance)
 
 
 def _none(problem: Problem) -> Preconditioner:

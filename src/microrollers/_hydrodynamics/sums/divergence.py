@@ -5,76 +5,94 @@ zz entry with height. A sphere j that has sunk into a wall is held at one height
 instead. It adds Bᵢ (Bⱼ′ − Bⱼ ∂/∂h) Mᵢⱼ e_z to each sphere i, and twice that to itself.
 """
 
+import math
+
 import numpy as np
 
-from ..._numerics.arrays import Floats, Ints, Mask
+from ..._core.domain import Domain
+from ..._numerics.arrays import Floats, Ints
 from ..._numerics.box import Periods
 from ..._numerics.clusters import CLUSTER, Clusters
 from ..._numerics.formulas import any_less, where_less
 from ..._numerics.lanes.arithmetic import filled, lane_count, lanes_of
 from ..._numerics.lanes.memory import load, room_like, store
-from ..._numerics.lanes.tiles import add_to_targets, load_sources
+from ..._numerics.lanes.tiles import load_sources
 from ..._numerics.partners import partners_of
 from ..._numerics.threads.sharing import chunks_for, share
 from ..._numerics.threads.threaded import threaded
 from ..kernels.form import Kernel, add_velocity, formula, scalars
 from .images import NEAREST, Images, Thinning, stride
 from .sites import Sites
-from .tiles import packed, targets_in_tile, tile_geometry, tile_radii, zero_velocity
+from .tiles import (
+    PAGE,
+    Tiles,
+    clear_pages,
+    no_pages,
+    targets_in_tile,
+    tile_geometry,
+    tile_radii,
+    to_targets,
+    zero_velocity,
+)
 
 _STEP = 1e-5  # radii
 _OVERLAP_SIZE = 3.0  # of what a sunk sphere adds, which falls as the fourth power of the distance
 
 
-def own_divergence(kernel: Kernel, sites: Sites, shifts: Floats) -> Floats:
-    count = len(sites.positions)
-    values, result = np.ones((2, count + -count % lanes_of(np.float64))), np.zeros((count, 6))
-    values[0, :count] = sites.positions[:, 2]
-    if sites.radii is not None:
-        values[1, :count] = sites.radii
-    _differentiate(chunks_for(count), kernel, values, shifts)
-    result[:, 2] = values[0, :count] * sites.weights[:, 0] * _damping(sites)
-    return result
+def own_divergence(
+    kernel: Kernel, sites: Sites, radii: Floats, shifts: Floats
+) -> tuple[Floats, Floats]:
+    """Also returns the damping of the spheres that have sunk: zero for others, and as padding."""
+    count = len(radii)
+    values, result = np.empty((3, count + -count % lanes_of(np.float64))), np.empty((count, 6))
+    spheres = sites.positions, radii, sites.weights
+    _differentiate(chunks_for(count), kernel, *spheres, shifts, values, result)
+    return result, values[2]
 
 
-def sunk_rows(sites: Sites) -> Mask:
-    return _damping(sites) < 1 - 1e-12
-
-
-def overlap_divergence(
+def add_overlaps(
+    divergence: Floats,
     kernel: Kernel,
     sites: Sites,
     clusters: Clusters,
-    ceiling: float,
-    sunk: Mask,
+    domain: Domain,
+    damping: Floats,
     images: Images,
     error: float,
-) -> Floats:
-    """What the `sunk` spheres add, as far out as it exceeds the error for spheres near the wall."""
-    count, reach = len(sunk), (_OVERLAP_SIZE / error) ** 0.25
-    chunks, rows = chunks_for(count), np.flatnonzero(sunk)
-    radii = None if sites.radii is None else packed(chunks, sites.radii.reshape(-1, 1))
-    places = packed(chunks, sites.positions)
-    damping, normals = np.zeros((2, CLUSTER * len(places)))
-    damping[rows] = _damping(sites)[rows]
-    normals[rows] = np.where(2 * sites.positions[rows, 2] > ceiling, -1, 1)
+) -> None:
+    """Add the sunk spheres' part, as far out as it exceeds the error for spheres near the wall."""
+    count, reach = len(divergence), (_OVERLAP_SIZE / error) ** 0.25
+    sunk, normals = damping[:count] > 0, np.zeros(len(damping))
+    normals[:count][sunk] = domain.normals(sites.positions[sunk])
     if min(images.box) > 2 * reach:
         images = NEAREST._replace(box=images.box)
-    close, sums = partners_of(clusters, 2 * reach * sunk, True), np.zeros((len(places), 6, CLUSTER))
-    _sum_sunk(chunks, kernel, *close, places, radii, damping, normals, *images, sums)
-    return sums.swapaxes(1, 2).reshape(-1, 6)[:count] * sites.weights.repeat(3, axis=1)
-
-
-def _damping(sites: Sites) -> Floats:
-    weights = sites.weights[:, 0]
-    return weights if sites.radii is None else weights / np.sqrt(sites.radii)
+    touched = no_pages(chunks := chunks_for(count), len(clusters.planar))
+    for chunk, pages in enumerate(touched):
+        pages[slice(*share(chunk, chunks, len(pages)))] = True
+    close, tiles = partners_of(clusters, 2 * reach * sunk, True), Tiles(sites, np.float64, touched)
+    sources = *tiles.sites[:2], damping, normals
+    _sum_sunk(chunks, kernel, *close, *sources, *images, *tiles.arrays[1:])
+    tiles.total_velocities(divergence)
 
 
 @threaded
-def _differentiate(chunk: int, chunks: int, kernel: Kernel, values: Floats, shifts: Floats) -> None:
-    """The rows are heights and radii. The derivatives replace the heights."""
+def _differentiate(
+    chunk: int,
+    chunks: int,
+    kernel: Kernel,
+    positions: Floats,
+    radii: Floats,
+    weights: Floats,
+    shifts: Floats,
+    values: Floats,
+    result: Floats,
+) -> None:
+    """The rows of `values` take the heights and then their derivatives, radii, and damping."""
     room, width = room_like(values), lane_count(values)
     first, last = share(chunk, chunks, values.shape[1] // width)
+    for i in range(first * width, last * width):
+        row = min(i, len(radii) - 1)
+        values[0, i], values[1, i], values[2, i] = positions[row, 2], radii[row], 0.0
     for at in range(first * width, last * width, width):
         z, a = load(values, at), load(values, values.shape[1] + at)
         up, down, total = z + _STEP * a, z - _STEP * a, filled(0.0, values)
@@ -84,6 +102,12 @@ def _differentiate(chunk: int, chunks: int, kernel: Kernel, values: Floats, shif
                 d2 = filled(shifts[image, 0] ** 2 + shifts[image, 1] ** 2, values)
                 total += sign * shifts[image, 2] * scalars(own, d2, height, height, a, a, True).e
         store(values, at, total / (up - down))
+    for i in range(first * width, min(last * width, len(radii))):
+        damping = weights[i, 0] / math.sqrt(radii[i])
+        for k in range(6):
+            result[i, k] = values[0, i] * weights[i, 0] * damping if k == 2 else 0.0
+        if damping < 1 - 1e-12:
+            values[2, i] = damping
 
 
 @threaded
@@ -100,11 +124,14 @@ def _sum_sunk(
     shifts: Floats,
     box: Periods,
     thinning: Thinning,
+    all_pages: Ints,
     sums: Floats,
 ) -> None:
     """`damping` and the `normals` of their walls are zero for the spheres that have not sunk."""
-    room, o = room_like(sums), filled(0.0, sums)
-    first, last = share(chunk, chunks, len(places))
+    pages, room, o = all_pages[chunk], room_like(sums), filled(0.0, sums)
+    clear_pages(pages, sums)
+    first, last = share(chunk, chunks, len(pages))
+    first, last = PAGE * first, min(PAGE * last, len(places))
     for slot in range(CLUSTER * first, CLUSTER * last, targets_in_tile(sums)):
         i, total = slot // CLUSTER, zero_velocity(sums)
         for entry in range(start[i], start[i + 1]):
@@ -125,4 +152,4 @@ def _sum_sunk(
                     m = scalars(pair, x * x + y * y, z, height, a, b, True)
                     weighted = factor * shifts[image, 2] * force
                     total = add_velocity(total, m, x, y, (o, o, weighted, o, o, o))
-        add_to_targets(sums, 6 * CLUSTER * i + slot % CLUSTER, total)
+        to_targets(pages, sums, slot, total, True)

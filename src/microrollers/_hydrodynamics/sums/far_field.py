@@ -1,21 +1,21 @@
 """The far field M of a configuration. A sum is a function from loads to velocities."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from ..._core.domain import Domain
 from ..._notices import log
 from ..._numerics.arrays import Floats, Precision
-from ..._numerics.box import OPEN, Periods
+from ..._numerics.box import OPEN
 from ..._numerics.clusters import Clusters
 from ..._numerics.krylov import Operator, Rough
 from ..geometry import Geometry
-from ..kernels.form import Kernel
 from .cell import Cell, MeanFlow
 from .choice import ROUGH_ACCURACY, ROUGH_ERROR, Chooser, Plan, is_stored
 from .direct import DirectSum, StoredSum, assemble
-from .divergence import overlap_divergence, own_divergence, sunk_rows
+from .divergence import add_overlaps, own_divergence
 from .grid.layout import rung_above
 from .grid.outliers import WithOutliers
 from .grid.product import GridSum
@@ -37,6 +37,8 @@ _NO_GRID = (
     'than the layer is thick, and works best with `images` unset. Or choose method = "auto".'
 )
 
+_Cells = Callable[[Domain, float, float], Cell]
+
 
 class FarField:
     """The sums of a kernel, and the tables that they keep from one configuration to the next.
@@ -46,28 +48,32 @@ class FarField:
 
     def __init__(
         self,
-        cells: Callable[[Domain, float, float], Cell],
+        cells: _Cells,
         shells: int | None,
         method: str,
         accuracy: float,
         tolerance: float,
     ) -> None:
         """`cells` is as `cell_for`."""
-        self._cells, self._shells, self._method = cells, shells, method
+        self._cells = cells
         self._image_error = EXACT if method == "direct" else max(_IMAGE_SHARE * accuracy, EXACT)
         single = min(accuracy, tolerance) >= _SINGLE_PRECISION_DOWN_TO
-        self.dtype: Precision = np.float32 if single else np.float64
+        self._chooser = Chooser(method, shells, accuracy, np.float32 if single else np.float64)
         # Noise from a rough product has the square of its error; see `half_roots`.
         self.rough_noise = accuracy >= ROUGH_ACCURACY**2 and tolerance >= ROUGH_ERROR**2
-        self._chooser, self._tables = Chooser(method, shells, accuracy, self.dtype), Tables()
+        self._tables = Tables()
         self.warnings: list[str] = []  # given so far
+
+    @property
+    def dtype(self) -> Precision:
+        return self._chooser.dtype
 
     def plan(self, sites: Sites, clusters: Clusters, domain: Domain) -> Plan:
         """The method "grid" falls back on the direct sum, and says so, where no mesh will do."""
         sites, turned = _upright(sites, domain)
         cell, images = self._terms(domain, sites.positions[:, 2].max())
         best = self._chooser.cheapest(cell, sites, images, clusters, domain)._replace(turned=turned)
-        if self._method == "grid" and not best.meshes and not self.warnings:
+        if self._chooser.method == "grid" and not best.meshes and not self.warnings:
             self.warnings.append(_NO_GRID)
             log.warning(_NO_GRID)
         return best
@@ -104,11 +110,11 @@ class FarField:
         (kernel, _), images = self._terms(domain, top)
         # A sphere's own images add less than this share.
         alone = 100 * (top / min(domain.box)) ** 5 < self._image_error
-        result = own_divergence(kernel, sites, (NEAREST if alone else images).shifts)
-        if (sunk := sunk_rows(sites)).any():
-            result += overlap_divergence(
-                kernel, sites, geometry.clusters, domain.ceiling, sunk, images, self._image_error
-            )
+        shifts = (NEAREST if alone else images).shifts
+        result, damping = own_divergence(kernel, sites, geometry.radii, shifts)
+        if np.count_nonzero(damping):
+            spheres = sites, geometry.clusters, domain, damping
+            add_overlaps(result, kernel, *spheres, images, self._image_error)
         return _OVER * result if turned else result
 
     def flow(self, sites: Sites, domain: Domain, loads: Floats, points: Floats) -> Floats:
@@ -125,12 +131,8 @@ class FarField:
 
     def _terms(self, domain: Domain, top: float) -> tuple[Cell, Images]:
         """What to sum for spheres up to this height."""
-        cell = self._cells(domain, rung_above(top, _TOP_RATIO), self._image_error)
-        return cell, self._images(cell.kernel, domain.box, top)
-
-    def _images(self, kernel: Kernel, box: Periods, top: float) -> Images:
-        falloff = kernel.falloff(rung_above(top, _TOP_RATIO))
-        return images_for(box, self._shells, falloff, self._image_error)
+        rung = rung_above(top, _TOP_RATIO)
+        return _terms(self._cells, domain, rung, self._chooser.shells, self._image_error)
 
     def _over_pairs(self, plan: Plan, rough: bool, particles: int) -> Operator:
         """The tables may take the memory that is allowed for that many `particles`."""
@@ -142,7 +144,8 @@ class FarField:
             if is_stored(len(sites.positions), kernel.cost(images.shifts)):
                 return StoredSum(kernel, sites, images, self._block_dtype(images))
             return DirectSum(kernel, sites, images)
-        on_mesh = self._images(kernel, images.box, mesh.heights[1])
+        falloff = kernel.falloff(rung_above(mesh.heights[1], _TOP_RATIO))
+        on_mesh = images_for(images.box, self._chooser.shells, falloff, self._image_error)
         table = self._tables.get(mesh, on_mesh, particles)
         if plan.core_rows is None:
             return GridSum(sites, plan.core, mesh, table, rough)
@@ -151,8 +154,17 @@ class FarField:
 
     def _block_dtype(self, images: Images) -> Precision:
         # An extrapolated sum over images is approximate already, and most of a small step's cost.
-        extrapolated = self._shells is None and images.box != OPEN and self._method != "direct"
-        return self.dtype if extrapolated and images.shifts[:, 2].max() < _HEAVY else np.float64
+        method, shells, _, dtype = self._chooser
+        extrapolated = shells is None and images.box != OPEN and method != "direct"
+        return dtype if extrapolated and images.shifts[:, 2].max() < _HEAVY else np.float64
+
+
+@lru_cache(maxsize=16)
+def _terms(
+    cells: _Cells, domain: Domain, top: float, shells: int | None, error: float
+) -> tuple[Cell, Images]:
+    cell = cells(domain, top, error)
+    return cell, images_for(domain.box, shells, cell.kernel.falloff(top), error)
 
 
 def _upright(sites: Sites, domain: Domain) -> tuple[Sites, bool]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._numerics.arrays import Floats, Ints
 from ..._numerics.box import Periods
+from ..._numerics.chebyshev import chebyshev_nodes, lagrange, leading_coefficients
 from ..._numerics.krylov import Operator
 from ..kernels.form import Kernel
 from .blocks import blank_geometry, pair_blocks
@@ -51,9 +52,9 @@ def shores_of(kernel: Kernel, sites: Sites, box: Periods, accuracy: float) -> li
     for rows in sides:
         nodes = []
         for values, fewest in zip(positions[rows].T, _FEWEST_NODES, strict=True):
-            middle, half = (values.max() + values.min()) / 2, np.ptp(values) / 2 + 1e-6
-            count = min(max(math.ceil(folds / math.asinh(gap / half)), fewest), _MOST_NODES)
-            nodes.append(middle + half * np.polynomial.chebyshev.chebpts1(count))
+            low, high = values.min() - 1e-6, values.max() + 1e-6
+            count = math.ceil(folds / math.asinh(2 * gap / (high - low)))
+            nodes.append(chebyshev_nodes(low, high, min(max(count, fewest), _MOST_NODES)))
         radii = np.ones(1) if sites.radii is None else sites.radii[rows]
         shores.append(Shore(rows, [*nodes, np.unique([radii.min(), radii.max()]) ** 2]))
     return shores if max(shore.size for shore in shores) <= _MOST_NODES else []
@@ -91,10 +92,8 @@ def _shares(sites: Sites, nodes: list[Floats]) -> Floats:
     squares = np.ones(len(sites.positions)) if sites.radii is None else sites.radii**2
     factors = []
     for values, points in zip([*sites.positions.T, squares], nodes, strict=True):
-        factors.append(factor := np.ones((len(values), len(points))))
-        for k, point in enumerate(points):
-            for other in np.delete(points, k):
-                factor[:, k] *= (values - other) / (point - other)
+        basis = points, leading_coefficients(points)
+        factors.append(np.column_stack([lagrange(*basis, k, values) for k in range(len(points))]))
     return reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), factors)
 
 

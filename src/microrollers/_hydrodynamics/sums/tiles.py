@@ -37,9 +37,9 @@ class Tiles:
     def __init__(self, sites: Sites, dtype: Precision, touched: Mask) -> None:
         """`touched` (threads, pages) is as from `no_pages`."""
         self._weights, self.chunks = sites.weights, len(touched)
-        places, radii = packed(self.chunks, sites.positions), None
+        places, radii = _packed(self.chunks, sites.positions), None
         if sites.radii is not None:
-            radii = packed(self.chunks, sites.radii.reshape(-1, 1)).astype(dtype)
+            radii = _packed(self.chunks, sites.radii.reshape(-1, 1)).astype(dtype)
         self.sites = places, radii, sites.torques or None
         ends = touched.cumsum().reshape(touched.shape)
         copies = aligned_empty((ends[-1, -1] * PAGE, 6, CLUSTER), dtype)
@@ -60,7 +60,7 @@ def no_pages(chunks: int, clusters: int) -> Mask:
     return np.zeros((chunks, -(-clusters // PAGE)), bool)
 
 
-def packed(chunks: int, rows: Floats) -> Floats:
+def _packed(chunks: int, rows: Floats) -> Floats:
     """(clusters, columns, CLUSTER). The last cluster is filled up with copies."""
     result = np.empty((-(-len(rows) // CLUSTER), rows.shape[1], CLUSTER))
     _pack(chunks, rows, result)

@@ -1,6 +1,6 @@
 """How work is shared between threads."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -15,7 +15,7 @@ from threadpoolctl import LibController, ThreadpoolController
 from ..._machine.cores import usable_cores
 from ..arrays import Ints
 from ..jit import inlined
-from .threaded import working_team
+from .threaded import threaded, working_team
 
 # With fewer particles each, threads cost more to start than they save.
 _PARTICLES_PER_THREAD = 128
@@ -51,10 +51,25 @@ def balanced(work: Ints, chunks: int) -> Ints:
     return bounds
 
 
-def joined(rooms: Iterable[NDArray[Any]], counts: list[int]) -> NDArray[Any]:
-    """What each chunk has written at the beginning of its room, in one array."""
-    parts = [room[:count] for room, count in zip(rooms, counts, strict=True)]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def joined(room: NDArray[Any], used: Ints) -> NDArray[Any]:
+    """The rows that the chunks have written. `used` (2, chunks) has their first, and how many."""
+    counts = used.tolist()[1]
+    if len(counts) == 1:
+        return room[: counts[0]]
+    whole = np.empty((sum(counts), *room.shape[1:]), room.dtype)
+    words = room.ravel().view(np.int32), whole.ravel().view(np.int32)
+    _join(len(counts), used, room.strides[0] // 4, *words)
+    return whole
+
+
+@threaded
+def _join(chunk: int, _: int, used: Ints, width: int, room: Ints, whole: Ints) -> None:
+    before = 0
+    for other in range(chunk):
+        before += used[1, other]
+    source, target = room[width * used[0, chunk] :], whole[width * before :]
+    for i in range(width * used[1, chunk]):
+        target[i] = source[i]
 
 
 @cache
@@ -63,8 +78,11 @@ def _blas_libraries() -> list[LibController]:
 
 
 @contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS to one thread inside the block: its idle threads spin on Numba's cores."""
+def own_threads() -> Iterator[None]:
+    """Inside, the thread limit is fixed, and BLAS has one thread, as more would spin idly."""
+    if _LIMIT.get():
+        yield
+        return
     # threadpoolctl's own context manager takes as long as a solve for a dozen particles.
     busy = [(blas, count) for blas in _blas_libraries() if (count := blas.num_threads) != 1]
     for blas, _ in busy:

@@ -122,7 +122,8 @@ def _evaluate(
 ) -> None:
     """Keep the scalars if there is room for that, and otherwise apply them."""
     pages, room, at = all_pages[chunk], room_like(loads), _KEPT * start[rows[chunk]]
-    clear_pages(pages, copies)
+    if not len(kept):
+        clear_pages(pages, copies)
     for slot in range(CLUSTER * rows[chunk], CLUSTER * rows[chunk + 1], targets_in_tile(loads)):
         i, forward, own = slot // CLUSTER, zero_velocity(loads), target_loads(loads, slot, torques)
         for entry in range(start[i], start[i + 1]):
@@ -139,7 +140,8 @@ def _evaluate(
                 at += (_SCALARS + 2) * lane_count(loads)
             else:
                 forward = _both_ways(m, dx, dy, own, forward, i, j, torques, loads, pages, copies)
-        to_targets(pages, copies, slot, forward, torques)
+        if not len(kept):
+            to_targets(pages, copies, slot, forward, torques)
 
 
 @threaded

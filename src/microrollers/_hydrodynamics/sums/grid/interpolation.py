@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ...._numerics.arrays import Floats, Ints
+from ...._numerics.chebyshev import lagrange, leading_coefficients
 from ...._numerics.jit import compiled_bare, inlined
 from ...._numerics.lanes.arithmetic import filled, lane_count, lanes_of
 from ...._numerics.lanes.memory import aligned_zeros, clear, load, store
@@ -66,9 +67,7 @@ def _spline_pieces(order: int) -> Floats:
 
 @lru_cache(maxsize=64)
 def _lagrange_basis(mesh: Mesh) -> tuple[Floats, Floats]:
-    """The nodes, and the leading coefficients of their Lagrange polynomials."""
-    nodes = mesh.nodes
-    return nodes, 1 / np.prod(nodes[:, None] - nodes + np.eye(mesh.levels), axis=1)
+    return mesh.nodes, leading_coefficients(mesh.nodes)
 
 
 @threaded
@@ -98,11 +97,7 @@ def _weigh(
                     weight = weight * (place - cell) + pieces[power, spline]
                 planar[i, axis, spline] = weight
         for level in range(len(nodes)):
-            lagrange = leading[level]
-            for other in range(len(nodes)):
-                if other != level:
-                    lagrange *= positions[i, 2] - nodes[other]
-            vertical[i, level] = lagrange
+            vertical[i, level] = lagrange(nodes, leading, level, positions[i, 2])
 
 
 @compiled_bare

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._numerics.arrays import Floats, Precision
+from ...._numerics.chebyshev import chebyshev_nodes
 from ...._numerics.lanes.arithmetic import lanes_of
 from ...kernels.form import Kernel
 from ..softening import Softening
@@ -57,6 +58,4 @@ class Mesh(NamedTuple):
     @property
     def nodes(self) -> Floats:
         """The heights of the levels."""
-        low, high = self.heights
-        angles = np.pi * (np.arange(self.levels) + 0.5) / self.levels
-        return low + (high - low) * (1 - np.cos(angles)) / 2
+        return chebyshev_nodes(*self.heights, self.levels)

@@ -8,9 +8,9 @@ from scipy.linalg.lapack import dpotrf
 
 from ..._errors import SimulationError
 from ..._numerics.arrays import Floats, Ints, Mask
-from ..._numerics.elimination import eliminate
-from ..._numerics.jit import compiled
-from ..._numerics.lanes.arithmetic import lane_count
+from ..._numerics.elimination import PANEL, eliminate
+from ..._numerics.jit import compiled, inlined
+from ..._numerics.lanes.arithmetic import Lanes, lane_count
 from ..._numerics.lanes.sixes import load_six, store_six
 from ..lubrication.graph import PARTS
 from .common import Solution
@@ -51,7 +51,7 @@ class DenseSolver(IterativeSolver):
     @cached_property
     def _columns(self) -> Floats:
         """The columns of MΔR, which are the rows of ΔR M."""
-        return np.dot(_dense(*self.correction.arrays), self._matrix)
+        return _times(*self.correction.arrays, self._matrix)
 
     def _far_field_root(self, normals: Floats) -> tuple[Floats, Floats | None]:
         factor, failed = dpotrf(self._matrix.T, lower=True)
@@ -66,16 +66,37 @@ def _nothing(count: int) -> tuple[Floats, Mask]:
 
 
 @compiled
-def _dense(start: Ints, column: Ints, diagonal: Floats, coupling: Floats) -> Floats:
-    size = 6 * len(diagonal)
-    matrix = np.zeros((size, size))
+def _times(start: Ints, column: Ints, diagonal: Floats, coupling: Floats, matrix: Floats) -> Floats:
+    """A sparse matrix of blocks times a dense one."""
+    product, block = np.zeros(matrix.shape), np.empty(36)
     for i in range(len(diagonal)):
-        for k in range(6):
-            store_six(matrix, (6 * i + k) * size + 6 * i, load_six(diagonal, 36 * i + 6 * k))
-            for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
-                at = (6 * column[entry] + k) * size + 6 * i
-                store_six(matrix, at, load_six(coupling, 36 * entry + 6 * k))
-    return matrix
+        _add_rows(product, i, diagonal[i], matrix, i, block)
+        for entry in range(start[PARTS * i], start[PARTS * (i + 1)]):
+            _add_rows(product, i, coupling[entry], matrix, column[entry], block)
+    return product
+
+
+@inlined
+def _add_rows(
+    product: Floats, i: int, given: Floats, matrix: Floats, j: int, block: Floats
+) -> None:
+    """`block` is room for the `given` one in double precision."""
+    for at in range(0, 36, 6):
+        store_six(block, at, load_six(given, at))
+    size = len(matrix)
+    for at in range(0, size, 6):
+        a, b, c = _three_rows(matrix, 6 * j, at)
+        d, e, f = _three_rows(matrix, 6 * j + 3, at)
+        for row in range(6):
+            to, x = (6 * i + row) * size + at, block[row:]
+            total = x[0] * a + x[6] * b + x[12] * c + x[18] * d + x[24] * e + x[30] * f
+            store_six(product, to, load_six(product, to) + total)
+
+
+@inlined
+def _three_rows(matrix: Floats, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
+    at, size = row * len(matrix) + column, len(matrix)
+    return load_six(matrix, at), load_six(matrix, at + size), load_six(matrix, at + 2 * size)
 
 
 @compiled
@@ -93,10 +114,9 @@ def _solve(
     width = lane_count(matrix)
     length = size + -size % width
     # Vectors that straddle cache lines would slow the elimination.
-    room = np.zeros((size + 3) * length)
-    system = room[-(np.int64(room.ctypes.data) // 8) % width :][: (size + 2) * length].reshape(
-        -1, length
-    )
+    room = np.zeros((size + 2 + PANEL) * length)
+    aligned = room[-(np.int64(room.ctypes.data) // 8) % width :]
+    system = aligned[: (size + 1 + PANEL) * length].reshape(-1, length)
     right_side = system[size]
     for k in range(size):
         i, c = k // 6, k % 6

@@ -1,4 +1,4 @@
-"""Print the kernels that the paper's run needs for its first step, in the order of their use.
+"""Print the kernels that the paper's run needs for its first step, in the order for its helpers.
 
 Save them as src/microrollers/_numerics/usual_kernels.json, which `head_start.py` reads.
 """
@@ -38,7 +38,12 @@ def main() -> None:
     kernel_cache.SourceKeyedCache.load_overload = noting
     sharing.usable_cores = lambda: 1
     mr.Simulation.from_file(PAPER_RUN).run(1)
-    print("[\n" + ",\n".join(lines) + "\n]")
+    # Kernels that share formulas are quicker in one process: the far field's in the helper, and
+    # lubrication's in the run. The two then meet among small kernels, of which both compile one.
+    far = [line for line in lines if ".sums." in line and ".layout" not in line]
+    rest = [line for line in reversed(lines) if line not in far]
+    rest.sort(key=lambda line: ".correction" in line)
+    print("[\n" + ",\n".join(far + rest) + "\n]")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Other processes fill the cache while a first run compiles, as Numba can use only one core.
 
-They take the kernels of the paper's run from the last to the first, until they meet the run. Should
-they fail, the run compiles those itself. `scripts/usual_kernels.py` writes their list.
+They take those kernels of the paper's run first that it needs late, until they meet the run. Should
+they fail, the run compiles all itself. `scripts/usual_kernels.py` writes their list.
 """
 
 import atexit
@@ -54,7 +54,7 @@ def _stop(process: subprocess.Popen[bytes], parent: int) -> None:
 
 def compile_share(helper: int, helpers: int) -> None:
     gc.disable()
-    for name, arguments in _usual()[::-1][helper::helpers]:
+    for name, arguments in _usual()[helper::helpers]:
         importlib.import_module(name.partition(":")[0])
         KERNELS[name].compile(_signature(arguments))
 

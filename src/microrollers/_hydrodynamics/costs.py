@@ -3,8 +3,8 @@
 from .._numerics.threads.sharing import chunks_for
 from .mobility import Mobility
 
-_PRODUCTS = 32  # counting the rough ones at their cost
-_SECONDS_PER_STEP, _SECONDS_PER_PARTICLE = 1e-3, 25e-6  # all but the far field, on one core
+_PRODUCTS = 24  # counting the rough ones at their cost
+_SECONDS_PER_STEP, _SECONDS_PER_PARTICLE = 4e-4, 10e-6  # all but the far field, on one core
 _THREAD_EFFICIENCY = 0.7
 _BYTES_OF_LIBRARIES, _BYTES_PER_PARTICLE = 300e6, 3500
 

@@ -79,6 +79,40 @@ def test_solves_in_packed_layers_meet_their_tolerance(fraction, bound, lifted, m
     assert worst() > 1.2e-4
 
 
+def crystal(side, layers):
+    """Close-packed unit spheres, 1.5% apart."""
+    i, j, k = np.indices((side, side, layers)).reshape(3, -1)
+    sites = np.column_stack([i + (j % 2 + k) / 2, 0.866 * (j + k / 3), 0.8165 * k])
+    return 2.03 * (sites + np.random.default_rng(0).uniform(-0.004, 0.004, sites.shape)) + [
+        0,
+        0,
+        1.02,
+    ]
+
+
+def residual_under_gravity(positions):
+    solver = mr.Hydrodynamics().at(positions)._solver
+    loads = np.tile([0, 0, -1.0, 0, 0, 0], (len(positions), 1))
+    assert solver.rough_far_field
+    return true_residual(solver, loads, solver.solve(loads, None, None, None, np.inf).velocities)
+
+
+def test_a_large_correction_is_checked(monkeypatch):
+    assert residual_under_gravity(crystal(27, 2)) < 1.2e-4
+    monkeypatch.setattr(common, "_USUAL_GAIN", np.inf)
+    assert residual_under_gravity(crystal(27, 2)) > 3e-4
+
+
+def test_one_large_sphere_does_not_coarsen_the_grid_of_small_ones():
+    small = crystal(22, 3) / 2
+    large = [*small[:, :2].mean(axis=0), small[:, 2].max() + 1.55]
+    radii = np.append(np.full(len(small), 0.5), 1)
+    solver = mr.Hydrodynamics().at(np.vstack([small, large]), radii)._solver
+    rough = solver._sums._chooser.roughened(solver.plan)
+    assert rough.mesh != solver.plan.mesh
+    assert np.prod(rough.mesh.spacing) * rough.layout.density < 2.01
+
+
 @pytest.mark.parametrize("guarded", [True, False])
 def test_a_rough_product_that_is_far_off_is_given_up(guarded, monkeypatch):
     monkeypatch.setattr(common, "_SURPRISE", common._SURPRISE if guarded else np.inf)

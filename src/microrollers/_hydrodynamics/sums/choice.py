@@ -10,7 +10,7 @@ from ..._numerics.arrays import Ints, Precision
 from ..._numerics.box import OPEN
 from ..._numerics.clusters import CLUSTER, Clusters, sort_into_clusters
 from .cell import Cell
-from .grid.layout import Layout, measure_layout, rung_above
+from .grid.layout import Layout, measure_layout
 from .grid.mesh import Mesh
 from .grid.outliers import candidate_cores
 from .grid.tuning import best_mesh
@@ -79,8 +79,7 @@ class Chooser(NamedTuple):
             return plan._replace(seconds=plan.seconds + new - old, islands=islands)
         if plan.mesh is None or plan.layout is None:
             return plan
-        size = 1.0 if plan.sites.radii is None else rung_above(plan.sites.radii.mean(), 1.1)
-        bounds = _ROUGH_CUTOFF, math.sqrt(_ROUGH_CROWD / plan.layout.density) / size
+        bounds = _ROUGH_CUTOFF, math.sqrt(_ROUGH_CROWD / plan.layout.density)
         seconds, mesh = self._mesh_for(plan, plan.layout, ROUGH_ACCURACY, *bounds)
         if mesh is None:
             return plan

@@ -132,7 +132,7 @@ class FarField:
     def _terms(self, domain: Domain, top: float) -> tuple[Cell, Images]:
         """What to sum for spheres up to this height."""
         rung = rung_above(top, _TOP_RATIO)
-        return _terms(self._cells, domain, rung, self._chooser.shells, self._image_error)
+        return _terms_below(self._cells, domain, rung, self._chooser.shells, self._image_error)
 
     def _over_pairs(self, plan: Plan, rough: bool, particles: int) -> Operator:
         """The tables may take the memory that is allowed for that many `particles`."""
@@ -160,7 +160,7 @@ class FarField:
 
 
 @lru_cache(maxsize=16)
-def _terms(
+def _terms_below(
     cells: _Cells, domain: Domain, top: float, shells: int | None, error: float
 ) -> tuple[Cell, Images]:
     cell = cells(domain, top, error)

@@ -11,7 +11,7 @@ from numba.core import types
 import microrollers as mr
 from microrollers._examples import PAPER_RUN
 from microrollers._numerics import kernel_cache
-from microrollers._numerics.threads import sharing
+from microrollers._numerics.threads.sharing import own_threads
 
 
 def described(kind: Any) -> Any:
@@ -36,8 +36,8 @@ def main() -> None:
         return load(cache, signature, context)
 
     kernel_cache.SourceKeyedCache.load_overload = noting
-    sharing.usable_cores = lambda: 1
-    mr.Simulation.from_file(PAPER_RUN).run(1)
+    with own_threads(2):
+        mr.Simulation.from_file(PAPER_RUN).run(1)
     # Kernels that share formulas are quicker in one process: the far field's in the helper, and
     # lubrication's in the run. The two then meet among small kernels, of which both compile one.
     far = [line for line in lines if ".sums." in line and ".layout" not in line]

@@ -43,7 +43,8 @@ class Scripted(np.random.Generator):
         self.drawn += numbers.size
         return numbers
 
-    def integers(self, *_, **__):
+    @property
+    def bit_generator(self):
         raise AssertionError("so many normals are drawn by the threads, and cannot be scripted")
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._notices import log
+from ._numerics.threads.sharing import own_threads
 from ._numerics.threads.threaded import TEAM
 from ._render.render import render
 from ._simulation.simulation import Simulation
@@ -49,10 +50,14 @@ def prepare_worker() -> None:
     log.setLevel(logging.ERROR)
 
 
-def _simulation(count: int, particles: dict[str, Any], **tables: Any) -> Simulation:
+def _simulation(
+    count: int, particles: dict[str, Any], fraction: float, periodic: bool = True, **tables: Any
+) -> Simulation:
+    start = {} if periodic else {"start": {"kind": "disc", "area_fraction": fraction}}
     return Simulation(
         fluid={"viscosity": 1.0, "kT": 1.0},
-        particles={"radius": 1.0, "weight": 3.0, "count": count, **particles},
+        particles={"radius": 1.0, "weight": 3.0, "count": count, **particles, **start},
+        box={"area_fraction": fraction} if periodic else None,
         drive={"kind": "spin", "frequency": 0.01},
         run={"dt": 1e-4, "steps": 1, "seed": 1},
         **tables,
@@ -67,8 +72,9 @@ def _hydrodynamics(
             continue
         simulation = _simulation(
             max(spheres // parts, 2),
-            particles | ({} if periodic else {"start": {"kind": "disc", "area_fraction": 0.05}}),
-            box={"area_fraction": 0.05} if periodic else None,
+            particles,
+            0.05,
+            periodic,
             ceiling=ceiling and {"height": ceiling * (1 if parts != 2 else 2)},
             flow={"centre_speed" if ceiling else "shear_rate": 0.01},
             hydrodynamics={"method": method, "tolerance": tolerance},
@@ -84,26 +90,35 @@ def _hydrodynamics(
 
 def _forces(force: dict[str, Any]) -> None:
     potential = force["kind"] not in ("bonds", "dipoles")
-    for count in 20, 250:
+    for count, periodic in itertools.product((20, 250), (False, True)):
         _simulation(
             count,
             {"moment": 1e-3},
-            box={"area_fraction": 0.6},
+            0.6,
+            periodic,
             forces=[force | ({"between": "both"} if potential else {})],
         ).run()
 
 
+def _layers() -> None:
+    _simulation(100, {}, 1.6)
+
+
 def _pictures() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        render(_simulation(12, {}, box={"area_fraction": 0.1}), Path(folder, "still.png"))
+        render(_simulation(12, {}, 0.1), Path(folder, "still.png"))
 
 
 def _helpers() -> None:
+    """What only shared work needs, even if this process has one core."""
     TEAM.compile()
+    with own_threads(2):
+        _simulation(612, {}, 0.05).run()
 
 
 REHEARSALS: list[Callable[[], object]] = [
     _helpers,
+    _layers,
     _pictures,
     *(partial(_forces, force) for force in _FORCES),
     *(

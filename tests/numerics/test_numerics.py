@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from suspensions import relative_error
 
 import microrollers as mr
+from microrollers._hydrodynamics.solvers import dense
 from microrollers._numerics.fft import fast_length, transform_line, twiddles
 from microrollers._numerics.gmres import gmres
 from microrollers._numerics.lanczos import square_root_times
@@ -121,3 +122,14 @@ def test_blas_has_one_thread_inside_and_its_own_number_after():
         with own_threads():
             assert threads() == {1}
         assert threads() == before
+
+
+@pytest.mark.parametrize("count", [1, 3, 24])
+def test_elimination_pivots_across_its_panels(count):
+    rng = np.random.default_rng(count)
+    matrix = rng.normal(size=(6 * count, 6 * count))
+    np.fill_diagonal(matrix, 0)
+    zero, right_side = np.zeros((count, 6)), rng.normal(size=(count, 6))
+    columns, unknowns = matrix.T - np.eye(6 * count), np.empty((2, count, 6))
+    assert dense._solve(0 * matrix, columns.copy(), zero, right_side, zero, zero > 0, unknowns)
+    assert relative_error(unknowns[0].ravel(), np.linalg.solve(matrix, right_side.ravel())) < 1e-11

@@ -78,16 +78,13 @@ def _blas_libraries() -> list[LibController]:
 
 
 @contextmanager
-def own_threads() -> Iterator[None]:
+def own_threads(limit: int = 0) -> Iterator[None]:
     """Inside, the thread limit is fixed, and BLAS has one thread, as more would spin idly."""
-    if _LIMIT.get():
-        yield
-        return
     # threadpoolctl's own context manager takes as long as a solve for a dozen particles.
     busy = [(blas, count) for blas in _blas_libraries() if (count := blas.num_threads) != 1]
     for blas, _ in busy:
         blas.set_num_threads(1)
-    outer = _LIMIT.set(thread_limit())
+    outer = _LIMIT.set(limit or thread_limit())
     try:
         yield
     finally:

@@ -90,17 +90,22 @@ def crystal(side, layers):
     ]
 
 
-def residual_under_gravity(positions):
-    solver = mr.Hydrodynamics().at(positions)._solver
+def residual_under_gravity(positions, **keywords):
+    solver = mr.Hydrodynamics(**keywords).at(positions)._solver
     loads = np.tile([0, 0, -1.0, 0, 0, 0], (len(positions), 1))
     assert solver.rough_far_field
     return true_residual(solver, loads, solver.solve(loads, None, None, None, np.inf).velocities)
 
 
-def test_a_large_correction_is_checked(monkeypatch):
+def test_a_round_with_a_large_gain_is_checked(monkeypatch):
     assert residual_under_gravity(crystal(27, 2)) < 1.2e-4
     monkeypatch.setattr(common, "_USUAL_GAIN", np.inf)
     assert residual_under_gravity(crystal(27, 2)) > 3e-4
+
+
+def test_a_loose_solve_is_checked_too():
+    box = 2.03 * 26, 2.03 * 0.866 * 26
+    assert residual_under_gravity(crystal(26, 2), box=box, tolerance=1e-2) < 1.2e-2
 
 
 def test_one_large_sphere_does_not_coarsen_the_grid_of_small_ones():

@@ -21,7 +21,7 @@ _SMALLEST_SHARE = 1e-8  # of the whole velocity; a smaller part is lost in the p
 _MODERATE = 1e10  # single precision holds products of loads from the inverse of this size to it
 _SWAMPED = 0.3  # the share of a residual from which a rough product's error hides its size
 _WORST_ROUGH = 0.1
-# A round's correction over its residual. One that is larger, as in a crystal, is less certain.
+# What a round adds to the trial, over its residual. A larger gain brings more rough error with it.
 _USUAL_GAIN = 2.0
 _SURPRISE = 4  # a rough product whose error is this many times the usual one is given up
 _LOOSEST_NOISE = 0.02  # an error of the square root is an error of the temperature
@@ -100,8 +100,9 @@ class Solver:
         resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
         target = min(allowed * size, resolved)
         trial, residuals = solve(residual)
-        gain = 0.0
-        while doubt * max(gain / _USUAL_GAIN, 1) ** 2 > target:
+        # However loose the target: where flows cancel, the rough error is many times the usual one.
+        unchecked = doubt > 0
+        while unchecked:
             velocities, drag = respond(trial)
             residual = plus(self.product(plus(loads, -1, drag)), 1, plus(rest, -1, velocities))
             if (left := norm(residual)) > _SURPRISE * doubt:
@@ -112,6 +113,7 @@ class Solver:
             more, later = solve(residual)
             trial, residuals = plus(trial, 1, more), residuals + later[1:]
             gain = left and norm(more) / left
+            unchecked = doubt * max(gain / _USUAL_GAIN, 1) ** 2 > target
         return trial, residuals
 
     def _root(

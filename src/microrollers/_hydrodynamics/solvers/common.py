@@ -100,8 +100,9 @@ class Solver:
         resolved = max(_PART_SHARE * min(change, drift), _SMALLEST_SHARE * size)
         target = min(allowed * size, resolved)
         trial, residuals = solve(residual)
-        # However loose the target: where flows cancel, the rough error is many times the usual one.
-        unchecked = doubt > 0
+        # Where flows cancel, the rough error is many times the usual one, so check at any target.
+        # Only a random probe is `allowed` more than the tolerance, and its flows do not cancel.
+        unchecked = doubt > (target if allowed > self._tolerance else 0)
         while unchecked:
             velocities, drag = respond(trial)
             residual = plus(self.product(plus(loads, -1, drag)), 1, plus(rest, -1, velocities))

@@ -24,6 +24,7 @@ def lanes_run(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 def test_two_lanes_end_in_numbers_figures_and_tables(lanes_run, capsys):
     found = command_json(capsys, "analyze", lanes_run, "--lag", 0.1)
     lanes = found["lanes"]

@@ -38,6 +38,7 @@ def test_short_tracks_with_gaps(filmed):
     assert report.velocity.whole.edges[-1] < 50, "one track was joined to the next"
 
 
+@pytest.mark.slow
 def test_tracks_are_overlaid_with_the_simulations_lanes(filmed, tmp_path, capsys):
     run = write_run(tmp_path / "run", two_lanes(np.random.default_rng(1), 40, 100))
     scales = "--frame-rate", 10, "--pixel-size", 0.5, "--lag", 0.1
@@ -110,6 +111,7 @@ def film(drift=0.0, missed=0.0, noise=0.0):
 
 
 @pytest.mark.parametrize("flaws", [{}, {"missed": 0.02}, {"drift": 5}])
+@pytest.mark.slow
 def test_edges_and_gaps_do_not_pass_for_collective_diffusion(flaws):
     report = analysis.analyze(film(**flaws), frame_rate=2)
     waves = report.scattering
@@ -118,6 +120,7 @@ def test_edges_and_gaps_do_not_pass_for_collective_diffusion(flaws):
     assert report.structure_peak.value < 1.2 and "error of" not in str(report)
 
 
+@pytest.mark.slow
 def test_an_error_of_the_positions_is_pointed_out():
     note = analysis.analyze(film(noise=0.1), frame_rate=2).notes[-1]
     assert float(re.search(r"An error of (\S+) µm", note)[1]) == pytest.approx(0.1, rel=0.05)

@@ -105,6 +105,7 @@ def test_bodies_are_drawn_as_they_lie(whole, tmp_path):
 
 
 @pytest.mark.parametrize(("axis", "save_every"), [([0, 1, 0], 1), ([0, 0, -1], 2), ([0, 1, 0], 10)])
+@pytest.mark.slow
 def test_analysis_gives_rotation_and_tilt(axis, save_every, tmp_path):
     simulation_of(
         {"shape": {"kind": "dimer"}, "positions": [[0, 0, 50], [50, 0, 50]]},

@@ -54,6 +54,7 @@ def test_starts_fit_between_the_walls(ceiling, fraction, particles):
 @pytest.mark.parametrize(
     ("ceiling", "least"), [(2.2, 0.85), pytest.param(5, 1.7, marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_too_full_a_cell_is_refused_with_what_would_fit(ceiling, least):
     with pytest.raises(mr.InputError, match="do not fit between the walls") as refusal:
         start_in(ceiling, 3)

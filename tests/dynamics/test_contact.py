@@ -96,6 +96,7 @@ def test_dipoles_raise_the_walls_contact_only_in_a_turning_field(change, at_wall
     assert simulation.settings.contact == mr.Contact(strength=contact.strength)
 
 
+@pytest.mark.slow
 def test_a_layer_of_dipoles_that_buckles_stays_apart_and_resumes(tmp_path):
     changes = [
         *PARAMAGNETS,

@@ -59,6 +59,7 @@ def test_an_edit_to_any_source_of_a_kernel_is_noticed(toy):
     assert len(list((toy.parent / "cache").rglob("*.nbc"))) == 1, "old code is cleared away"
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_method_of_an_argument_is_noticed(toy):
     (toy / "physics.py").write_text(
         "from microrollers._numerics.jit import compiled, polymorphic\n"
@@ -98,6 +99,7 @@ def test_a_full_cache_that_cannot_be_written_is_read(toy):
     assert [outcome(toy), outcome(toy, read_only)] == [(6, False, ""), (6, True, "")]
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_anew(toy):
     outcome(toy)
     for file in (toy.parent / "cache").rglob("*.nb[ic]"):

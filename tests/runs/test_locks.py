@@ -41,6 +41,7 @@ def failure(request, monkeypatch):
 @pytest.mark.parametrize(
     ("failure", "there"), [("ENOLCK", 0), ("ENOTSUP", 1), ("ENOSYS", 1)], indirect=["failure"]
 )
+@pytest.mark.slow
 def test_a_live_writer_is_respected_and_a_killed_one_outwaited(tmp_path, failure, there, capsys):
     """`there` is whether the other node lacks locks too."""
     run_file, out = write_run_file(tmp_path), tmp_path / "out"

@@ -52,6 +52,7 @@ def assert_readable(out):
 
 
 @pytest.mark.parametrize("name, option", [("SIGINT", "--resume"), ("SIGTERM", "--overwrite")])
+@pytest.mark.slow
 def test_a_run_holds_its_folder_until_a_signal_stops_it(start, run_file, out, capsys, name, option):
     process = start()
     assert_readable(out)
@@ -71,6 +72,7 @@ def test_a_run_holds_its_folder_until_a_signal_stops_it(start, run_file, out, ca
     assert_resumes_exactly(run_file, out)
 
 
+@pytest.mark.slow
 def test_sigkill_again_and_again_loses_nothing(start, run_file, out):
     # With a checkpoint at every step a kill is likely to hit one; with none, frames run far ahead.
     for seconds, more_frames in ((1000, 14), (0, 3)):

@@ -277,9 +277,7 @@ class Simulation:
             shown = (
                 showing_progress("steps", last, lambda: self.step) if progress else nullcontext()
             )
-            # A callback may want BLAS's threads. Without one, they need not be taken at each step.
-            threads = nullcontext() if self._callbacks else own_threads()
-            with compilation_notice(helped=True), shown, threads:
+            with compilation_notice(helped=True), shown:
                 if self._recorder is None:
                     self._step_until(last, None, ())
                 else:

@@ -1,17 +1,17 @@
 """The far field M of a configuration. A sum is a function from loads to velocities."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
 from ..._core.domain import Domain
 from ..._notices import log
 from ..._numerics.arrays import Floats, Precision
-from ..._numerics.box import OPEN
+from ..._numerics.box import OPEN, Periods
 from ..._numerics.clusters import Clusters
 from ..._numerics.krylov import Operator, Rough
 from ..geometry import Geometry
+from ..kernels.form import Kernel
 from .cell import Cell, MeanFlow
 from .choice import ROUGH_ACCURACY, ROUGH_ERROR, Chooser, Plan, is_stored
 from .direct import DirectSum, StoredSum, assemble
@@ -37,8 +37,6 @@ _NO_GRID = (
     'than the layer is thick, and works best with `images` unset. Or choose method = "auto".'
 )
 
-_Cells = Callable[[Domain, float, float], Cell]
-
 
 class FarField:
     """The sums of a kernel, and the tables that they keep from one configuration to the next.
@@ -48,7 +46,7 @@ class FarField:
 
     def __init__(
         self,
-        cells: _Cells,
+        cells: Callable[[Domain, float, float], Cell],
         shells: int | None,
         method: str,
         accuracy: float,
@@ -131,8 +129,12 @@ class FarField:
 
     def _terms(self, domain: Domain, top: float) -> tuple[Cell, Images]:
         """What to sum for spheres up to this height."""
-        rung = rung_above(top, _TOP_RATIO)
-        return _terms_below(self._cells, domain, rung, self._chooser.shells, self._image_error)
+        cell = self._cells(domain, rung_above(top, _TOP_RATIO), self._image_error)
+        return cell, self._images(cell.kernel, domain.box, top)
+
+    def _images(self, kernel: Kernel, box: Periods, top: float) -> Images:
+        falloff = kernel.falloff(rung_above(top, _TOP_RATIO))
+        return images_for(box, self._chooser.shells, falloff, self._image_error)
 
     def _over_pairs(self, plan: Plan, rough: bool, particles: int) -> Operator:
         """The tables may take the memory that is allowed for that many `particles`."""
@@ -144,8 +146,7 @@ class FarField:
             if is_stored(len(sites.positions), kernel.cost(images.shifts)):
                 return StoredSum(kernel, sites, images, self._block_dtype(images))
             return DirectSum(kernel, sites, images)
-        falloff = kernel.falloff(rung_above(mesh.heights[1], _TOP_RATIO))
-        on_mesh = images_for(images.box, self._chooser.shells, falloff, self._image_error)
+        on_mesh = self._images(kernel, images.box, mesh.heights[1])
         table = self._tables.get(mesh, on_mesh, particles)
         if plan.core_rows is None:
             return GridSum(sites, plan.core, mesh, table, rough)
@@ -157,14 +158,6 @@ class FarField:
         method, shells, _, dtype = self._chooser
         extrapolated = shells is None and images.box != OPEN and method != "direct"
         return dtype if extrapolated and images.shifts[:, 2].max() < _HEAVY else np.float64
-
-
-@lru_cache(maxsize=16)
-def _terms_below(
-    cells: _Cells, domain: Domain, top: float, shells: int | None, error: float
-) -> tuple[Cell, Images]:
-    cell = cells(domain, top, error)
-    return cell, images_for(domain.box, shells, cell.kernel.falloff(top), error)
 
 
 def _upright(sites: Sites, domain: Domain) -> tuple[Sites, bool]:

@@ -83,11 +83,8 @@ def crystal(side, layers):
     """Close-packed unit spheres, 1.5% apart."""
     i, j, k = np.indices((side, side, layers)).reshape(3, -1)
     sites = np.column_stack([i + (j % 2 + k) / 2, 0.866 * (j + k / 3), 0.8165 * k])
-    return 2.03 * (sites + np.random.default_rng(0).uniform(-0.004, 0.004, sites.shape)) + [
-        0,
-        0,
-        1.02,
-    ]
+    sites += np.random.default_rng(0).uniform(-0.004, 0.004, sites.shape)
+    return 2.03 * sites + [0, 0, 1.02]
 
 
 def residual_under_gravity(positions, **keywords):
